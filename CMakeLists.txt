@@ -1,0 +1,47 @@
+cmake_minimum_required(VERSION 3.25)
+project(belga VERSION 0.1.0 LANGUAGES CXX
+  DESCRIPTION "External-memory storage engine built on Belga B-trees")
+
+option(BELGA_BUILD_TOOLS "Build the belga command" ${PROJECT_IS_TOP_LEVEL})
+option(BELGA_BUILD_TESTS "Build the tests" OFF)
+option(BELGA_BUILD_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
+option(BELGA_BUILD_BENCHMARKS "Build the benchmarks (needs the peers' libraries)" OFF)
+option(BELGA_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
+set(BELGA_SANITIZE "" CACHE STRING "Value for -fsanitize, such as address,undefined")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/tools/cmake")
+include(BelgaTargets)
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(STXXL REQUIRED)
+find_package(spdlog REQUIRED)
+pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
+pkg_check_modules(URING REQUIRED IMPORTED_TARGET liburing)
+
+# From the bottom layer up.
+add_subdirectory(storage)
+foreach(layer IN ITEMS model trees bounds store lab)
+  belga_add_directory(src/${layer})
+endforeach()
+
+if(BELGA_BUILD_TOOLS OR BELGA_BUILD_TESTS OR BELGA_BUILD_FUZZERS OR BELGA_BUILD_BENCHMARKS)
+  belga_add_directory(src/trace)
+endif()
+if(BELGA_BUILD_TOOLS)
+  belga_add_directory(tools/cli)
+endif()
+if(BELGA_BUILD_BENCHMARKS)
+  belga_add_directory(tools/bench)
+endif()
+if(BELGA_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(BELGA_BUILD_FUZZERS)
+  belga_add_directory(tests/fuzz)
+endif()

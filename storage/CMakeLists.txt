@@ -1,0 +1,2 @@
+belga_layer(storage Threads::Threads)
+target_link_libraries(belga_storage PRIVATE STXXL::stxxl spdlog::spdlog PkgConfig::URING)

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+namespace belga::storage {
+
+struct ReadRequest {
+  std::uint64_t offset;
+  std::span<std::byte> into;
+};
+
+// All file I/O passes this interface. Calls may come from several threads; failures are Errors.
+class Device {
+ public:
+  virtual ~Device() = default;
+
+  // Bytes past the end read as zeros.
+  virtual void read(std::uint64_t offset, std::span<std::byte> into) = 0;
+  // The same, with the reads in flight together where the device can.
+  virtual void read_many(std::span<const ReadRequest> requests) {
+    for (const ReadRequest& request : requests) read(request.offset, request.into);
+  }
+  virtual void write(std::uint64_t offset, std::span<const std::byte> from) = 0;
+  // Returns once all earlier writes and size changes would survive a power cut.
+  virtual void sync() = 0;
+
+  virtual std::uint64_t size() = 0;
+  // Growing claims the space, so that a full disk shows here and not in a later write.
+  virtual void resize(std::uint64_t bytes) = 0;
+
+  // Whether transfers bypass the kernel's page cache.
+  virtual bool direct() const { return false; }
+};
+
+}  // namespace belga::storage

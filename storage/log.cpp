@@ -1,0 +1,31 @@
+#include "storage/log.hpp"
+
+#include <spdlog/logger.h>
+#include <spdlog/sinks/stdout_sinks.h>
+
+#include <atomic>
+
+namespace belga {
+namespace {
+std::atomic<LogLevel> wanted_level{LogLevel::off};
+}
+
+void set_log_level(LogLevel level) { wanted_level = level; }
+
+void storage::log(LogLevel level, std::string_view message) {
+  if (level > wanted_level.load()) return;
+  // Outside spdlog's registry, which is the host program's, and never destroyed, because a store
+  // with static lifetime may log while the process exits.
+  static spdlog::logger* const logger = [] {
+    auto* made = new spdlog::logger("belga", std::make_shared<spdlog::sinks::stderr_sink_mt>());
+    made->set_pattern("%n: %l: %v");
+    made->set_level(spdlog::level::debug);
+    return made;
+  }();
+  logger->log(level == LogLevel::warning ? spdlog::level::warn
+              : level == LogLevel::info  ? spdlog::level::info
+                                         : spdlog::level::debug,
+              message);
+}
+
+}  // namespace belga

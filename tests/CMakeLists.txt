@@ -1,0 +1,12 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+add_library(belga_test_support INTERFACE)
+target_include_directories(belga_test_support INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}")
+target_link_libraries(belga_test_support INTERFACE belga_options GTest::gmock)
+target_compile_definitions(belga_test_support INTERFACE
+  BELGA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+foreach(suite IN ITEMS storage model trees bounds trace store lab cli)
+  belga_add_directory(tests/${suite})
+endforeach()

@@ -1,0 +1,1 @@
+belga_tests(storage belga_storage)

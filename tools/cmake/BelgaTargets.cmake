@@ -1,0 +1,47 @@
+# How every target of the project is declared.
+
+add_library(belga_options INTERFACE)
+target_compile_features(belga_options INTERFACE cxx_std_20)
+target_include_directories(belga_options INTERFACE "${PROJECT_SOURCE_DIR}/include")
+target_compile_options(belga_options INTERFACE -Wall -Wextra -Wpedantic -Wshadow
+  $<$<BOOL:${BELGA_WARNINGS_AS_ERRORS}>:-Werror>
+  # GCC 12 reports overlapping copies inside std::string that cannot happen (GCC bug 105329).
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+if(BELGA_SANITIZE)
+  target_compile_options(belga_options INTERFACE
+    -fsanitize=${BELGA_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  target_link_options(belga_options INTERFACE -fsanitize=${BELGA_SANITIZE})
+  target_compile_definitions(belga_options INTERFACE _GLIBCXX_ASSERTIONS)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+macro(belga_add_directory directory)
+  if(EXISTS "${PROJECT_SOURCE_DIR}/${directory}/CMakeLists.txt")
+    add_subdirectory("${PROJECT_SOURCE_DIR}/${directory}" "${PROJECT_BINARY_DIR}/${directory}")
+  endif()
+endmacro()
+
+# belga_layer(NAME [dependencies...]) builds the current directory as the library belga_NAME.
+# Its headers are "NAME/header.hpp". Each layer has an include root that holds it alone, so a
+# layer that includes one it does not depend on fails to compile.
+function(belga_layer name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  set(root "${PROJECT_BINARY_DIR}/layers/${name}")
+  file(MAKE_DIRECTORY "${root}")
+  file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}" "${root}/${name}" SYMBOLIC)
+  add_library(belga_${name} STATIC ${sources})
+  target_include_directories(belga_${name} PUBLIC "${root}")
+  target_compile_options(belga_${name} PRIVATE -fno-semantic-interposition)
+  target_link_libraries(belga_${name} PUBLIC belga_options ${ARGN})
+endfunction()
+
+# belga_tests(NAME [dependencies...]) builds the current directory as the program NAME_tests.
+function(belga_tests name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(${name}_tests ${sources})
+  target_link_libraries(${name}_tests PRIVATE belga_test_support GTest::gtest_main ${ARGN})
+  gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+    PROPERTIES LABELS ${name} TIMEOUT 900)
+endfunction()
