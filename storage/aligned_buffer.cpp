@@ -1,6 +1,7 @@
 #include "storage/aligned_buffer.hpp"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <string>
 
@@ -20,5 +21,9 @@ AlignedBuffer::AlignedBuffer(std::size_t bytes) : size_(bytes) {
 }
 
 AlignedBuffer::~AlignedBuffer() { ::munmap(data_, size_); }
+
+void AlignedBuffer::give_back(std::span<std::byte> part) {
+  if (part.size() % ::getpagesize() == 0) ::madvise(part.data(), part.size(), MADV_DONTNEED);
+}
 
 }  // namespace belga::storage

@@ -1,21 +1,152 @@
+// The one buffer pool, for the laboratory and the store.
+//
+// A frame is free, busy (a transfer is under way), or resident; a resident frame is clean or dirty.
+//
+// Invariants:
+//  1. A page is in at most one frame, and the table names exactly the busy and resident frames.
+//  2. A pinned frame stays resident. A thread pins by raising its count and then reading the table
+//     again; an evictor marks the entry busy and then reads the counts. One sees the other.
+//  3. A dirty page leaves only by a successful write or by discard.
+//  4. The lock is never held during a transfer.
+//  5. At least `clean_frames` frames are not dirty, so reads go on when writes fail.
+//
+// Any thread may read. The other calls that take a page, and flush, are for one thread at a time.
 #pragma once
 
+#include <condition_variable>
+#include <memory>
+#include <mutex>
+
+#include "storage/aligned_buffer.hpp"
 #include "storage/device.hpp"
 #include "storage/pin.hpp"
+#include "storage/replacer.hpp"
+#include "storage/thread_stripe.hpp"
 
 namespace belga::storage {
+
+// Guards pages on their way to and from the device.
+class PageCodec {
+ public:
+  virtual ~PageCodec() = default;
+  virtual void seal(PageId page, std::span<std::byte> bytes) const = 0;
+  // Throws if the page is damaged.
+  virtual void verify(PageId page, std::span<const std::byte> bytes) const = 0;
+};
+
+enum class Replacement {
+  lru,    // Exact, for one thread.
+  clock,  // Approximate, with priorities; a hit takes no lock.
+};
+
+struct PoolOptions {
+  std::size_t page_bytes;
+  std::size_t frames;
+  Replacement replacement = Replacement::lru;
+  const PageCodec* codec = nullptr;
+  std::size_t clean_frames = 0;
+  std::size_t flush_run_pages = 1;  // Flush merges up to this many neighbours into one call.
+};
 
 class BufferPool {
  public:
   static constexpr std::size_t min_frames = 3;
-  std::size_t page_bytes() const;
-  std::size_t frames() const;
-  Pin read(PageId page);
-  Pin write(PageId page);
-  Pin create(PageId page);
+  // An upper bound on the bookkeeping beside each frame, for those who divide a budget.
+  static constexpr std::size_t frame_overhead_bytes = 56;
+
+  BufferPool(Device& device, const PoolOptions& options);
+
+  std::size_t page_bytes() const { return options_.page_bytes; }
+  std::size_t frames() const { return options_.frames; }
+
+  Pin read(PageId page, Priority priority = Priority::normal) {
+    if (Pin pin = try_read(page, priority)) return pin;
+    return fetch(page, priority);
+  }
+  // An empty pin unless the page is at hand without waiting. Always empty under exact LRU.
+  Pin try_read(PageId page, Priority priority = Priority::normal);
+  Pin write(PageId page, Priority priority = Priority::normal);
+  // A dirty page of unspecified bytes, without a read.
+  Pin create(PageId page, Priority priority = Priority::normal);
+  // Forgets an unpinned page without writing it.
   void discard(PageId page);
+  // Reads the absent ones together, as far as frames are at hand. Failures wait for `read`.
+  void prefetch(std::span<const PageId> pages, Priority priority);
+
   void flush();  // Writes back every dirty page.
   void clear();  // Flushes, then empties the pool.
+
+  void set_upper_quota(std::size_t frames);
+  // Gives frames back to the system until this many are gone, to pay for memory used elsewhere.
+  void withhold(std::size_t frames);
+  // Tells of every request under exact LRU, for replaying the page sequence under another policy.
+  enum class Request { read, write, create, discard };
+  void observe(std::function<void(PageId, Request)> observer) { observer_ = std::move(observer); }
+
+ private:
+  using Lock = std::unique_lock<std::mutex>;
+  using Entry = FrameTable::Entry;
+  enum class Evict { any, clean, dirty };
+  static constexpr unsigned pin_stripes = 8;
+
+  std::byte* bytes(Frame frame) const { return memory_.data() + frame * options_.page_bytes; }
+  std::span<std::byte> span(Frame frame) const { return {bytes(frame), options_.page_bytes}; }
+  std::uint64_t offset(PageId page) const { return std::uint64_t{number(page)} * page_bytes(); }
+  Pin pin(Frame frame);
+  bool pinned(Frame frame) const;
+
+  Pin fetch(PageId page, Priority priority);
+  Pin fetch(Lock& lock, PageId page, Priority priority);
+  Entry settled_entry(Lock& lock, PageId page);
+  void make_room(Lock& lock);
+  void make_room_to_dirty(Lock& lock);
+  bool evict(Lock& lock, Evict kind);
+  void wait_for_unpin(Lock& lock) const;
+  Frame begin_transfer(PageId page);
+  void end_transfer(Frame frame, Priority priority);
+  void release(Frame frame);
+  void set_dirty(Frame frame, bool dirty);
+  void write_run(Lock& lock, std::span<const PageId> run);
+
+  Device& device_;
+  PoolOptions options_;
+  AlignedBuffer memory_;
+  AlignedBuffer staging_;
+  FrameTable table_;
+  std::size_t pin_stride_;
+  std::vector<Pin::Count> pins_;
+  std::unique_ptr<Replacer> replacer_;
+  ClockReplacer* clock_ = nullptr;
+  std::function<void(PageId, Request)> observer_;
+
+  alignas(cache_line_bytes) std::mutex mutex_;
+  std::condition_variable transfer_done_;
+  std::vector<PageId> page_in_;
+  std::vector<std::uint8_t> dirty_;
+  std::vector<Frame> free_;
+  std::size_t dirty_frames_ = 0;
+  std::size_t withheld_frames_ = 0;
 };
+
+inline Pin BufferPool::pin(Frame frame) {
+  Pin::Count& count = pins_[thread_stripe() % pin_stripes * pin_stride_ + frame];
+  ++count;
+  return {bytes(frame), &count};
+}
+
+inline Pin BufferPool::try_read(PageId page, Priority priority) {
+  if (clock_ == nullptr) return {};
+  Entry entry;
+  const FrameTable::Cell& cell = table_.find(page, entry);
+  if (entry.page == no_page || entry.busy) return {};
+  // The head of a page is what a search reads first; fetch it while the pin is taken.
+  for (std::size_t at = 0; at < 8 * cache_line_bytes; at += cache_line_bytes) {
+    __builtin_prefetch(bytes(entry.frame) + at);
+  }
+  Pin held = pin(entry.frame);
+  if (cell.load() != entry) return {};
+  if (priority != Priority::passing) clock_->touch(entry.frame);
+  return held;
+}
 
 }  // namespace belga::storage

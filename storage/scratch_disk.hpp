@@ -5,15 +5,20 @@
 
 #include "storage/block_manager.hpp"
 #include "storage/counting_device.hpp"
+#include "storage/file_device.hpp"
 
 namespace belga::storage {
 
 enum class DeviceKind { direct, buffered, memory };
 
 // A device with no name, which vanishes however the process ends. An empty directory is $TMPDIR.
-// Where direct transfers of `page_bytes` are refused, it warns and is buffered.
+// Where direct transfers are refused, it warns and is buffered.
 std::unique_ptr<Device> open_scratch_device(DeviceKind kind, const std::filesystem::path& directory,
-                                            std::size_t page_bytes);
+                                            Threads threads = Threads::many);
+
+inline DeviceKind kind_in_use(DeviceKind asked, const Device& device) {
+  return asked == DeviceKind::direct && !device.direct() ? DeviceKind::buffered : asked;
+}
 
 // The disk-access model in one object: a scratch device, its counter, an exact LRU pool and a
 // block manager.
@@ -25,7 +30,7 @@ class ScratchDisk {
   BlockManager& pages() { return pages_; }
   BufferPool& pool() { return pool_; }
   IoCounts counts() const { return counter_.counts(); }
-  DeviceKind kind() const { return kind_; }  // As really used.
+  DeviceKind kind() const { return kind_in_use(kind_, *device_); }  // As really used.
   std::uint64_t file_bytes() const { return pages_.high_water_pages() * pool_.page_bytes(); }
 
  private:

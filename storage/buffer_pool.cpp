@@ -1,0 +1,322 @@
+#include "storage/buffer_pool.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <cstring>
+#include <string>
+#include <thread>
+
+#include "belga/error.hpp"
+#include "storage/bytes.hpp"
+
+namespace belga::storage {
+namespace {
+
+const PoolOptions& validated(const PoolOptions& options) {
+  constexpr std::size_t max_frames = std::size_t{1} << 30;
+  constexpr std::size_t max_page_bytes = std::size_t{1} << 30;
+  if (options.frames < BufferPool::min_frames || options.frames > max_frames) {
+    throw Error(ErrorCode::invalid_argument,
+                "a pool of " + std::to_string(options.frames) +
+                    " frames cannot work; use at least 3 and at most 2^30");
+  }
+  if (options.page_bytes == 0 || options.page_bytes > max_page_bytes) {
+    throw Error(ErrorCode::invalid_argument, "a page must have from 1 byte to 1 GiB");
+  }
+  return options;
+}
+
+// Lets go of a lock for the length of a transfer.
+class Unlocked {
+ public:
+  explicit Unlocked(std::unique_lock<std::mutex>& lock) : lock_(lock) { lock_.unlock(); }
+  ~Unlocked() { lock_.lock(); }
+  Unlocked(const Unlocked&) = delete;
+  Unlocked& operator=(const Unlocked&) = delete;
+
+ private:
+  std::unique_lock<std::mutex>& lock_;
+};
+
+}  // namespace
+
+BufferPool::BufferPool(Device& device, const PoolOptions& options)
+    : device_(device),
+      options_(validated(options)),
+      memory_(options.frames * options.page_bytes),
+      staging_(options.flush_run_pages * options.page_bytes),
+      table_(options.frames),
+      pin_stride_(round_up(options.frames, cache_line_bytes) + cache_line_bytes),
+      pins_(pin_stripes * pin_stride_),
+      page_in_(options.frames, no_page),
+      dirty_(options.frames) {
+  if (options.replacement == Replacement::clock) {
+    auto clock = std::make_unique<ClockReplacer>(options.frames);
+    clock_ = clock.get();
+    replacer_ = std::move(clock);
+  } else {
+    replacer_ = std::make_unique<LruReplacer>(options.frames);
+  }
+  free_.reserve(options.frames);
+  for (auto frame = static_cast<Frame>(options.frames); frame-- > 0;) free_.push_back(frame);
+}
+
+Pin BufferPool::fetch(PageId page, Priority priority) {
+  if (observer_) observer_(page, Request::read);
+  Lock lock(mutex_);
+  return fetch(lock, page, priority);
+}
+
+Pin BufferPool::fetch(Lock& lock, PageId page, Priority priority) {
+  if (page == no_page) throw Error(ErrorCode::corruption, "a reference leads to no page");
+  // Making room lets go of the lock, and another thread may bring the page in meanwhile.
+  for (;; make_room(lock)) {
+    if (const Entry entry = settled_entry(lock, page); entry.page == page) {
+      replacer_->touch(entry.frame);
+      return pin(entry.frame);
+    }
+    if (!free_.empty()) break;
+  }
+  const Frame frame = begin_transfer(page);
+  try {
+    const Unlocked unlocked(lock);
+    device_.read(offset(page), span(frame));
+    if (options_.codec != nullptr) options_.codec->verify(page, span(frame));
+  } catch (...) {
+    release(frame);
+    throw;
+  }
+  end_transfer(frame, priority);
+  return pin(frame);
+}
+
+Pin BufferPool::write(PageId page, Priority priority) {
+  if (observer_) observer_(page, Request::write);
+  Lock lock(mutex_);
+  const Entry entry = table_.get(page);
+  if (entry.page == no_page || entry.busy || !dirty_[entry.frame]) make_room_to_dirty(lock);
+  Pin held = fetch(lock, page, priority);
+  set_dirty(table_.get(page).frame, true);
+  return held;
+}
+
+Pin BufferPool::create(PageId page, Priority priority) {
+  if (observer_) observer_(page, Request::create);
+  Lock lock(mutex_);
+  make_room_to_dirty(lock);
+  while (settled_entry(lock, page).page == no_page) {
+    if (free_.empty()) {
+      make_room(lock);
+    } else {
+      end_transfer(begin_transfer(page), priority);
+    }
+  }
+  const Frame frame = table_.get(page).frame;
+  if (priority != Priority::passing) replacer_->touch(frame);
+  set_dirty(frame, true);
+  return pin(frame);
+}
+
+void BufferPool::discard(PageId page) {
+  if (observer_) observer_(page, Request::discard);
+  Lock lock(mutex_);
+  const Entry entry = settled_entry(lock, page);
+  if (entry.page == no_page) return;
+  // With threads, a count may be raised for a moment by one that then finds the table changed.
+  if (clock_ == nullptr && pinned(entry.frame)) {
+    throw Error(ErrorCode::invalid_argument, "cannot discard a pinned page");
+  }
+  replacer_->remove(entry.frame);
+  release(entry.frame);
+}
+
+void BufferPool::prefetch(std::span<const PageId> pages, Priority priority) {
+  std::vector<ReadRequest> requests;
+  std::vector<Frame> targets;
+  requests.reserve(pages.size());
+  targets.reserve(pages.size());
+  Lock lock(mutex_);
+  try {
+    for (const PageId page : pages) {
+      if (targets.size() == frames() / 4) break;
+      if (page == no_page || table_.get(page).page == page) continue;
+      if (free_.empty() && !evict(lock, Evict::any)) break;
+      if (table_.get(page).page == page) continue;
+      targets.push_back(begin_transfer(page));
+      requests.push_back({offset(page), span(targets.back())});
+    }
+    const Unlocked unlocked(lock);
+    device_.read_many(requests);
+    for (const ReadRequest& request : requests) {
+      if (options_.codec == nullptr) break;
+      options_.codec->verify(static_cast<PageId>(request.offset / page_bytes()), request.into);
+    }
+  } catch (const std::exception&) {
+    for (const Frame frame : targets) release(frame);
+    return;
+  }
+  for (const Frame frame : targets) end_transfer(frame, priority);
+}
+
+void BufferPool::flush() {
+  Lock lock(mutex_);
+  std::vector<PageId> pages;
+  pages.reserve(dirty_frames_);
+  for (const std::uint8_t* at = dirty_.data(); pages.size() < dirty_frames_; ++at) {
+    at = static_cast<const std::uint8_t*>(std::memchr(at, 1, dirty_.data() + frames() - at));
+    pages.push_back(page_in_[at - dirty_.data()]);
+  }
+  std::sort(pages.begin(), pages.end());
+  for (std::size_t first = 0, end = 0; first < pages.size(); first = end) {
+    do {
+      ++end;
+    } while (end < pages.size() && end - first < options_.flush_run_pages &&
+             number(pages[end]) == number(pages[end - 1]) + 1);
+    write_run(lock, std::span(pages).subspan(first, end - first));
+  }
+}
+
+// Writes copies, because readers may be using the frames. A page that a reader evicted meanwhile
+// is already written, and splits the run.
+void BufferPool::write_run(Lock& lock, std::span<const PageId> run) {
+  while (!run.empty()) {
+    std::size_t count = 0;
+    for (; count < run.size(); ++count) {
+      const Entry entry = settled_entry(lock, run[count]);
+      if (entry.page == no_page || !dirty_[entry.frame]) break;
+      std::memcpy(staging_.data() + count * page_bytes(), bytes(entry.frame), page_bytes());
+    }
+    if (count > 0) {
+      const Unlocked unlocked(lock);
+      for (std::size_t i = 0; i < count && options_.codec != nullptr; ++i) {
+        options_.codec->seal(run[i], staging_.span().subspan(i * page_bytes(), page_bytes()));
+      }
+      device_.write(offset(run[0]), staging_.span().first(count * page_bytes()));
+    }
+    for (const PageId page : run.first(count)) {
+      const Entry entry = settled_entry(lock, page);
+      if (entry.page == page) set_dirty(entry.frame, false);
+    }
+    run = run.subspan(std::min(count + 1, run.size()));
+  }
+}
+
+void BufferPool::clear() {
+  flush();
+  Lock lock(mutex_);
+  while (evict(lock, Evict::clean)) {
+  }
+}
+
+void BufferPool::set_upper_quota(std::size_t frames) {
+  const Lock lock(mutex_);
+  if (clock_ != nullptr) clock_->set_upper_quota(frames);
+}
+
+void BufferPool::withhold(std::size_t frames) {
+  Lock lock(mutex_);
+  while (withheld_frames_ < frames) {
+    make_room_to_dirty(lock);
+    while (free_.empty()) make_room(lock);
+    AlignedBuffer::give_back(span(free_.back()));
+    free_.pop_back();
+    ++withheld_frames_;
+  }
+}
+
+bool BufferPool::pinned(Frame frame) const {
+  for (unsigned stripe = 0; stripe < pin_stripes; ++stripe) {
+    if (pins_[stripe * pin_stride_ + frame].load() != 0) return true;
+  }
+  return false;
+}
+
+BufferPool::Entry BufferPool::settled_entry(Lock& lock, PageId page) {
+  Entry entry;
+  transfer_done_.wait(lock, [&] { return !(entry = table_.get(page)).busy; });
+  return entry;
+}
+
+void BufferPool::make_room(Lock& lock) {
+  try {
+    if (evict(lock, Evict::any)) return;
+  } catch (const Error&) {
+    // The page stays dirty, and the failure is reported when a writer next needs room.
+    if (options_.clean_frames == 0) throw;
+    if (!free_.empty() || evict(lock, Evict::clean)) return;
+  }
+  wait_for_unpin(lock);
+}
+
+void BufferPool::make_room_to_dirty(Lock& lock) {
+  if (options_.clean_frames == 0) return;
+  while (dirty_frames_ + withheld_frames_ + options_.clean_frames >= frames()) {
+    if (!evict(lock, Evict::dirty)) wait_for_unpin(lock);
+  }
+}
+
+bool BufferPool::evict(Lock& lock, Evict kind) {
+  const std::optional<Frame> victim = replacer_->victim([this, kind](Frame frame) {
+    if (kind != Evict::any && (dirty_[frame] != 0) != (kind == Evict::dirty)) return false;
+    if (table_.get(page_in_[frame]).busy) return false;
+    table_.set({page_in_[frame], frame, true});
+    if (!pinned(frame)) return true;
+    table_.set({page_in_[frame], frame, false});
+    return false;
+  });
+  if (!victim) return false;
+  const PageId page = page_in_[*victim];
+  if (dirty_[*victim]) {
+    try {
+      const Unlocked unlocked(lock);
+      if (options_.codec != nullptr) options_.codec->seal(page, span(*victim));
+      device_.write(offset(page), span(*victim));
+    } catch (...) {
+      table_.set({page, *victim, false});
+      transfer_done_.notify_all();
+      throw;
+    }
+  }
+  replacer_->remove(*victim);
+  release(*victim);
+  return true;
+}
+
+// Unpinning takes no lock and so wakes nobody: this rare wait polls.
+void BufferPool::wait_for_unpin(Lock& lock) const {
+  if (clock_ == nullptr) {
+    throw Error(ErrorCode::limit_exceeded,
+                "all " + std::to_string(frames()) + " frames of the pool are pinned");
+  }
+  const Unlocked unlocked(lock);
+  std::this_thread::sleep_for(std::chrono::microseconds(20));
+}
+
+Frame BufferPool::begin_transfer(PageId page) {
+  const Frame frame = free_.back();
+  free_.pop_back();
+  page_in_[frame] = page;
+  table_.set({page, frame, true});
+  return frame;
+}
+
+void BufferPool::end_transfer(Frame frame, Priority priority) {
+  replacer_->add(frame, priority);
+  table_.set({page_in_[frame], frame, false});
+  transfer_done_.notify_all();
+}
+
+void BufferPool::release(Frame frame) {
+  table_.erase(page_in_[frame]);
+  page_in_[frame] = no_page;
+  set_dirty(frame, false);
+  free_.push_back(frame);
+  transfer_done_.notify_all();
+}
+
+void BufferPool::set_dirty(Frame frame, bool dirty) {
+  dirty_frames_ = dirty_frames_ - dirty_[frame] + (dirty ? 1 : 0);
+  dirty_[frame] = dirty ? 1 : 0;
+}
+
+}  // namespace belga::storage

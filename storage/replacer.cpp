@@ -1,0 +1,77 @@
+#include "storage/replacer.hpp"
+
+namespace belga::storage {
+
+LruReplacer::LruReplacer(std::size_t frames)
+    : head_(static_cast<Frame>(frames)), links_(frames + 1, {head_, head_}) {}
+
+void LruReplacer::add(Frame frame, Priority /*priority*/) {
+  links_[frame] = {links_[head_].older, head_};
+  links_[links_[head_].older].newer = frame;
+  links_[head_].older = frame;
+}
+
+void LruReplacer::touch(Frame frame) {
+  remove(frame);
+  add(frame, Priority::normal);
+}
+
+void LruReplacer::remove(Frame frame) {
+  links_[links_[frame].older].newer = links_[frame].newer;
+  links_[links_[frame].newer].older = links_[frame].older;
+}
+
+std::optional<Frame> LruReplacer::victim(const Claim& claim) {
+  for (Frame frame = links_[head_].newer; frame != head_; frame = links_[frame].newer) {
+    if (claim(frame)) return frame;
+  }
+  return std::nullopt;
+}
+
+ClockReplacer::ClockReplacer(std::size_t frames) : used_(frames), priority_(frames) {}
+
+void ClockReplacer::add(Frame frame, Priority priority) {
+  used_[frame].store(false, std::memory_order_relaxed);
+  priority_[frame] = priority;
+  if (priority == Priority::upper) ++upper_frames_;
+  if (priority != Priority::passing) return;
+  if (passing_.size() == used_.size()) passing_.pop_front();
+  passing_.push_back(frame);
+}
+
+void ClockReplacer::remove(Frame frame) {
+  if (priority_[frame] == Priority::upper) --upper_frames_;
+  priority_[frame].reset();
+}
+
+std::optional<Frame> ClockReplacer::passing_victim(const Claim& claim) {
+  while (passing_.size() > read_ahead_limit(used_.size())) {
+    const Frame frame = passing_.front();
+    passing_.pop_front();
+    if (priority_[frame] != Priority::passing) continue;
+    if (!used_[frame].load(std::memory_order_relaxed) && claim(frame)) return frame;
+  }
+  return std::nullopt;
+}
+
+std::optional<Frame> ClockReplacer::victim(const Claim& claim) {
+  if (const std::optional<Frame> frame = passing_victim(claim)) return frame;
+  const std::size_t frames = used_.size();
+  // Two laps clear every mark; the third takes whatever can be had.
+  for (std::size_t step = 0; step < 3 * frames; ++step) {
+    const Frame frame = hand_;
+    hand_ = hand_ + 1 == frames ? 0 : hand_ + 1;
+    if (!priority_[frame]) continue;
+    if (step < 2 * frames) {
+      if (priority_[frame] == Priority::upper && upper_frames_ <= upper_quota_) continue;
+      if (used_[frame].load(std::memory_order_relaxed)) {
+        used_[frame].store(false, std::memory_order_relaxed);
+        continue;
+      }
+    }
+    if (claim(frame)) return frame;
+  }
+  return std::nullopt;
+}
+
+}  // namespace belga::storage

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <atomic>
+#include <deque>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "storage/frame_table.hpp"
+
+namespace belga::storage {
+
+// How much a page is worth keeping. Exact LRU ignores it.
+enum class Priority : std::uint8_t {
+  passing,  // Read by a long scan: the first to go, unless something else uses it.
+  normal,
+  upper,  // Stays, while such pages are within their quota.
+};
+
+// Chooses which frame to empty. The pool calls it under its lock.
+class Replacer {
+ public:
+  using Claim = std::function<bool(Frame)>;
+
+  virtual ~Replacer() = default;
+  virtual void add(Frame frame, Priority priority) = 0;
+  virtual void touch(Frame frame) = 0;
+  virtual void remove(Frame frame) = 0;
+  // Offers frames, worst first, until `claim` takes one.
+  virtual std::optional<Frame> victim(const Claim& claim) = 0;
+};
+
+class LruReplacer final : public Replacer {
+ public:
+  explicit LruReplacer(std::size_t frames);
+  void add(Frame frame, Priority priority) override;
+  void touch(Frame frame) override;
+  void remove(Frame frame) override;
+  std::optional<Frame> victim(const Claim& claim) override;
+
+ private:
+  struct Link {
+    Frame older;
+    Frame newer;
+  };
+  Frame head_;  // The ring's extra link, between the newest frame and the oldest.
+  std::vector<Link> links_;
+};
+
+// CLOCK, an approximation of LRU whose touch needs no lock.
+class ClockReplacer final : public Replacer {
+ public:
+  explicit ClockReplacer(std::size_t frames);
+  void add(Frame frame, Priority priority) override;
+  void touch(Frame frame) override {
+    // Reading first keeps a hot frame's cache line shared between threads.
+    if (!used_[frame].load(std::memory_order_relaxed)) {
+      used_[frame].store(true, std::memory_order_relaxed);
+    }
+  }
+  void remove(Frame frame) override;
+  std::optional<Frame> victim(const Claim& claim) override;
+
+  void set_upper_quota(std::size_t frames) { upper_quota_ = frames; }
+
+ private:
+  std::optional<Frame> passing_victim(const Claim& claim);
+
+  std::vector<std::atomic<bool>> used_;
+  std::vector<std::optional<Priority>> priority_;  // Empty for a frame with no page.
+  std::deque<Frame> passing_;
+  std::size_t upper_frames_ = 0;
+  std::size_t upper_quota_ = 0;
+  Frame hand_ = 0;
+};
+
+// How many pages a scan may read ahead, and so how many passing pages are left in peace.
+constexpr std::size_t read_ahead_limit(std::size_t frames) {
+  return std::min<std::size_t>(frames / 32, 64);
+}
+
+}  // namespace belga::storage
