@@ -1,0 +1,1 @@
+belga_tests(trace belga_trace)
