@@ -1,0 +1,1 @@
+belga_tests(model belga_model)
