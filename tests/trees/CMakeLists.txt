@@ -1,0 +1,1 @@
+belga_tests(trees belga_trees)
