@@ -1,0 +1,83 @@
+#include <algorithm>
+#include <utility>
+
+#include "belga/lab.hpp"
+#include "lab/access.hpp"
+#include "lab/registry.hpp"
+#include "storage/scratch_disk.hpp"
+
+namespace belga::lab {
+namespace {
+
+static_assert(static_cast<int>(Device::direct) == static_cast<int>(storage::DeviceKind::direct) &&
+              static_cast<int>(Device::memory) == static_cast<int>(storage::DeviceKind::memory));
+
+Options resolved(std::string_view name, Options options) {
+  validate(name, options);
+  if (tree_kind(name).binary) options.B = 2;
+  if (options.page_bytes == 0) options.page_bytes = page_bytes_for(name, options.B);
+  options.future = {};
+  return options;
+}
+
+}  // namespace
+
+struct Tree::State {
+  State(std::string_view name, const Options& given)
+      : options(resolved(name, given)),
+        disk(options.page_bytes, options.frames, static_cast<storage::DeviceKind>(options.device),
+             options.scratch_directory) {
+    options.device = static_cast<Device>(disk.kind());
+    const auto& kind = tree_kind(name);
+    if (kind.offline) {
+      future.reserve(given.future.size());
+      for (const Key key : given.future) future.push_back(narrow(key));
+    }
+    tree = kind.make({disk.pages(), narrow(options.keys), options.B, options.seed, future});
+    disk.pool().clear();
+    built = totals();
+  }
+
+  // All keys past the last are the same miss.
+  model::Key narrow(Key key) const { return std::min(key, options.keys + 1); }
+
+  Counters totals() const {
+    const storage::IoCounts counts = disk.counts();
+    return {counts.reads, counts.writes, tree->model_cost(), tree->path_switches()};
+  }
+
+  Options options;
+  storage::ScratchDisk disk;
+  std::vector<model::Key> future;
+  std::unique_ptr<trees::SearchTree> tree;
+  Counters built;
+  bool search_unfinished = false;
+};
+
+Tree::Tree(std::string_view name, const Options& options)
+    : state_(std::make_unique<State>(name, options)) {}
+Tree::Tree(Tree&&) noexcept = default;
+Tree& Tree::operator=(Tree&&) noexcept = default;
+Tree::~Tree() = default;
+
+bool Tree::search(Key key) {
+  if (std::exchange(state_->search_unfinished, true)) {
+    throw Error(ErrorCode::invalid_argument,
+                "an earlier search failed half way, so this tree cannot be searched again");
+  }
+  const bool found = state_->tree->search(state_->narrow(key));
+  state_->search_unfinished = false;
+  return found;
+}
+
+void Tree::flush() { state_->disk.pool().flush(); }
+Counters Tree::counters() const { return state_->totals() - state_->built; }
+Counters Tree::build_counters() const { return state_->built; }
+const Options& Tree::options() const { return state_->options; }
+std::uint64_t Tree::file_bytes() const { return state_->disk.file_bytes(); }
+void Tree::check() { state_->tree->check(); }
+
+trees::SearchTree& Access::structure(Tree& tree) { return *tree.state_->tree; }
+storage::ScratchDisk& Access::disk(Tree& tree) { return tree.state_->disk; }
+
+}  // namespace belga::lab

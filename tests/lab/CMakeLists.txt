@@ -1,0 +1,1 @@
+belga_tests(lab belga_lab belga_trace)
