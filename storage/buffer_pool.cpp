@@ -158,6 +158,12 @@ void BufferPool::prefetch(std::span<const PageId> pages, Priority priority) {
   for (const Frame frame : targets) end_transfer(frame, priority);
 }
 
+bool BufferPool::is_dirty(PageId page) {
+  const Lock lock(mutex_);
+  const Entry entry = table_.get(page);
+  return entry.page != no_page && dirty_[entry.frame] != 0;
+}
+
 void BufferPool::flush() {
   Lock lock(mutex_);
   std::vector<PageId> pages;
@@ -184,7 +190,12 @@ void BufferPool::write_run(Lock& lock, std::span<const PageId> run) {
     for (; count < run.size(); ++count) {
       const Entry entry = settled_entry(lock, run[count]);
       if (entry.page == no_page || !dirty_[entry.frame]) break;
-      std::memcpy(staging_.data() + count * page_bytes(), bytes(entry.frame), page_bytes());
+      std::byte* copy = staging_.data() + count * page_bytes();
+      if (options_.codec != nullptr) {
+        options_.codec->copy(span(entry.frame), copy);
+      } else {
+        std::memcpy(copy, bytes(entry.frame), page_bytes());
+      }
     }
     if (count > 0) {
       const Unlocked unlocked(lock);

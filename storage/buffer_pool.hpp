@@ -30,6 +30,8 @@ class PageCodec {
  public:
   virtual ~PageCodec() = default;
   virtual void seal(PageId page, std::span<std::byte> bytes) const = 0;
+  // Copies a page that other threads may be using.
+  virtual void copy(std::span<const std::byte> from, std::byte* to) const = 0;
   // Throws if the page is damaged.
   virtual void verify(PageId page, std::span<const std::byte> bytes) const = 0;
 };
@@ -72,6 +74,13 @@ class BufferPool {
   void discard(PageId page);
   // Reads the absent ones together, as far as frames are at hand. Failures wait for `read`.
   void prefetch(std::span<const PageId> pages, Priority priority);
+
+  // Where the page is at this moment, or null. Unpinned, so good only as a hint.
+  const std::byte* peek(PageId page) {
+    const Entry entry = table_.get(page);
+    return entry.page == no_page ? nullptr : bytes(entry.frame);
+  }
+  bool is_dirty(PageId page);
 
   void flush();  // Writes back every dirty page.
   void clear();  // Flushes, then empties the pool.

@@ -30,6 +30,9 @@ class Pin {
   // For a page that was pinned for writing.
   std::byte* mutable_data() const { return data_; }
 
+  // Hides the first bytes of the page from whoever gets the pin next.
+  void skip(std::size_t bytes) { data_ += bytes; }
+
   void release() {
     if (count_ != nullptr) count_->fetch_sub(1, std::memory_order_release);
     data_ = nullptr;

@@ -93,7 +93,8 @@ class Cursor {
   Cursor& operator=(Cursor&&) noexcept;
   ~Cursor();
 
-  // Each move returns valid(): whether the cursor is on a record.
+  // Each move returns valid(): whether the cursor is on a record. From past either end, a step
+  // the other way comes back.
   bool seek(std::string_view key);  // To the first record at or after `key`.
   bool seek_first();
   bool seek_last();

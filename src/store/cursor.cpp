@@ -1,0 +1,66 @@
+#include "store/access.hpp"
+#include "store/scanner.hpp"
+
+namespace belga {
+namespace {
+
+// The record in hand dies with the move, also with one that throws.
+template <typename Move>
+bool move_cursor(store::Scanner* scanner, Record& record, bool& valid, const Move& move) {
+  record = {};
+  valid = false;
+  if (scanner == nullptr) throw Error(ErrorCode::invalid_argument, "the cursor was moved from");
+  if (const Record* found = move(*scanner)) {
+    record = *found;
+    valid = true;
+  }
+  return valid;
+}
+
+}  // namespace
+
+Cursor store::Access::cursor(std::shared_ptr<Engine> engine, std::shared_ptr<View> view,
+                             const Range& range) {
+  Cursor cursor(std::make_unique<Scanner>(std::move(engine), std::move(view), range));
+  cursor.seek_first();
+  return cursor;
+}
+
+Cursor::Cursor(std::unique_ptr<store::Scanner> scanner) : scanner_(std::move(scanner)) {}
+Cursor::~Cursor() = default;
+
+Cursor::Cursor(Cursor&& other) noexcept { *this = std::move(other); }
+
+Cursor& Cursor::operator=(Cursor&& other) noexcept {
+  scanner_ = std::move(other.scanner_);
+  record_ = std::exchange(other.record_, {});
+  valid_ = std::exchange(other.valid_, false);
+  return *this;
+}
+
+bool Cursor::seek(std::string_view key) {
+  return move_cursor(scanner_.get(), record_, valid_,
+                     [key](store::Scanner& at) { return at.seek(key); });
+}
+
+bool Cursor::seek_first() { return seek({}); }
+
+bool Cursor::seek_last() {
+  return move_cursor(scanner_.get(), record_, valid_,
+                     [](store::Scanner& at) { return at.seek_last(); });
+}
+
+bool Cursor::next() {
+  if (const store::Item* item = valid_ ? scanner_->quick_next() : nullptr) {
+    record_ = {item->key, item->payload};
+    return true;
+  }
+  return move_cursor(scanner_.get(), record_, valid_, [](store::Scanner& at) { return at.next(); });
+}
+
+bool Cursor::previous() {
+  return move_cursor(scanner_.get(), record_, valid_,
+                     [](store::Scanner& at) { return at.previous(); });
+}
+
+}  // namespace belga

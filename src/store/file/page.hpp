@@ -1,0 +1,99 @@
+// What every stored page begins with, and the pin through which the store reads one.
+#pragma once
+
+#include <array>
+#include <string>
+
+#include "belga/error.hpp"
+#include "storage/buffer_pool.hpp"
+#include "storage/bytes.hpp"
+
+namespace belga::store {
+
+using storage::load;
+using storage::no_page;
+using storage::PageId;
+using storage::Priority;
+using storage::save;
+
+// The number of the transaction that wrote a page.
+using Generation = std::uint64_t;
+
+enum class PageKind : std::uint8_t {
+  leaf,
+  inner,
+  overflow,       // Part of a long value.
+  overflow_list,  // The ids of a long value's pages.
+  table,          // Part of the belga index's page table.
+  packed,         // Nodes of the belga index.
+  slot_map,
+};
+inline constexpr std::size_t tree_page_kinds = static_cast<std::size_t>(PageKind::slot_map);
+using PageCounts = std::array<std::uint32_t, tree_page_kinds>;
+
+namespace page_layout {
+inline constexpr std::size_t checksum = 0;  // Of the rest, seeded with the page's id and store's.
+inline constexpr std::size_t stamp = checksum + sizeof(std::uint64_t);  // Generation << 8 | kind.
+inline constexpr std::size_t body = stamp + sizeof(std::uint64_t);
+}  // namespace page_layout
+
+inline PageKind kind_of(const std::byte* page) { return load<PageKind>(page + page_layout::stamp); }
+
+inline void stamp_page(std::byte* page, PageKind kind, Generation generation) {
+  save<std::uint64_t>(page + page_layout::stamp, generation << 8 | static_cast<unsigned>(kind));
+}
+
+[[noreturn]] inline void throw_damaged(PageId page, const std::string& cause) {
+  throw Error(ErrorCode::corruption,
+              "page " + std::to_string(number(page)) + " is damaged: " + cause);
+}
+
+class Page {
+ public:
+  Page() = default;
+  Page(PageId id, storage::Pin pin) : id_(id), pin_(std::move(pin)) {}
+
+  explicit operator bool() const { return static_cast<bool>(pin_); }
+  PageId id() const { return id_; }
+  PageKind kind() const { return kind_of(bytes()); }
+  Generation generation() const { return load<std::uint64_t>(bytes() + page_layout::stamp) >> 8; }
+  const std::byte* bytes() const { return pin_.data(); }
+  const std::byte* body() const { return bytes() + page_layout::body; }
+  std::byte* mutable_body() const { return pin_.mutable_data() + page_layout::body; }
+
+  void release() { pin_.release(); }
+  storage::Pin into_body_pin() && {
+    pin_.skip(page_layout::body);
+    return std::move(pin_);
+  }
+
+ private:
+  PageId id_ = no_page;
+  storage::Pin pin_;
+};
+
+constexpr Priority usual_priority(PageKind kind) {
+  return kind == PageKind::inner || kind == PageKind::table ? Priority::upper : Priority::normal;
+}
+
+// Reads pages of an expected kind. Any thread may use it, holding one page at a time.
+class Pages {
+ public:
+  explicit Pages(storage::BufferPool& pool) : pool_(&pool) {}
+
+  storage::BufferPool& pool() const { return *pool_; }
+  std::size_t body_bytes() const { return pool_->page_bytes() - page_layout::body; }
+
+  Page read(PageId id, PageKind kind) const { return read(id, kind, usual_priority(kind)); }
+  Page read(PageId id, PageKind kind, Priority priority) const {
+    Page page(id, pool_->read(id, priority));
+    if (page.kind() != kind) throw_damaged(id, "it is not the kind of page expected here");
+    return page;
+  }
+  bool in_pool(PageId id) const { return pool_->peek(id) != nullptr; }
+
+ private:
+  storage::BufferPool* pool_;
+};
+
+}  // namespace belga::store

@@ -1,0 +1,222 @@
+#include "store/file/slot_map.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "storage/log.hpp"
+
+namespace belga::store {
+namespace {
+
+using GroupFlags = decltype(Header::group_full);
+
+bool flag(const GroupFlags& flags, std::uint32_t index) {
+  return (flags[index / 8] >> index % 8 & 1) != 0;
+}
+
+void set_flag(GroupFlags& flags, std::uint32_t index, bool on) {
+  if (flag(flags, index) != on) flags[index / 8] ^= 1U << index % 8;
+}
+
+}  // namespace
+
+SlotMap::SlotMap(storage::Device& device, const storage::PageCodec& codec, const Header& header)
+    : device_(device),
+      codec_(codec),
+      durable_(header),
+      words_((header.page_bytes - page_layout::body) / sizeof(Word)),
+      group_pages_(words_ * word_bits),
+      max_groups_(std::min<std::uint32_t>(Header::max_groups, number(no_page) / group_pages_)),
+      file_pages_(device.size() / header.page_bytes),
+      buffer_(header.page_bytes) {
+  if (header.file_pages > max_groups_ * group_pages_) {
+    throw Error(ErrorCode::corruption, "the header is damaged: its page count is impossible");
+  }
+  groups_.resize(storage::divide_up(header.file_pages, group_pages_));
+}
+
+std::uint32_t SlotMap::map_page(std::uint32_t index, bool second_copy) const {
+  const auto after_headers = static_cast<std::uint32_t>(
+      storage::divide_up(header_copies * header_bytes, durable_.page_bytes));
+  return (index == 0 ? after_headers : index * group_pages_) + (second_copy ? 1 : 0);
+}
+
+SlotMap::Group& SlotMap::group(std::uint32_t index) {
+  if (index < groups_.size() && groups_[index]) return *groups_[index];
+  auto loaded = std::make_unique<Group>();
+  loaded->live.resize(words_);
+  loaded->is_stored = index * group_pages_ < durable_.file_pages;
+  if (loaded->is_stored) read_group(index, *loaded);
+  loaded->live[0] |= (Word{1} << (first_tree_page(index) - index * group_pages_)) - 1;
+  loaded->held = loaded->durable = loaded->live;
+  groups_.resize(std::max(group_count(), index + 1));
+  groups_[index] = std::move(loaded);
+  peak_groups_ = std::max(peak_groups_, ++loaded_groups_);
+  return *groups_[index];
+}
+
+void SlotMap::read_group(std::uint32_t index, Group& into) {
+  const PageId page{map_page(index, flag(durable_.group_in_second_copy, index))};
+  device_.read(number(page) * buffer_.size(), buffer_.span());
+  codec_.verify(page, buffer_.span());
+  if (kind_of(buffer_.data()) != PageKind::slot_map) throw_damaged(page, "it is not a bitmap");
+  std::memcpy(into.live.data(), buffer_.data() + page_layout::body, words_ * sizeof(Word));
+}
+
+SlotMap::Bit SlotMap::bit(PageId page) {
+  const std::uint32_t within = number(page) % group_pages_;
+  return {group(number(page) / group_pages_), within / word_bits, Word{1} << within % word_bits};
+}
+
+std::uint32_t SlotMap::lowest_free() {
+  for (std::uint32_t index = search_from_ / group_pages_; index < max_groups_; ++index) {
+    const bool unread = index < groups_.size() && !groups_[index];
+    if (unread && flag(durable_.group_full, index)) continue;
+    const Group& bits = group(index);
+    const std::uint32_t start = index * group_pages_;
+    const std::uint32_t from = std::max(search_from_, start) - start;
+    Word wanted = ~Word{0} << from % word_bits;
+    for (std::uint32_t word = from / word_bits; word < words_; ++word, wanted = ~Word{0}) {
+      if (const Word free = wanted & ~(bits.held[word] | bits.durable[word]); free != 0) {
+        return search_from_ = start + word * word_bits + std::countr_zero(free);
+      }
+    }
+  }
+  const std::uint64_t limit = std::uint64_t{max_groups_} * group_pages_ * durable_.page_bytes;
+  throw Error(ErrorCode::limit_exceeded,
+              "a store with this page size holds at most " + std::to_string(limit >> 30) + " GiB");
+}
+
+PageId SlotMap::allocate() {
+  const PageId page = released_.empty() ? PageId{lowest_free()} : released_.back();
+  if (number(page) >= file_pages_) grow(number(page) + 1);
+  if (!released_.empty()) released_.pop_back();
+  const Bit at = bit(page);
+  at.group.live[at.word] |= at.mask;
+  at.group.held[at.word] |= at.mask;
+  return page;
+}
+
+void SlotMap::grow(std::uint32_t pages) {
+  constexpr std::uint64_t max_step_bytes = std::uint64_t{32} << 20;
+  const std::uint64_t step =
+      std::clamp<std::uint64_t>(pages / 32, 8, max_step_bytes / buffer_.size());
+  try {
+    device_.resize((pages + step) * buffer_.size());
+    file_pages_ = pages + step;
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::disk_full) throw;
+    device_.resize(pages * buffer_.size());
+    file_pages_ = pages;
+  }
+}
+
+void SlotMap::allocate_from(std::uint32_t page) {
+  released_.clear();
+  search_from_ = floor_ = page;
+}
+
+void SlotMap::retire(PageId page) {
+  const std::uint32_t index = number(page) / group_pages_;
+  if (index < groups_.size() && number(page) >= first_tree_page(index)) {
+    if (const Bit at = bit(page); (at.group.live[at.word] & at.mask) != 0) {
+      at.group.live[at.word] &= ~at.mask;
+      return;
+    }
+  }
+  throw_damaged(page, "the tree refers to it, but it is marked as free");
+}
+
+void SlotMap::revive(PageId page) {
+  const Bit at = bit(page);
+  at.group.live[at.word] |= at.mask;
+}
+
+bool SlotMap::release(PageId page) {
+  const Bit at = bit(page);
+  if ((at.group.held[at.word] & at.mask) == 0) return false;
+  at.group.live[at.word] &= ~at.mask;
+  at.group.held[at.word] &= ~at.mask;
+  if ((at.group.durable[at.word] & at.mask) != 0 || number(page) < floor_) return true;
+  constexpr std::size_t max_released = 8192;
+  if (released_.size() < max_released) {
+    released_.push_back(page);
+  } else {
+    search_from_ = std::min(search_from_, number(page));
+  }
+  return true;
+}
+
+void SlotMap::for_each_live(const std::function<void(PageId)>& visit) {
+  for (std::uint32_t index = 0; index < group_count(); ++index) {
+    const Group& bits = group(index);
+    for (std::uint32_t word = 0; word < words_; ++word) {
+      for (Word left = bits.live[word]; left != 0; left &= left - 1) {
+        const std::uint32_t page = index * group_pages_ + word * word_bits + std::countr_zero(left);
+        if (page >= first_tree_page(index)) visit(PageId{page});
+      }
+    }
+  }
+}
+
+// One past the last tree page whose bit is set.
+std::uint32_t SlotMap::end_of(std::vector<Word> Group::*bits) {
+  for (std::uint32_t index = group_count(); index-- > 0;) {
+    const std::vector<Word>& words = group(index).*bits;
+    std::uint32_t word = words_ - 1;
+    while (words[word] == 0) --word;  // The group's own bitmaps stop it.
+    const std::uint32_t end = index * group_pages_ + word * word_bits + std::bit_width(words[word]);
+    if (end > first_tree_page(index)) return end;
+  }
+  return first_tree_page(0);
+}
+
+void SlotMap::store(Header& header) {
+  header.file_pages = end_of(&Group::live);
+  for (std::uint32_t index = 0; index < group_count(); ++index) {
+    if (index * group_pages_ >= header.file_pages) {
+      set_flag(header.group_full, index, false);
+      continue;
+    }
+    if (!groups_[index] && index * group_pages_ < durable_.file_pages) continue;
+    const Group& bits = group(index);
+    if (bits.is_stored && bits.live == bits.durable) continue;
+    const bool second_copy = !flag(durable_.group_in_second_copy, index);
+    const PageId page{map_page(index, second_copy)};
+    stamp_page(buffer_.data(), PageKind::slot_map, header.generation);
+    std::memcpy(buffer_.data() + page_layout::body, bits.live.data(), words_ * sizeof(Word));
+    codec_.seal(page, buffer_.span());
+    device_.write(number(page) * buffer_.size(), buffer_.span());
+    set_flag(header.group_in_second_copy, index, second_copy);
+    set_flag(header.group_full, index,
+             std::all_of(bits.live.begin(), bits.live.end(), [](Word word) { return ~word == 0; }));
+  }
+}
+
+void SlotMap::stored(const Header& header) {
+  durable_ = header;
+  allocate_from(0);
+  for (std::uint32_t index = 0; index < group_count(); ++index) {
+    std::unique_ptr<Group>& bits = groups_[index];
+    if (!bits) continue;
+    bits->durable = bits->live;
+    bits->is_stored = index * group_pages_ < header.file_pages;
+  }
+}
+
+void SlotMap::trim_if_possible() {
+  try {
+    trim();
+  } catch (const Error& error) {
+    storage::log(LogLevel::info, error.what());
+  }
+}
+
+void SlotMap::trim() {
+  const std::uint32_t end = std::max(end_of(&Group::held), durable_.file_pages);
+  if (end >= file_pages_) return;
+  file_pages_ = end;
+  device_.resize(end * buffer_.size());
+}
+
+}  // namespace belga::store

@@ -1,0 +1,99 @@
+// Which pages of the file are in use: the store's block manager.
+//
+// The file is cut into groups. A group begins with two copies of its bitmap, of which the header
+// names the current one, so storing the map never needs an allocation. Groups are read on demand.
+//
+// A page has three bits: live (in the newest tree), held (live, or an older tree that somebody
+// still reads has it) and durable (in the last checkpoint).
+//
+// Invariants:
+//  1. A live page is held. The headers and bitmaps are always live.
+//  2. Only a page that is neither held nor durable is handed out.
+//  3. A page that is handed out lies inside the file, on space that the file system has granted.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "store/file/header.hpp"
+
+namespace belga::store {
+
+struct Extent {
+  std::uint32_t first;
+  std::uint32_t count;
+};
+
+class SlotMap {
+ public:
+  SlotMap(storage::Device& device, const storage::PageCodec& codec, const Header& header);
+
+  PageId allocate();
+  // Nothing below this page is handed out until the next checkpoint.
+  void allocate_from(std::uint32_t page);
+  void retire(PageId page);  // No longer live.
+  void revive(PageId page);  // Undoes retire.
+  // No longer live or held. False if it was not held.
+  bool release(PageId page);
+
+  // The live pages of the tree, in order.
+  void for_each_live(const std::function<void(PageId)>& visit);
+
+  // Writes the changed bitmaps beside the current ones, and notes them in `header`.
+  void store(Header& header);
+  // That header is now durable.
+  void stored(const Header& header);
+  // Cuts the file after its last page in use.
+  void trim();
+  // The same, where a failure must not hide the outcome of what went before.
+  void trim_if_possible();
+
+  // The headers and bitmaps in a file of this size.
+  std::uint64_t own_pages(std::uint64_t file_pages) const {
+    return first_tree_page(0) + file_pages / group_pages_ * 2;
+  }
+  std::size_t peak_memory_bytes() const { return peak_groups_ * 3 * words_ * sizeof(Word); }
+
+ private:
+  using Word = std::uint64_t;
+  static constexpr std::uint32_t word_bits = 64;
+  struct Group {
+    std::vector<Word> live;
+    std::vector<Word> held;
+    std::vector<Word> durable;
+    bool is_stored;
+  };
+  struct Bit {
+    Group& group;
+    std::size_t word;
+    Word mask;
+  };
+
+  Bit bit(PageId page);
+  Group& group(std::uint32_t index);
+  void read_group(std::uint32_t index, Group& into);
+  std::uint32_t map_page(std::uint32_t index, bool second_copy) const;
+  std::uint32_t first_tree_page(std::uint32_t index) const { return map_page(index, true) + 1; }
+  std::uint32_t group_count() const { return static_cast<std::uint32_t>(groups_.size()); }
+  std::uint32_t lowest_free();
+  std::uint32_t end_of(std::vector<Word> Group::*bits);
+  void grow(std::uint32_t pages);
+
+  storage::Device& device_;
+  const storage::PageCodec& codec_;
+  Header durable_;
+  std::uint32_t words_;
+  std::uint32_t group_pages_;
+  std::uint32_t max_groups_;
+  std::uint64_t file_pages_;
+  storage::AlignedBuffer buffer_;
+  std::vector<std::unique_ptr<Group>> groups_;  // Null until needed.
+  std::size_t loaded_groups_ = 0;
+  std::size_t peak_groups_ = 0;
+  std::vector<PageId> released_;  // Recently freed, which spares a search.
+  std::uint32_t search_from_ = 0;
+  std::uint32_t floor_ = 0;
+};
+
+}  // namespace belga::store

@@ -1,0 +1,73 @@
+#include "store/tree/bulk_builder.hpp"
+
+#include "store/tree/leaves.hpp"
+#include "store/tree/node_writer.hpp"
+
+namespace belga::store {
+namespace {
+
+class LeafStream {
+ public:
+  LeafStream(Transaction& transaction, const RecordSource& records)
+      : transaction_(transaction), pages_(transaction.pages()), records_(records) {
+    advance();
+  }
+
+  bool next(std::string& separator, PageId& leaf) {
+    if (!pending_ && leaves_ > 0) return false;
+    if (leaves_ > 0) separator = shortest_separator(items_.back().key, pending_->key);
+    gather();
+    Page page = transaction_.allocate(PageKind::leaf, Priority::passing);
+    write_node({page.mutable_body(), pages_.body_bytes()}, {}, items_);
+    page.release();
+    leaf = page.id();
+    // Flushing merges neighbours into one call, where eviction would write them one by one.
+    if (++leaves_ % flush_interval() == 0) pages_.pool().flush();
+    return true;
+  }
+
+ private:
+  std::size_t flush_interval() const {
+    return std::clamp<std::size_t>(pages_.pool().frames() / 8, 8, 512);
+  }
+
+  void advance() {
+    const std::optional<Record> record = records_();
+    pending_.reset();
+    if (record) pending_ = leaf_item(transaction_, record->key, record->value, reference_);
+  }
+
+  // Takes records until the next would not fit.
+  void gather() {
+    items_.clear();
+    arena_.reset();
+    std::size_t shared = 0;
+    for (std::size_t bytes = 0; pending_; advance()) {
+      items_.push_back({arena_.keep(pending_->key), arena_.keep(pending_->payload), pending_->tag});
+      const std::size_t old_shared = std::exchange(shared, prefix_bytes(items_));
+      bytes = shared == old_shared && bytes > 0 ? bytes + entry_bytes(items_.back(), shared)
+                                                : node_bytes(items_);
+      if (bytes > pages_.body_bytes()) return items_.pop_back();
+    }
+  }
+
+  Transaction& transaction_;
+  const Pages& pages_;
+  const RecordSource& records_;
+  std::optional<Item> pending_;
+  std::string reference_;
+  Items items_;
+  Arena arena_;
+  std::size_t leaves_ = 0;
+};
+
+}  // namespace
+
+void build_tree(Transaction& transaction, const Directory& directory, const RecordSource& records) {
+  LeafStream stream(transaction, records);
+  directory.build(transaction, [&](std::string& separator, PageId& leaf) {
+    return stream.next(separator, leaf);
+  });
+}
+
+}  // namespace belga::store

@@ -1,0 +1,157 @@
+#include "store/tree/inner_levels.hpp"
+
+#include "store/tree/twig_editor.hpp"
+
+namespace belga::store {
+namespace {
+
+std::size_t child_toward(const InnerPage& inner, Target target) {
+  if (target.side == Target::Side::at) return inner.child_index(target.key);
+  if (target.side == Target::Side::before) return inner.separators().search(target.key).index;
+  return inner.children() - 1;
+}
+
+void decode_lifted(const InnerPage& twig, Arena& arena, Gap& gap) {
+  gap.lifted.clear();
+  if (!twig.has_lifted()) return;
+  const Node lifted = twig.lifted();
+  const std::size_t first = lifted.search(gap.low).index;
+  const std::size_t end = gap.high.empty() ? lifted.count() : lifted.search(gap.high).index;
+  if (first < end) lifted.decode(first, end, arena, gap.lifted);
+}
+
+// A copy costs nothing to drop, and is not worth a split.
+void drop_copies_to_fit(Branch& twig, std::size_t body_bytes) {
+  const auto colder = [](const Item& left, const Item& right) {
+    return std::pair(is_dirty(left.tag), left.heat) < std::pair(is_dirty(right.tag), right.heat);
+  };
+  while (!twig.lifted.empty() && twig.size_bytes() > body_bytes) {
+    const auto coldest = std::min_element(twig.lifted.begin(), twig.lifted.end(), colder);
+    if (is_dirty(coldest->tag)) return;
+    twig.lifted.erase(coldest);
+  }
+}
+
+struct Subtree {
+  PageId page;
+  std::optional<unsigned> level;
+  std::string low;
+  std::string high;
+};
+
+void check_order(const Items& items, const Subtree& at, const char* what) {
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    if ((i == 0 ? items[i].key < at.low : items[i].key <= items[i - 1].key) ||
+        (!at.high.empty() && items[i].key >= at.high)) {
+      throw_damaged(at.page, std::string("its ") + what + " are out of order");
+    }
+  }
+}
+
+// Reports a twig's gaps, or adds a higher page's children to `pending`.
+void visit_subtree(const Pages& pages, const Subtree& at, DirectoryVisitor& visitor,
+                   std::vector<Subtree>& pending) {
+  Arena arena;
+  const Branch branch(InnerPage(read_inner(pages, at.page, at.level).body()), arena);
+  if (!at.level) visitor.figure("height", branch.level + 1);
+  check_order(branch.separators, at, "separators");
+  check_order(branch.lifted, at, "lifted records");
+  const std::size_t first_pending = pending.size();
+  for (std::size_t i = 0; i < branch.children(); ++i) {
+    Gap gap;
+    gap.leaf = branch.child(i);
+    gap.low = i == 0 ? at.low : branch.separators[i - 1].key;
+    gap.high = i + 1 == branch.children() ? at.high : branch.separators[i].key;
+    if (branch.level > twig_level) {
+      pending.push_back({gap.leaf, branch.level - 1, gap.low, gap.high});
+      continue;
+    }
+    gap.lifted.assign(branch.lifted.begin() + branch.lifted_begin(i),
+                      branch.lifted.begin() + branch.lifted_begin(i + 1));
+    visitor.gap(gap);
+  }
+  std::reverse(pending.begin() + first_pending, pending.end());
+}
+
+}  // namespace
+
+PageId InnerLevels::find(const Pages& pages, PageId root, std::string_view key) const {
+  const Page page = descend_to_twig(pages, root, key);
+  const InnerPage twig(page.body());
+  return twig.child(twig.child_index(key));
+}
+
+void InnerLevels::locate(const Pages& pages, PageId root, Target target, Arena& arena,
+                         Gap& gap) const {
+  gap.low.clear();
+  gap.high.clear();
+  gap.leaf = root;
+  for (std::optional<unsigned> level; level != 0;) {
+    const Page page = read_inner(pages, gap.leaf, level);
+    const InnerPage inner(page.body());
+    const std::size_t index = child_toward(inner, target);
+    gap.low_is_erasable = index > 0;
+    gap.high_is_erasable = index + 1 < inner.children();
+    if (gap.low_is_erasable) inner.separators().key(index - 1, gap.low);
+    if (gap.high_is_erasable) inner.separators().key(index, gap.high);
+    gap.leaf = inner.child(index);
+    level = inner.level() - 1;
+    if (level != 0) continue;
+    gap.next_leaf = gap.high_is_erasable ? inner.child(index + 1) : no_page;
+    decode_lifted(inner, arena, gap);
+  }
+}
+
+void InnerLevels::walk(const Pages& pages, PageId root, DirectoryVisitor& visitor) const {
+  std::vector<Subtree> pending = {{root, std::nullopt, "", ""}};
+  while (!pending.empty()) {
+    const Subtree at = std::move(pending.back());
+    pending.pop_back();
+    try {
+      if (visitor.page(at.page, PageKind::inner)) visit_subtree(pages, at, visitor, pending);
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::corruption) throw;
+      visitor.problem(error.what());
+    }
+  }
+}
+
+void InnerLevels::build(Transaction& transaction, const LeafSource& leaves) const {
+  std::string separator;
+  Branch root;
+  leaves(separator, root.first_child);
+  Page page = transaction.allocate(PageKind::inner);
+  root.write({page.mutable_body(), transaction.pages().body_bytes()}, 0, 1);
+  page.release();
+  transaction.tree().root = page.id();
+  for (PageId leaf{}; leaves(separator, leaf);) insert(transaction, separator, leaf);
+}
+
+void InnerLevels::assign(Transaction& transaction, std::string_view key, PageId leaf) const {
+  TwigEditor(transaction, key).set_leaf(leaf);
+}
+
+void InnerLevels::insert(Transaction& transaction, std::string_view separator, PageId leaf) const {
+  TwigEditor editor(transaction, separator);
+  if (editor.try_insert_in_place(leaf)) return;
+  Branch& twig = editor.twig();
+  const std::size_t index = twig.child_index(separator);
+  twig.separators.insert(twig.separators.begin() + index,
+                         separator_item(separator, leaf, editor.arena()));
+  const std::size_t body_bytes = transaction.pages().body_bytes();
+  drop_copies_to_fit(twig, body_bytes);
+  const bool at_edge = editor.is_rightmost() && index + 1 == twig.separators.size();
+  editor.save(at_edge && twig.size_bytes() > body_bytes ? std::optional(index + 1) : std::nullopt);
+}
+
+void InnerLevels::erase(Transaction& transaction, std::string_view separator) const {
+  TwigEditor editor(transaction, separator);
+  Items& separators = editor.twig().separators;
+  const Position at = search(separators, separator);
+  if (!at.exact)
+    throw Error(ErrorCode::corruption, "the store is damaged: a separator is misplaced");
+  separators.erase(separators.begin() + at.index);
+  editor.save_smaller();
+}
+
+}  // namespace belga::store

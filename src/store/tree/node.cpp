@@ -1,0 +1,140 @@
+#include "store/tree/node.hpp"
+
+namespace belga::store {
+
+using node_layout::Head;
+using node_layout::head_bytes;
+
+// Halves without branching down to a window that a few vector comparisons finish. The compiler
+// lowers the vector type to whatever the target has.
+std::size_t Node::heads_below(Head wanted) const {
+  using Lanes = Head __attribute__((vector_size(16)));
+  constexpr std::size_t window = 16;
+  std::size_t first = 0;
+  if (count_ < window) {
+    for (std::size_t i = 0; i < count_; ++i) first += head(i) < wanted ? 1 : 0;
+    return first;
+  }
+  for (std::size_t left = count_; left > window; left -= left / 2) {
+    first += left / 2 * static_cast<std::size_t>(head(first + left / 2 - 1) < wanted);
+  }
+  first = std::min(first, count_ - window);
+  const char* at = heads_ + first * head_bytes;
+  const auto below = [&](std::size_t part) {
+    return load<Lanes>(at + part * sizeof(Lanes)) < wanted;
+  };
+  const auto minus_counts = below(0) + below(1) + below(2) + below(3);
+  return first - (minus_counts[0] + minus_counts[1] + minus_counts[2] + minus_counts[3]);
+}
+
+// Orders an entry against a suffix with the same head.
+int Node::compare_tail(std::size_t index, std::string_view suffix) const {
+  const Cell entry = cell(index);
+  if (suffix.size() > head_bytes) {
+    if (const int order = entry.tail.compare(suffix.substr(head_bytes)); order != 0) return order;
+  }
+  return static_cast<int>(entry.suffix_bytes) - static_cast<int>(suffix.size());
+}
+
+Position Node::search(std::string_view key) const {
+  const std::string_view shared = prefix();
+  if (const int order = key.substr(0, shared.size()).compare(shared); order != 0) {
+    return {order < 0 ? 0 : count_, false};
+  }
+  const std::string_view suffix = key.substr(shared.size());
+  const Head wanted = node_layout::head_of(suffix);
+  std::size_t first = heads_below(wanted);
+  // Mostly one entry has this head, or none, so the first probes are the next ones.
+  std::size_t end = count_;
+  for (int probes = 0; first < end; ++probes) {
+    const std::size_t middle = probes < 2 ? first : first + (end - first) / 2;
+    const int order = head(middle) != wanted ? 1 : compare_tail(middle, suffix);
+    if (order == 0) return {middle, true};
+    if (order < 0) {
+      first = middle + 1;
+    } else {
+      end = middle;
+    }
+  }
+  return {first, false};
+}
+
+void Node::key(std::size_t index, std::string& into) const {
+  const Cell entry = cell(index);
+  const Head first_bytes = __builtin_bswap32(head(index));
+  into.assign(prefix());
+  into.append(reinterpret_cast<const char*>(&first_bytes),
+              std::min(entry.suffix_bytes, head_bytes));
+  into.append(entry.tail);
+}
+
+void Node::decode(std::size_t first, std::size_t end, Arena& arena, Items& into) const {
+  // Both sources are in the arena, so a short one can be copied at a fixed width.
+  const auto copy = [](char* to, std::string_view from) {
+    if (from.size() <= Arena::slack_bytes) {
+      std::memmove(to, from.data(), Arena::slack_bytes);
+    } else {
+      std::memcpy(to, from.data(), from.size());
+    }
+  };
+  const std::string_view shared = arena.keep(prefix());
+  const char* cell_copy = arena.keep({cell_at(first), cell_at(end)}).data();
+  char* key =
+      arena.allocate((end - first) * (shared.size() + head_bytes) + offset(end) - offset(first));
+  const std::size_t old_size = into.size();
+  into.resize(old_size + end - first);
+  Item* item = into.data() + old_size;
+  const Node local = *this;  // The compiler must assume that storing a char changes *this.
+  for (std::size_t index = first; index < end; ++index, ++item) {
+    const char* cell_end = cell_copy + (local.offset(index + 1) - local.offset(index));
+    const Cell entry = decode_cell(cell_copy, cell_end);
+    copy(key, shared);
+    save<Head>(key + shared.size(), __builtin_bswap32(local.head(index)));
+    if (!entry.tail.empty()) copy(key + shared.size() + head_bytes, entry.tail);
+    item->key = {key, shared.size() + entry.suffix_bytes};
+    item->payload = entry.payload;
+    item->tag = entry.tag;
+    key += shared.size() + entry.suffix_bytes;
+    cell_copy = cell_end;
+  }
+}
+
+bool well_formed_cells(const Node& node, std::size_t room_bytes) {
+  if (node.offset(0) != 0 || node.size_bytes() > room_bytes) return false;
+  for (std::size_t i = 0; i < node.count(); ++i) {
+    if (node.offset(i + 1) <= node.offset(i) || node.offset(i + 1) > node.offset(node.count())) {
+      return false;
+    }
+    const std::size_t bytes = node.offset(i + 1) - node.offset(i);
+    std::size_t word = static_cast<unsigned char>(*node.cell_at(i));
+    const bool is_long = word >= node_layout::long_form;
+    if (is_long && bytes < 2) return false;
+    if (is_long)
+      word = (word - node_layout::long_form) << 8 | static_cast<unsigned char>(node.cell_at(i)[1]);
+    const std::size_t suffix_bytes = word >> node_layout::tag_bits;
+    if ((is_long ? 2 : 1) + node_layout::tail_bytes(suffix_bytes) > bytes) return false;
+    if (node.prefix().size() + suffix_bytes > max_key_bytes) return false;
+  }
+  return true;
+}
+
+bool well_formed(std::span<const std::byte> room, NodeRole role) {
+  if (room.size() < node_layout::empty_bytes) return false;
+  const auto header = load<NodeHeader>(room.data());
+  if (node_layout::empty_bytes + header.prefix_bytes + header.count * node_layout::slot_bytes >
+      room.size()) {
+    return false;
+  }
+  const Node node(room.data());
+  if (!well_formed_cells(node, room.size())) return false;
+  for (std::size_t i = 0; i < node.count(); ++i) {
+    const Cell entry = node.cell(i);
+    const bool fits_role = role == NodeRole::leaf     ? !is_dirty(entry.tag)
+                           : role == NodeRole::lifted ? entry.tag != Tag::overflow
+                                                      : entry.payload.size() == sizeof(PageId);
+    if (!fits_role) return false;
+  }
+  return true;
+}
+
+}  // namespace belga::store

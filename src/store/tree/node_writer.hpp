@@ -1,0 +1,63 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "store/tree/node.hpp"
+
+namespace belga::store {
+
+inline std::size_t shared_bytes(std::string_view left, std::string_view right) {
+  return std::mismatch(left.begin(), left.end(), right.begin(), right.end()).first - left.begin();
+}
+
+// The shortest key that is after `left` and not after `right`.
+inline std::string_view shortest_separator(std::string_view left, std::string_view right) {
+  return right.substr(0, shared_bytes(left, right) + 1);
+}
+
+// What an item takes in a node whose keys share `prefix_bytes`.
+inline std::size_t entry_bytes(const Item& item, std::size_t prefix_bytes) {
+  if (item.key.size() < prefix_bytes) {
+    throw Error(ErrorCode::corruption, "the store is damaged: a page's keys are out of order");
+  }
+  return node_layout::slot_bytes +
+         node_layout::cell_bytes(item.key.size() - prefix_bytes, item.payload.size());
+}
+
+inline std::size_t prefix_bytes(std::span<const Item> items) {
+  return items.empty() ? 0 : shared_bytes(items.front().key, items.back().key);
+}
+
+std::size_t node_bytes(std::span<const Item> items);
+
+// Writes a node and zeroes the rest of `room`. Returns the node's size.
+std::size_t write_node(std::span<std::byte> room, NodeHeader header, std::span<const Item> items);
+
+// Where to cut units [0, weights.size()) so that every part fits: at `first_cut` if given, then
+// at the middle by weight. Returns the parts' ends.
+std::vector<std::size_t> cut_to_fit(std::span<const std::size_t> weights,
+                                    std::optional<std::size_t> first_cut,
+                                    const std::function<bool(std::size_t, std::size_t)>& fits);
+std::size_t middle_by_weight(std::span<const std::size_t> weights);
+
+// Changes one entry of a node that has the page to itself, without decoding the others.
+class NodeEditor {
+ public:
+  explicit NodeEditor(std::span<std::byte> room) : room_(room) {}
+
+  // Whether an item can go in once `freed_bytes` have come out.
+  static bool has_room(const Node& node, std::size_t room_bytes, const Item& item,
+                       std::size_t freed_bytes = 0);
+
+  void insert(std::size_t index, const Item& item);
+  void remove(std::size_t index);
+  // The new payload has the old one's size.
+  void set_payload(std::size_t index, std::string_view payload);
+  void set_header(const NodeHeader& header) { save<NodeHeader>(room_.data(), header); }
+
+ private:
+  std::span<std::byte> room_;
+};
+
+}  // namespace belga::store

@@ -1,0 +1,76 @@
+#include "store/tree/tree.hpp"
+
+#include "store/tree/leaves.hpp"
+#include "store/tree/overflow.hpp"
+
+namespace belga::store {
+
+bool Tree::read_from_leaf(PageId leaf, std::string_view key, std::string& value) const {
+  Page page = pages_.read(leaf, PageKind::leaf);
+  const Node node(page.body());
+  const Position at = node.search(key);
+  if (!at.exact) return false;
+  const Cell cell = node.cell(at.index);
+  if (cell.tag == Tag::value) {
+    value.assign(cell.payload);
+    return true;
+  }
+  const std::string reference(cell.payload);
+  page.release();
+  read_overflow(pages_, reference, value);
+  return true;
+}
+
+bool Tree::lookup(PageId root, std::string_view key, std::string& value) const {
+  return read_from_leaf(directory_.find(pages_, root, key), key, value);
+}
+
+bool Tree::get(std::string_view key, std::string& value) {
+  const Versions::Reading reading(pager_.versions());
+  return lookup(reading.root(), key, value);
+}
+
+PageId Tree::leaf_needed(PageId root, std::string_view key) const {
+  return directory_.find(pages_, root, key);
+}
+
+void Tree::with_leaves_fetched(PageId root, std::span<const std::string_view> keys,
+                               const std::function<void(std::size_t, bool)>& look_up) const {
+  constexpr std::size_t max_group = 64;
+  const std::size_t group = std::clamp<std::size_t>(pages_.pool().frames() / 64, 1, max_group);
+  std::vector<PageId> absent;
+  for (std::size_t first = 0; first < keys.size(); first += group) {
+    const std::size_t count = std::min(group, keys.size() - first);
+    std::array<bool, max_group> fetched = {};
+    absent.clear();
+    for (std::size_t i = 0; i < count; ++i) {
+      const PageId leaf = leaf_needed(root, keys[first + i]);
+      fetched[i] = leaf != no_page && !pages_.in_pool(leaf);
+      if (fetched[i]) absent.push_back(leaf);
+    }
+    if (absent.size() > 1) pages_.pool().prefetch(absent, Priority::normal);
+    for (std::size_t i = 0; i < count; ++i) look_up(first + i, fetched[i]);
+  }
+}
+
+void Tree::multi_get(std::span<const std::string_view> keys,
+                     std::span<std::optional<std::string>> values) {
+  const Versions::Reading reading(pager_.versions());
+  with_leaves_fetched(reading.root(), keys, [&](std::size_t i, bool /*fetched*/) {
+    if (!lookup(reading.root(), keys[i], values[i].emplace())) values[i].reset();
+  });
+}
+
+void Tree::put(Transaction& transaction, std::string_view key, std::string_view value) {
+  Leaves(transaction, directory_).put(key, value);
+}
+
+void Tree::erase(Transaction& transaction, std::string_view key) {
+  Leaves(transaction, directory_).erase(key);
+}
+
+void Tree::erase(Transaction& transaction, const Range& range) {
+  Leaves(transaction, directory_).erase(range);
+}
+
+}  // namespace belga::store

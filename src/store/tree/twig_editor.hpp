@@ -1,0 +1,79 @@
+#pragma once
+
+#include "store/file/transaction.hpp"
+#include "store/tree/inner_page.hpp"
+
+namespace belga::store {
+
+// Reads a child and checks that it is one level down, so that no descent can loop.
+inline Page read_inner(const Pages& pages, PageId id, std::optional<unsigned> level) {
+  Page page = pages.read(id, PageKind::inner);
+  if (level && InnerPage(page.body()).level() != *level)
+    throw_damaged(id, "it is at the wrong level");
+  return page;
+}
+
+// Returns the twig that covers a key, calling on_step(page, child index) for each page above it.
+template <typename OnStep>
+Page descend_to_twig(const Pages& pages, PageId root, std::string_view key, const OnStep& on_step) {
+  std::optional<unsigned> level;
+  for (PageId id = root;;) {
+    Page page = read_inner(pages, id, level);
+    const InnerPage inner(page.body());
+    if (inner.level() == twig_level) return page;
+    const std::size_t index = inner.child_index(key);
+    on_step(page, index);
+    level = inner.level() - 1;
+    id = inner.child(index);
+  }
+}
+
+inline Page descend_to_twig(const Pages& pages, PageId root, std::string_view key) {
+  return descend_to_twig(pages, root, key, [](const Page&, std::size_t) {});
+}
+
+// One change to the twig that covers a key, carried up to the root: copies, splits and merges.
+class TwigEditor {
+ public:
+  TwigEditor(Transaction& transaction, std::string_view key);
+
+  // Either of these is the whole change.
+  void set_leaf(PageId leaf);
+  bool try_insert_in_place(PageId leaf);
+
+  // Otherwise change the decoded twig, and save it once.
+  Branch& twig();
+  Arena& arena() { return arena_; }
+  bool is_rightmost() const { return rightmost_; }
+  // Takes in a neighbour under the same parent, the right one if there is one.
+  bool absorb_sibling();
+  // Splits at `cut` if given, and wherever else it must.
+  void save(std::optional<std::size_t> cut = std::nullopt);
+  // Like save, but a twig that has become small takes in a neighbour first.
+  void save_smaller();
+
+ private:
+  struct Step {
+    PageId page;
+    std::size_t index;  // Of the child that the path takes.
+  };
+
+  Branch decode(PageId page);
+  Items write_parts(std::optional<std::size_t> cut);
+  void relink(PageId child);
+  void merge_if_small();
+
+  Transaction& transaction_;
+  const Pages& pages_;
+  std::string_view key_;
+  std::array<Step, max_level> path_;  // The pages above the current one.
+  std::size_t depth_ = 0;
+  bool rightmost_ = true;
+  PageId current_;
+  Arena arena_;
+  std::optional<Branch> branch_;
+  std::optional<Branch> parent_;
+  PageId absorbed_ = no_page;
+};
+
+}  // namespace belga::store

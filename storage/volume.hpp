@@ -1,0 +1,40 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+
+#include "storage/scratch_disk.hpp"
+
+namespace belga::storage {
+
+// The files of one store: its data, its log, and scratch space.
+class Volume {
+ public:
+  virtual ~Volume() = default;
+  virtual std::string name() const = 0;
+
+  virtual bool has_data() const = 0;
+  // Locked against every other user if writable, and against writers if not. Null if absent.
+  virtual std::unique_ptr<Device> open_data(bool writable) = 0;
+  // A locked, empty data file that nobody else can see until it is published.
+  virtual std::unique_ptr<Device> create_data() = 0;
+  // Gives it its name. False if the name is taken.
+  virtual bool publish_data() = 0;
+
+  virtual std::unique_ptr<Device> open_log() = 0;  // For reading. Null if absent.
+  virtual std::unique_ptr<Device> create_log() = 0;
+  virtual void remove_log() = 0;
+
+  // Makes the names given so far survive a power cut.
+  virtual void sync_names() = 0;
+  virtual std::unique_ptr<Device> open_scratch() = 0;
+};
+
+// The file `path`, with its log in `path`-wal.
+std::unique_ptr<Volume> disk_volume(const std::filesystem::path& path, bool direct);
+
+// Files without names, for a store that lasts as long as it is open.
+std::unique_ptr<Volume> scratch_volume(DeviceKind kind, const std::filesystem::path& directory);
+
+}  // namespace belga::storage

@@ -1,0 +1,140 @@
+#include "storage/write_ahead_log.hpp"
+
+#include <algorithm>
+#include <optional>
+
+#include "belga/error.hpp"
+#include "storage/bytes.hpp"
+#include "storage/checksum.hpp"
+
+namespace belga::storage {
+namespace {
+
+constexpr std::size_t record_alignment = 8;
+constexpr std::size_t log_block_bytes = std::size_t{256} << 10;
+
+// As stored, before the payload.
+struct RecordHeader {
+  std::uint32_t header_check;  // Of the fields below, the salt and the record's offset.
+  std::uint32_t payload_bytes;
+  std::uint64_t payload_check;  // Seeded with the previous record's, so the order is checked too.
+  std::uint64_t synced_end;     // How much of the log had been synced when this was written.
+
+  std::uint32_t expected_check(std::uint64_t salt, std::uint64_t offset) const {
+    return checksum(std::as_bytes(std::span(this, 1)).subspan(sizeof header_check), salt + offset);
+  }
+  std::uint64_t stored_bytes() const {
+    return round_up<std::uint64_t>(sizeof(RecordHeader) + payload_bytes, record_alignment);
+  }
+};
+static_assert(sizeof(RecordHeader) == 24);
+
+// Reads the log in large blocks.
+class LogWindow {
+ public:
+  explicit LogWindow(Device& device) : device_(device), size_(device.size()) {}
+
+  // Nothing if the file ends first. The view lasts until the next call.
+  std::optional<std::string_view> at(std::uint64_t offset, std::size_t bytes) {
+    if (offset + bytes > size_) return std::nullopt;
+    if (offset < start_ || offset + bytes > start_ + held_.size()) {
+      start_ = offset;
+      held_.resize(std::min<std::uint64_t>(std::max(bytes, log_block_bytes), size_ - offset));
+      device_.read(offset, std::as_writable_bytes(std::span(held_)));
+    }
+    return std::string_view(held_).substr(offset - start_, bytes);
+  }
+  std::optional<RecordHeader> header_at(std::uint64_t offset) {
+    const std::optional<std::string_view> bytes = at(offset, sizeof(RecordHeader));
+    return bytes ? std::optional(load<RecordHeader>(bytes->data())) : std::nullopt;
+  }
+
+ private:
+  Device& device_;
+  std::uint64_t size_;
+  std::uint64_t start_ = 0;
+  std::string held_;
+};
+
+bool was_synced(LogWindow& log, std::uint64_t salt, std::uint64_t broken) {
+  for (std::uint64_t offset = broken + record_alignment;; offset += record_alignment) {
+    const std::optional<RecordHeader> header = log.header_at(offset);
+    if (!header) return false;
+    if (header->synced_end > broken && header->synced_end <= offset &&
+        header->header_check == header->expected_check(salt, offset)) {
+      return true;
+    }
+  }
+}
+
+}  // namespace
+
+LogWriter::LogWriter(Device& device, std::uint64_t salt, bool preallocate)
+    : device_(device), preallocate_(preallocate) {
+  restart(salt);
+}
+
+void LogWriter::restart(std::uint64_t salt) {
+  salt_ = chain_ = salt;
+  end_ = synced_end_ = 0;
+}
+
+void LogWriter::append(std::string_view record) {
+  if (record.size() > max_record_bytes) {
+    throw Error(ErrorCode::limit_exceeded, "a log record holds at most 1 GiB");
+  }
+  RecordHeader header{0, static_cast<std::uint32_t>(record.size()),
+                      checksum(bytes_of(record), chain_), synced_end_};
+  header.header_check = header.expected_check(salt_, end_);
+  const std::uint64_t new_end = end_ + header.stored_bytes();
+  if (preallocate_ && new_end > filled_end_) fill_ahead(new_end);
+
+  // A long record is worth a second call more than a copy.
+  const bool copied = record.size() <= log_block_bytes;
+  buffer_.assign(reinterpret_cast<const char*>(&header), sizeof header);
+  if (copied) buffer_.append(record);
+  device_.write(end_, bytes_of(buffer_));
+  if (!copied) device_.write(end_ + sizeof header, bytes_of(record));
+  end_ = new_end;
+  chain_ = header.payload_check;
+}
+
+void LogWriter::fill_ahead(std::uint64_t needed_bytes) {
+  constexpr std::uint64_t least_bytes = 4096;
+  const std::string zeros(std::clamp<std::uint64_t>(needed_bytes, least_bytes, log_block_bytes), 0);
+  filled_end_ = needed_bytes + zeros.size();
+  try {
+    device_.write(needed_bytes, bytes_of(zeros));
+  } catch (const Error& error) {
+    // The record itself may still fit.
+    if (error.code() != ErrorCode::disk_full) throw;
+  }
+}
+
+void LogWriter::sync() {
+  if (synced_end_ == end_) return;
+  device_.sync();
+  synced_end_ = end_;
+}
+
+void replay_log(Device& device, std::uint64_t salt, const std::string& name,
+                const std::function<void(std::string_view)>& apply) {
+  LogWindow log(device);
+  std::uint64_t offset = 0;
+  for (std::uint64_t chain = salt;;) {
+    const std::optional<RecordHeader> header = log.header_at(offset);
+    if (!header || header->header_check != header->expected_check(salt, offset)) break;
+    const auto payload = log.at(offset + sizeof(RecordHeader), header->payload_bytes);
+    if (!payload || checksum(bytes_of(*payload), chain) != header->payload_check) break;
+    apply(*payload);
+    chain = header->payload_check;
+    offset += header->stored_bytes();
+  }
+  if (was_synced(log, salt, offset)) {
+    throw Error(ErrorCode::corruption, name + " is damaged: the record at byte " +
+                                           std::to_string(offset) +
+                                           " was synced, but fails its checksum");
+  }
+}
+
+}  // namespace belga::storage

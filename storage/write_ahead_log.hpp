@@ -1,0 +1,45 @@
+// A log of opaque records. It has no header: a salt, which changes at every checkpoint, tells the
+// current records from whatever the file held before.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "storage/device.hpp"
+
+namespace belga::storage {
+
+class LogWriter {
+ public:
+  static constexpr std::size_t max_record_bytes = std::size_t{1} << 30;
+
+  // With `preallocate` the file is zero-filled ahead, so that a sync has no metadata to write.
+  LogWriter(Device& device, std::uint64_t salt, bool preallocate);
+
+  // After a failure the record is not in the log, and the next one takes its place.
+  void append(std::string_view record);
+  void sync();
+  std::uint64_t size_bytes() const { return end_; }
+  // Starts again at the beginning of the file.
+  void restart(std::uint64_t salt);
+
+ private:
+  void fill_ahead(std::uint64_t needed_bytes);
+
+  Device& device_;
+  bool preallocate_;
+  std::uint64_t salt_ = 0;
+  std::uint64_t chain_ = 0;
+  std::uint64_t end_ = 0;
+  std::uint64_t synced_end_ = 0;
+  std::uint64_t filled_end_ = 0;
+  std::string buffer_;
+};
+
+// Passes each record to `apply`, in order, up to the first that is not whole. Throws if a later
+// record shows that this one had been synced, because then it is damage and not the log's end.
+void replay_log(Device& device, std::uint64_t salt, const std::string& name,
+                const std::function<void(std::string_view)>& apply);
+
+}  // namespace belga::storage

@@ -1,0 +1,1 @@
+belga_tests(store belga_store)
