@@ -25,6 +25,7 @@ class PackedPlacement final : public Placement {
 
   // All the state there is, for an owner that outlives this object to pass to the next.
   storage::PageId spill_page() const { return spill_; }
+  void set_spill_page(storage::PageId page) { spill_ = page; }
 
   // Comes before a run of append(). A node of rank r should take about r + 1 times `rank_bytes`.
   void begin_build(std::size_t rank_bytes);

@@ -18,14 +18,9 @@ class NaiveReference {
   explicit NaiveReference(Key keys) : nodes_(keys + 1), root_(link(1, keys)) {}
 
   // Returns how many preferred children changed.
-  std::size_t search(Key key) {
-    std::size_t switches = 0;
-    for (Key at = root_; at != 0; at = key == at ? 0 : nodes_[at].preferred) {
-      const Key wanted = key <= at ? nodes_[at].left : nodes_[at].right;
-      switches += std::exchange(nodes_[at].preferred, wanted) != wanted;
-    }
-    return switches;
-  }
+  std::size_t search(Key key) { return walk(key, key); }
+  // The same for something between `key` and the next.
+  std::size_t search_gap(Key key) { return walk(key + 1, 0); }
 
   PathLabels paths() const {
     PathLabels labels(nodes_.size());
@@ -44,6 +39,15 @@ class NaiveReference {
   struct Node {
     Key parent = 0, left = 0, right = 0, preferred = 0;
   };
+
+  std::size_t walk(Key key, Key stop) {
+    std::size_t switches = 0;
+    for (Key at = root_; at != 0; at = at == stop ? 0 : nodes_[at].preferred) {
+      const Key wanted = key <= at ? nodes_[at].left : nodes_[at].right;
+      switches += std::exchange(nodes_[at].preferred, wanted) != wanted;
+    }
+    return switches;
+  }
 
   Key link(Key low, Key high, Key parent = 0) {
     if (low > high) return 0;
