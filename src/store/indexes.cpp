@@ -1,14 +1,23 @@
 #include "store/indexes.hpp"
 
+#include "store/adaptive/adaptive_index.hpp"
+#include "store/belga/belga_index.hpp"
 #include "store/tree/inner_levels.hpp"
 
 namespace belga::store {
 
-std::size_t index_memory_bytes(const Options& /*options*/) { return 0; }
+// A small pool needs a larger sample of itself to tell one share from another.
+std::size_t index_memory_bytes(const Options& options) {
+  if (options.index != Index::adaptive || options.read_only) return 0;
+  const std::size_t pages = options.memory_bytes / options.page_bytes;
+  constexpr std::size_t small_pool_pages = 512;
+  return pages * 40 + std::min(pages, small_pool_pages) * 80;
+}
 
-std::unique_ptr<Tree> make_index(Index /*index*/, Pager& pager, std::size_t /*memory_bytes*/) {
-  static const InnerLevels inner_levels;
-  return std::make_unique<Tree>(pager, inner_levels);
+std::unique_ptr<Tree> make_index(Index index, Pager& pager, std::size_t memory_bytes) {
+  if (index == Index::belga) return std::make_unique<BelgaIndex>(pager);
+  if (index == Index::adaptive) return std::make_unique<AdaptiveIndex>(pager, memory_bytes);
+  return std::make_unique<Tree>(pager, std::make_unique<InnerLevels>());
 }
 
 }  // namespace belga::store

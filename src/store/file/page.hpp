@@ -73,7 +73,7 @@ class Page {
 };
 
 constexpr Priority usual_priority(PageKind kind) {
-  return kind == PageKind::inner || kind == PageKind::table ? Priority::upper : Priority::normal;
+  return kind == PageKind::inner ? Priority::upper : Priority::normal;
 }
 
 // Reads pages of an expected kind. Any thread may use it, holding one page at a time.

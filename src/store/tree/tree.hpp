@@ -7,8 +7,8 @@ namespace belga::store {
 // An index of the store. As it stands this is the `btree`; the other two refine it.
 class Tree {
  public:
-  Tree(Pager& pager, const Directory& directory)
-      : pager_(pager), pages_(pager.pages()), directory_(directory) {}
+  Tree(Pager& pager, std::unique_ptr<const Directory> directory)
+      : pager_(pager), pages_(pager.pages()), owned_directory_(std::move(directory)) {}
   virtual ~Tree() = default;
 
   const Pages& pages() const { return pages_; }
@@ -41,7 +41,8 @@ class Tree {
 
   Pager& pager_;
   const Pages& pages_;
-  const Directory& directory_;
+  std::unique_ptr<const Directory> owned_directory_;
+  const Directory& directory_ = *owned_directory_;
 };
 
 }  // namespace belga::store

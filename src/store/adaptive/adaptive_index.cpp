@@ -1,0 +1,197 @@
+#include "store/adaptive/adaptive_index.hpp"
+
+#include "storage/checksum.hpp"
+#include "store/adaptive/heat.hpp"
+#include "store/tree/overflow.hpp"
+
+namespace belga::store {
+namespace {
+
+std::uint64_t hash_of(std::string_view bytes) {
+  return storage::checksum(storage::bytes_of(bytes), 0);
+}
+
+std::optional<std::size_t> find_lifted(const InnerPage& twig, std::string_view key) {
+  if (!twig.has_lifted()) return std::nullopt;
+  const Position at = twig.lifted().search(key);
+  return at.exact ? std::optional(at.index) : std::nullopt;
+}
+
+bool read_lifted(const InnerPage& twig, std::size_t index, std::string& value) {
+  const Cell cell = twig.lifted().cell(index);
+  if (cell.tag != Tag::tombstone) value.assign(cell.payload);
+  return cell.tag != Tag::tombstone;
+}
+
+bool has_dirty_lifted(const InnerPage& twig, std::size_t child) {
+  if (!twig.has_lifted()) return false;
+  const Node lifted = twig.lifted();
+  std::string separator;
+  const auto begin_of = [&](std::size_t index) {
+    if (index == 0 || index == twig.children()) return index == 0 ? 0 : lifted.count();
+    twig.separators().key(index - 1, separator);
+    return lifted.search(separator).index;
+  };
+  for (std::size_t i = begin_of(child), end = begin_of(child + 1); i < end; ++i) {
+    if (is_dirty(lifted.cell(i).tag)) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+bool AdaptiveIndex::lookup(PageId root, std::string_view key, std::string& value) const {
+  Page page = descend_to_twig(pages_, root, key);
+  const InnerPage twig(page.body());
+  if (const std::optional<std::size_t> index = find_lifted(twig, key))
+    return read_lifted(twig, *index, value);
+  const PageId leaf = twig.child(twig.child_index(key));
+  page.release();
+  return read_from_leaf(leaf, key, value);
+}
+
+PageId AdaptiveIndex::leaf_needed(PageId root, std::string_view key) const {
+  const Page page = descend_to_twig(pages_, root, key);
+  const InnerPage twig(page.body());
+  return find_lifted(twig, key) ? no_page : twig.child(twig.child_index(key));
+}
+
+AdaptiveIndex::Route AdaptiveIndex::route(PageId root, std::string_view key) const {
+  thread_local std::string low;  // Kept, so that a lookup allocates nothing.
+  low.clear();
+  const auto narrow = [](const Page& page, std::size_t child) {
+    if (child > 0) InnerPage(page.body()).separators().key(child - 1, low);
+  };
+  Page page = descend_to_twig(pages_, root, key, narrow);
+  const InnerPage twig(page.body());
+  const std::size_t child = twig.child_index(key);
+  narrow(page, child);
+  return {std::move(page), child, twig.child(child), find_lifted(twig, key),
+          static_cast<std::uint32_t>(hash_of(low))};
+}
+
+AdaptiveIndex::Answer AdaptiveIndex::look_up_and_learn(PageId root, std::string_view key,
+                                                       std::string& value, bool fetched) {
+  Route to = route(root, key);
+  const InnerPage twig(to.twig.body());
+  Use use{.leaf = to.leaf_hash, .key = hash_of(key)};
+  if (to.lifted) {
+    const int old = twig.heat(*to.lifted).load(std::memory_order_relaxed);
+    const int warmed = heat::after_use(old, now_ - twig.lifted().header().link);
+    if (warmed != old)
+      twig.heat(*to.lifted).store(std::min(warmed, UINT8_MAX), std::memory_order_relaxed);
+    const bool found = read_lifted(twig, *to.lifted, value);
+    use.lifted_bytes = Lifter::lifted_bytes(pages_, key, found ? value.size() : 0);
+    note_separators(twig.separators());
+    observe(use, warmed != old);
+    return {found, warmed > UINT8_MAX && share_ > 0};
+  }
+  note_separators(twig.separators());
+  to.twig.release();
+  const bool missed = fetched || !pages_.in_pool(to.leaf);
+  const std::uint64_t reads_before = pager_.counts().reads;
+  const bool found = read_from_leaf(to.leaf, key, value);
+  use.transfers = missed ? 1 : 0;
+  use.lifted_bytes = found ? Lifter::lifted_bytes(pages_, key, value.size()) : 0;
+  const bool lifts = missed && use.lifted_bytes > 0 && share_ > 0;
+  observe(use, lifts);
+  if (found && use.lifted_bytes == 0) {
+    observe_overflow(use.key, value.size(),
+                     pager_.counts().reads - reads_before > (missed && !fetched ? 1 : 0));
+  }
+  return {found, lifts || (missed && needs_plan())};
+}
+
+bool AdaptiveIndex::get(std::string_view key, std::string& value) {
+  Answer answer{};
+  {
+    const Versions::Reading reading(pager_.versions());
+    if (!learning_.load(std::memory_order_relaxed)) return lookup(reading.root(), key, value);
+    answer = look_up_and_learn(reading.root(), key, value, false);
+  }
+  if (answer.wants_lift) lift({&key, 1});
+  return answer.found;
+}
+
+void AdaptiveIndex::multi_get(std::span<const std::string_view> keys,
+                              std::span<std::optional<std::string>> values) {
+  if (!learning_) return Tree::multi_get(keys, values);
+  std::vector<std::string_view> to_lift;
+  {
+    const Versions::Reading reading(pager_.versions());
+    with_leaves_fetched(reading.root(), keys, [&](std::size_t i, bool fetched) {
+      const Answer answer =
+          look_up_and_learn(reading.root(), keys[i], values[i].emplace(), fetched);
+      if (!answer.found) values[i].reset();
+      if (answer.wants_lift) to_lift.push_back(keys[i]);
+    });
+  }
+  if (!to_lift.empty()) lift(to_lift);
+}
+
+void AdaptiveIndex::lift(std::span<const std::string_view> keys) {
+  pager_.try_restructure([&](Transaction& transaction) {
+    for (const std::string_view key : keys) {
+      Lifter mover = lifter(transaction);
+      if (share_ > 0) mover.lift(key);
+      if (oversized_) mover.shrink();
+    }
+    plan(transaction.tree());
+  });
+}
+
+void AdaptiveIndex::note_scan(const Gap& gap) {
+  if (!learning_) return;
+  observe({.leaf = static_cast<std::uint32_t>(hash_of(gap.low)),
+           .transfers = pages_.in_pool(gap.leaf) ? 0U : 1U},
+          false);
+}
+
+void AdaptiveIndex::put(Transaction& transaction, std::string_view key, std::string_view value) {
+  write(transaction, {key, value, Tag::dirty_value});
+}
+
+void AdaptiveIndex::erase(Transaction& transaction, std::string_view key) {
+  write(transaction, {key, {}, Tag::tombstone});
+}
+
+void AdaptiveIndex::erase(Transaction& transaction, const Range& range) {
+  if (may_have_lifted(transaction)) lifter(transaction).drop(range);
+  Tree::erase(transaction, range);
+}
+
+void AdaptiveIndex::write_to_leaf(Transaction& transaction, const Item& record) {
+  if (record.tag == Tag::tombstone) return Tree::erase(transaction, record.key);
+  Tree::put(transaction, record.key, record.payload);
+}
+
+void AdaptiveIndex::write(Transaction& transaction, const Item& record) {
+  if (!learning_ && !may_have_lifted(transaction)) return write_to_leaf(transaction, record);
+  Route to = route(transaction.tree().root, record.key);
+  const InnerPage twig(to.twig.body());
+  const bool leaf_is_owed = has_dirty_lifted(twig, to.child);
+  note_separators(twig.separators());
+  to.twig.release();
+
+  // A run of writes to one leaf is cheaper there, and so is an erase of a record that is not hot.
+  const bool in_run = std::exchange(last_written_leaf_, to.leaf_hash) == to.leaf_hash;
+  const bool has_leaf = pages_.in_pool(to.leaf);
+  Use use{.leaf = to.leaf_hash, .key = hash_of(record.key), .writes = true};
+  if (to.lifted || (!in_run && record.tag != Tag::tombstone)) {
+    use.lifted_bytes = Lifter::lifted_bytes(pages_, record.key, record.payload.size());
+  }
+  const bool absorbed = learning_ && share_ > 0 && use.lifted_bytes > 0 &&
+                        (to.lifted || !has_leaf) && lifter(transaction).place(record);
+  if (absorbed) {
+    use.transfers = leaf_is_owed ? 0 : 2;
+  } else {
+    use.transfers = !has_leaf ? 2 : pages_.pool().is_dirty(to.leaf) ? 0 : 1;
+    if (to.lifted) lifter(transaction).drop(record.key);
+    write_to_leaf(transaction, record);
+  }
+  if (!learning_) return;
+  observe(use, absorbed);
+  if (needs_plan()) lifter(transaction).shrink();
+}
+
+}  // namespace belga::store

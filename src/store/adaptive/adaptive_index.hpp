@@ -1,0 +1,83 @@
+#pragma once
+
+#include "store/adaptive/advisor.hpp"
+#include "store/adaptive/lifter.hpp"
+#include "store/tree/tree.hpp"
+
+namespace belga::store {
+
+// The `adaptive` index: a B+tree whose twigs also hold the hot records of the leaves below. This
+// class serves requests; the Advisor says how much to lift, and the Lifter does it.
+class AdaptiveIndex final : public Tree {
+ public:
+  AdaptiveIndex(Pager& pager, std::size_t memory_bytes);
+
+  bool get(std::string_view key, std::string& value) override;
+  void multi_get(std::span<const std::string_view> keys,
+                 std::span<std::optional<std::string>> values) override;
+  bool lookup(PageId root, std::string_view key, std::string& value) const override;
+  void note_scan(const Gap& gap) override;
+
+  void put(Transaction& transaction, std::string_view key, std::string_view value) override;
+  void erase(Transaction& transaction, std::string_view key) override;
+  void erase(Transaction& transaction, const Range& range) override;
+  void committed() override;
+
+ private:
+  // Where a key's twig sends a request.
+  struct Route {
+    Page twig;
+    std::size_t child;
+    PageId leaf;
+    std::optional<std::size_t> lifted;
+    std::uint32_t leaf_hash;
+  };
+  struct Answer {
+    bool found;
+    bool wants_lift;
+  };
+
+  PageId leaf_needed(PageId root, std::string_view key) const override;
+  Route route(PageId root, std::string_view key) const;
+  Answer look_up_and_learn(PageId root, std::string_view key, std::string& value, bool fetched);
+  void lift(std::span<const std::string_view> keys);
+  void write(Transaction& transaction, const Item& record);
+  void write_to_leaf(Transaction& transaction, const Item& record);
+  Lifter lifter(Transaction& transaction);
+
+  // In adaptive_state.cpp.
+  void observe(const Use& use, bool warms_a_record);
+  void observe_overflow(std::uint64_t key_hash, std::size_t value_bytes, bool missed);
+  std::size_t plain_inner_pages(const TreeState& tree) const;
+  bool needs_plan() const { return oversized_ || planned_share_ != share_; }
+  void note_separators(const Node& separators);
+  void plan(const TreeState& tree);
+  bool may_have_lifted(Transaction& transaction) const {
+    return transaction.tree().lift_clock != 0;
+  }
+
+  // Written under the writer's lock, and read by all.
+  std::atomic<bool> learning_{false};  // False while everything fits in the pool.
+  std::atomic<bool> oversized_{false};
+  std::atomic<unsigned> planned_share_{0};
+  std::atomic<std::size_t> room_frames_{0};
+  std::atomic<std::size_t> leaves_{0};
+
+  // Written under the advisor's lock, and read by all.
+  std::atomic<unsigned> share_;
+  std::atomic<std::uint32_t> now_;
+  std::atomic<float> bytes_per_separator_{0};
+
+  // A request that finds the lock taken goes unobserved.
+  alignas(storage::cache_line_bytes) std::mutex advisor_mutex_;
+  Advisor advisor_;
+  std::size_t warmed_this_tick_ = 0;
+
+  // The writer's.
+  std::size_t inner_page_limit_ = 0;
+  std::size_t upper_quota_ = 0;
+  JoinSweep sweep_;
+  std::uint32_t last_written_leaf_ = 0;
+};
+
+}  // namespace belga::store

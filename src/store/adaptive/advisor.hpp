@@ -1,0 +1,82 @@
+// Decides what share of the pool goes to lifted records.
+//
+// It plays each request, for a sample of the leaves, against a miniature of the pool at each of
+// a few shares, and moves to another share once that one would have saved more than moving costs.
+// Miniatures can mislead, so it also keeps an account of true transfers against those of a plain
+// B+tree, played in full, and stops lifting when the account is overdrawn.
+#pragma once
+
+#include <optional>
+
+#include "store/adaptive/ghosts.hpp"
+
+namespace belga::store {
+
+inline constexpr unsigned whole_share = 32;
+
+// One request, as the advisor sees it.
+struct Use {
+  std::uint32_t leaf = 0;        // A hash of its low separator, which outlives copies of the page.
+  std::uint64_t key = 0;         // A hash.
+  std::size_t lifted_bytes = 0;  // What the record takes in a twig; zero if it cannot be lifted.
+  bool writes = false;
+  unsigned transfers = 0;  // What it truly cost, counting the write-backs that it made necessary.
+};
+
+// What the shares divide.
+struct Room {
+  std::size_t frames = 0;  // Beyond those that the inner pages of a plain B+tree take.
+  std::size_t leaves = 0;
+
+  // A transaction needs a few frames for its copies, whatever the share.
+  static constexpr std::size_t least_leaf_frames = 6;
+  std::size_t twig_frames(unsigned share) const {
+    return std::min(frames * share / whole_share, frames - std::min(frames, least_leaf_frames));
+  }
+};
+
+class Advisor {
+ public:
+  Advisor(std::size_t memory_bytes, std::size_t body_bytes, unsigned share);
+
+  unsigned share() const { return shares[current_]; }
+  // About how many records the twigs hold at that share.
+  std::size_t lifted_capacity() const { return records_in(room_.twig_frames(share())); }
+
+  void set_room(const Room& room) { room_ = room; }
+  void observe(const Use& use);
+
+ private:
+  static constexpr std::array<unsigned, 6> shares = {0, 8, 16, 24, 28, 31};
+  struct Miniature {
+    GhostPages pages;
+    GhostRecords records;
+    double regret = 0;  // What it would have saved since it last fell behind the current share.
+  };
+
+  std::size_t records_in(std::size_t frames) const;
+  void rebuild_if_outdated();
+  void keep_account(const Use& use);
+  double play(Miniature& miniature, const Use& use) const;
+  void compare_shares(const Use& use);
+  void move_to(std::size_t choice);
+
+  std::size_t memory_bytes_;
+  std::size_t body_bytes_;
+  std::size_t current_;
+  Room room_;
+  double record_bytes_ = 0;  // A running mean.
+  std::uint64_t records_seen_ = 0;
+
+  // As they were when the miniatures were built.
+  std::size_t built_frames_ = 0;
+  double built_record_bytes_ = 0;
+  std::uint64_t uses_since_built_ = 0;
+  double sample_rate_ = 0;
+  std::vector<Miniature> miniatures_;
+
+  std::optional<GhostPages> plain_tree_;
+  std::optional<double> credit_;
+};
+
+}  // namespace belga::store

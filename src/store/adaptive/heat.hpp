@@ -1,0 +1,23 @@
+// A lifted record's heat is a time: when it was last used, plus a reward for each repeated use.
+// The coldest record is the first to go. Time is counted in ticks, each a fixed fraction of the
+// lifted records in use, and a twig stores it in a byte per record, relative to its base time.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+namespace belga::store::heat {
+
+inline constexpr unsigned ticks_per_capacity = 16;
+// The heat of a record that was used at its twig's base time.
+inline constexpr int at_base = 144;
+inline constexpr int reward = 16;
+inline constexpr int most_reward = 48;
+
+// May be more than a byte holds, when the twig's base time is long past.
+constexpr int after_use(int heat, std::int32_t ticks_since_base) {
+  const int now = at_base + std::clamp(ticks_since_base, 0, UINT8_MAX);
+  return std::min(std::max(heat, now) + reward, now + most_reward);
+}
+
+}  // namespace belga::store::heat

@@ -1,0 +1,112 @@
+#include "store/belga/belga_index.hpp"
+
+#include "store/belga/page_table.hpp"
+#include "trees/separator_tree.hpp"
+
+namespace belga::store {
+namespace {
+
+using trees::SeparatorTree;
+
+constexpr PageId anchor{0};  // The first id of a new table.
+
+// A separator tree with the table that it lives in.
+struct Separators {
+  Separators(const Pages& pages, PageId root) : table(pages, root) {}
+  explicit Separators(Transaction& transaction) : table(transaction) {}
+
+  PageTable table;
+  SeparatorTree tree{table, anchor};
+};
+
+void convert(const SeparatorTree::Gap& from, Gap& to) {
+  to.leaf = from.leaf;
+  to.low = from.low.value_or("");
+  to.high = from.high.value_or("");
+  to.low_is_erasable = from.low.has_value();
+  to.high_is_erasable = from.high.has_value();
+}
+
+class BelgaDirectory final : public Directory {
+ public:
+  PageId find(const Pages& pages, PageId root, std::string_view key) const override {
+    return Separators(pages, root).tree.leaf(key);
+  }
+
+  void locate(const Pages& pages, PageId root, Target target, Arena& /*arena*/,
+              Gap& gap) const override {
+    const Separators separators(pages, root);
+    convert(target.side == Target::Side::at       ? separators.tree.find(target.key)
+            : target.side == Target::Side::before ? separators.tree.find_before(target.key)
+                                                  : separators.tree.last(),
+            gap);
+  }
+
+  void walk(const Pages& pages, PageId root, DirectoryVisitor& visitor) const override {
+    Separators separators(pages, root);
+    separators.table.visit_tables([&](PageId page) { return visitor.page(page, PageKind::table); });
+    for (const PageId id : separators.tree.pages()) {
+      visitor.page(separators.table.page_behind(id), PageKind::packed);
+      separators.table.read(id);
+    }
+    separators.tree.check();
+    const SeparatorTree::Stats stats = separators.tree.stats();
+    visitor.figure("preferred_paths", stats.preferred_paths);
+    visitor.figure("reference_depth", stats.reference_depth);
+    visitor.figure("page_fill",
+                   static_cast<double>(stats.used_bytes) / (stats.pages * pages.body_bytes()));
+    Gap gap;
+    separators.tree.for_each_gap([&](const SeparatorTree::Gap& each) {
+      convert(each, gap);
+      visitor.gap(gap);
+    });
+  }
+
+  void build(Transaction& transaction, const LeafSource& leaves) const override {
+    std::string separator;
+    PageId leaf = no_page;
+    leaves(separator, leaf);
+    PageTable::create(transaction);
+    PageTable table(transaction);
+    SeparatorTree::Builder builder(SeparatorTree(table, SeparatorTree::create(table, leaf)), leaf);
+    while (leaves(separator, leaf)) builder.add(separator, leaf);
+    builder.finish();
+  }
+
+  void assign(Transaction& transaction, std::string_view key, PageId leaf) const override {
+    Separators(transaction).tree.assign(key, leaf);
+  }
+  void insert(Transaction& transaction, std::string_view separator, PageId leaf) const override {
+    Separators(transaction).tree.insert(separator, leaf);
+  }
+  void erase(Transaction& transaction, std::string_view separator) const override {
+    Separators(transaction).tree.erase(separator);
+  }
+};
+
+}  // namespace
+
+BelgaIndex::BelgaIndex(Pager& pager) : Tree(pager, std::make_unique<BelgaDirectory>()) {}
+
+void BelgaIndex::switch_paths(std::span<const std::string_view> keys) {
+  std::uint64_t switches = 0;
+  const bool done = pager_.try_restructure([&](Transaction& transaction) {
+    Separators separators(transaction);
+    for (const std::string_view key : keys) switches += separators.tree.search(key).switches;
+  });
+  if (done) path_switches_ += switches;
+}
+
+// Switching first leaves the key's gap on the root path, where the lookup proper finds it at once.
+bool BelgaIndex::get(std::string_view key, std::string& value) {
+  switch_paths({&key, 1});
+  return Tree::get(key, value);
+}
+
+void BelgaIndex::multi_get(std::span<const std::string_view> keys,
+                           std::span<std::optional<std::string>> values) {
+  Tree::multi_get(keys, values);
+  switch_paths(keys);
+}
+
+}  // namespace belga::store

@@ -1,0 +1,61 @@
+// Gives pages ids that stay the same when a transaction copies them. A B+tree needs no such thing,
+// but a packed page holds nodes with many parents, which could not all be told that it has moved.
+//
+// The table is a radix tree of pages, copied on write like any other. Each begins with a
+// TableHeader, followed by u32 entries: a child table, or at level 0 the page behind an id. The
+// entry of a free id holds the next free id.
+#pragma once
+
+#include "storage/page_space.hpp"
+#include "store/file/transaction.hpp"
+
+namespace belga::store {
+
+class PageTable final : public storage::PageSpace {
+ public:
+  // For reading one version.
+  PageTable(const Pages& pages, PageId root)
+      : pages_(pages), fixed_root_(root), root_(fixed_root_) {}
+  explicit PageTable(Transaction& transaction)
+      : pages_(transaction.pages()), transaction_(&transaction), root_(transaction.tree().root) {}
+  PageTable(const PageTable&) = delete;
+  PageTable& operator=(const PageTable&) = delete;
+
+  // Makes an empty table the transaction's root. It hands out the id 0 first.
+  static void create(Transaction& transaction);
+
+  std::size_t page_bytes() const override { return pages_.body_bytes(); }
+  storage::Pin read(PageId id) override;
+  storage::Pin write(PageId id) override;
+  storage::NewPage allocate() override;
+  void free(PageId id) override;
+
+  PageId page_behind(PageId id) const;
+  // Enters a table page only if `visit` returns true for it.
+  void visit_tables(const std::function<bool(PageId)>& visit) const;
+
+ private:
+  // As stored. The last two fields matter in the root alone.
+  struct TableHeader {
+    std::uint32_t level = 0;
+    std::uint32_t ids = 0;  // How many were ever handed out.
+    PageId first_free = no_page;
+  };
+
+  static Page new_table(Transaction& transaction, const TableHeader& header);
+  std::size_t fan_out() const { return (page_bytes() - sizeof(TableHeader)) / sizeof(PageId); }
+  std::uint64_t ids_per_entry(std::uint32_t level) const;
+  std::size_t entry_offset(PageId id, std::uint32_t level) const;
+  Page read_table(PageId page, std::uint32_t level) const;
+  TableHeader root_header() const;
+  void set_root_header(const TableHeader& header);
+  void set_entry(PageId id, PageId value);
+  Transaction& transaction() const;
+
+  const Pages& pages_;
+  Transaction* transaction_ = nullptr;
+  PageId fixed_root_ = no_page;
+  PageId& root_;
+};
+
+}  // namespace belga::store
