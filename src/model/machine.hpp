@@ -227,7 +227,7 @@ class Machine {
 
   void save_child(std::size_t index, const Node& child) {
     Link& link = node_.links[index];
-    link.node = link.node.null() ? nodes_.create(child, Schema::neighbour(node_, id_))
+    link.node = link.node.null() ? nodes_.create(child, Schema::neighbour(node_, id_, link.tag))
                                  : nodes_.save(link.node, child);
     Schema::summarize(child, link.tag);
   }

@@ -52,7 +52,10 @@ void PackedPlacement::free(NodeId id) {
   storage::Pin pin = pages_.write(id.page);
   PackedPage page(pin, page_bytes_);
   page.remove(id.slot);
-  if (page.slots() > 0) return;
+  if (page.slots() > 0) {
+    if (page.used_bytes() <= page.free_bytes()) spill_ = id.page;
+    return;
+  }
   pin.release();
   pages_.free(id.page);
   if (spill_ == id.page) spill_ = storage::no_page;

@@ -12,7 +12,7 @@ namespace belga::model {
 // A bulk build cuts the ranks into bands, each as tall as lets one of its subtrees fit in a page,
 // and fills each band's pages in key order. A search then meets about one page per band, as in a
 // B-tree. A new node goes beside its neighbour. One that finds no room there, or outgrows its
-// page, goes to the spill page.
+// page, goes to the spill page: the last that was opened, or that a leaving node left half empty.
 //
 // Invariants:
 //  1. Every page holds at least one node: the last to leave frees it.

@@ -23,7 +23,7 @@ struct FixedSchema {
   // Brings the tag of the link to `child` up to date.
   static void summarize(const Node& /*child*/, Tag& /*tag*/) {}
   // The node beside which a new child of `parent`, itself stored at `id`, is best placed.
-  static NodeId neighbour(const Node& /*parent*/, NodeId id) { return id; }
+  static NodeId neighbour(const Node& /*parent*/, NodeId id, const Tag& /*child*/) { return id; }
 
   static constexpr std::size_t bytes_for_keys(std::size_t keys) {
     return sizeof(Count) + keys * (sizeof(Key) + width<Note>)+(keys + 1) * link_bytes;

@@ -71,9 +71,11 @@ struct PathHooks {
     tag.height = 1 + inner_height(child.links.front());
   }
 
-  // Children are created at the bottom of a path, so the deepest other child is the closest.
+  // A new path is cut from the bottom of the old, so the deepest other child is the closest to it.
+  // An unmarked child is most often gone a few operations later, and not worth a page read.
   template <typename Node>
-  static model::NodeId neighbour(const Node& parent, model::NodeId id) {
+  static model::NodeId neighbour(const Node& parent, model::NodeId id, const PathTag& child) {
+    if (!child.marked) return id;
     Depth deepest = 0;
     for (const auto& link : parent.links) {
       if (link.node.null() || link.tag.min_depth < deepest) continue;

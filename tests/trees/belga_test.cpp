@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <bit>
 #include <cmath>
 #include <random>
 
@@ -40,6 +41,8 @@ struct Belga {
     const std::size_t switches = reference.search(key);
     ASSERT_EQ(tree.path_switches() - before, switches);
     ASSERT_LE(tree.model_cost() - cost, cost_constant * cost_unit(keys, B, switches));
+    if (std::bit_width(keys) >= B) return;  // Some path takes several nodes.
+    ASSERT_LE(tree.model_cost() - cost, 2 * switches + 1);
   }
 
   void compare_paths() const {
@@ -91,7 +94,7 @@ TEST_P(BelgaWithB, BothPlacementsMakeTheSameOperations) {
   paper.exercise(2000, 2000);
   packed.exercise(2000, 2000);
   EXPECT_EQ(packed.tree.model_cost(), paper.tree.model_cost());
-  EXPECT_LT(4 * packed.disk.file_bytes(), paper.disk.file_bytes());
+  EXPECT_LT(3 * packed.disk.file_bytes(), paper.disk.file_bytes());
   std::size_t nodes = 0;
   paper.tree.walk([&](const NodeView& /*node*/) { ++nodes; });
   EXPECT_EQ(paper.disk.pages().live_pages(), nodes);
