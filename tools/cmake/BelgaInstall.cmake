@@ -1,0 +1,35 @@
+# `cmake --install` and `cpack`. The installed tree can be moved: nothing in it names its prefix.
+
+include(CMakePackageConfigHelpers)
+set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/belga")
+
+install(TARGETS belga_library EXPORT belga-targets)
+install(DIRECTORY include/belga TYPE INCLUDE)
+install(EXPORT belga-targets NAMESPACE belga:: DESTINATION "${package_dir}")
+write_basic_package_version_file(belga-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(FILES tools/cmake/belga-config.cmake tools/cmake/FindSTXXL.cmake
+  "${PROJECT_BINARY_DIR}/belga-config-version.cmake" DESTINATION "${package_dir}")
+
+file(RELATIVE_PATH pc_to_includedir
+  "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+configure_file(tools/cmake/belga.pc.in belga.pc @ONLY)
+install(FILES "${PROJECT_BINARY_DIR}/belga.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
+
+if(TARGET belga)
+  install(TARGETS belga)
+endif()
+install(DIRECTORY docs TYPE DOC OPTIONAL)
+install(FILES README.md TYPE DOC OPTIONAL)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The Belga project" CACHE STRING "The package's Maintainer field")
+set(CPACK_PACKAGE_DESCRIPTION
+  "A durable, ordered key-value store: the library, its headers and the belga command.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION database)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+  "libstxxl-dev, libspdlog-dev, libxxhash-dev, liburing-dev, pkg-config")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox")
+include(CPack)
