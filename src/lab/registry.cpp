@@ -8,7 +8,15 @@
 #define BELGA_FOR_EACH_TREE(TREE) \
   TREE(belga_kind) \
   TREE(classic_kind) \
-  TREE(belga_packed_kind)
+  TREE(belga_packed_kind) \
+  TREE(working_set_kind) \
+  TREE(k_splay_kind) \
+  TREE(static_fixed_kind) \
+  TREE(static_random_kind) \
+  TREE(red_black_kind) \
+  TREE(splay_kind) \
+  TREE(tango_kind) \
+  TREE(greedy_kind)
 // clang-format on
 
 #define BELGA_DECLARE_TREE(kind) TreeKind kind();

@@ -49,6 +49,7 @@ class Machine {
   bool at_root() const { return ancestors_.empty(); }
   std::size_t index_in_parent() const { return parent().index; }
   std::size_t keys_in_parent() const { return parent().keys; }
+  std::size_t link_taken_at(std::size_t level) const { return ancestors_.at(level).index; }
 
   // Places the pointer on the root. False if the tree is empty.
   bool start() {

@@ -10,7 +10,8 @@
 
 namespace belga::trees {
 
-// The pointer's key takes its parent's place. The pointer stays with it, or lands on the old parent.
+// The pointer's key takes its parent's place. The pointer stays with it, or lands on the old
+// parent.
 template <typename Machine>
 void rotate_up(Machine& machine, model::Land land = model::Land::parent) {
   machine.rotate(model::Interval{1 - machine.index_in_parent(), 1}, land);

@@ -122,7 +122,8 @@ void BstSimulation::split_at_rank(std::size_t rank) {
   });
 }
 
-// Splits at the two neighbours of `keys` gather them below one link; concatenations undo the splits.
+// Splits at the two neighbours of `keys` gather them below one link; concatenations undo the
+// splits.
 void BstSimulation::set_mark_around(model::Interval keys, bool marked) {
   const bool has_left = keys.first > 0;
   const bool has_right = keys.end() < node_keys();

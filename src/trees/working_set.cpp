@@ -116,7 +116,8 @@ class WorkingSetTree final : public ModelTree<WorkingSetSchema> {
     while (!machine().at_root()) machine().up();
   }
 
-  // From the root and back. The nodes along both sides of the key lose their excuse for being small.
+  // From the root and back. The nodes along both sides of the key lose their excuse for being
+  // small.
   void lower_a_due_key() {
     const std::size_t index = descend_to_due_key();
     const Node::Entry entry = machine().node().entries[index];
