@@ -1,1 +1,8 @@
-belga_layer(trace)
+find_package(ZLIB REQUIRED)
+find_package(LibLZMA REQUIRED)
+find_package(simdjson REQUIRED)
+pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
+
+belga_layer(trace belga_storage)
+target_link_libraries(belga_trace PRIVATE
+  ZLIB::ZLIB LibLZMA::LibLZMA PkgConfig::ZSTD simdjson::simdjson)

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "trace/trace.hpp"
+
+namespace belga::trace {
+
+struct KeyFacts {
+  std::string_view bytes;  // As an index stores the key.
+  std::uint64_t requests = 0;
+  std::uint64_t rank = 0;                         // Its place among the keys in order, from 1.
+  std::optional<std::uint64_t> value_bytes = {};  // The size given with its first request.
+  bool exists_at_start = false;                   // It is loaded, or its first request reads it.
+};
+
+// The distinct keys of a trace. They are held in memory, at about 130 bytes each besides the key.
+class KeyTable {
+ public:
+  explicit KeyTable(const Trace& trace);
+  KeyTable(KeyTable&&) noexcept;
+  ~KeyTable();
+
+  std::span<const KeyFacts* const> in_order() const;
+  std::uint64_t rank_of(const Request& request) const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+// A trace as the paper's model sees it: searches for the keys 1..N. If the trace declares its keys
+// they stand for themselves and no table is kept; otherwise each is replaced by its rank.
+class Ranks {
+ public:
+  using Visit = std::function<void(std::span<const std::uint64_t>)>;
+
+  explicit Ranks(const Trace& trace);  // Which must outlive this.
+
+  const Trace& trace() const { return trace_; }
+  const std::optional<KeyTable>& table() const { return table_; }
+  std::uint64_t keys() const;
+  // Outside 1..keys() only for a key that the trace did not declare.
+  std::uint64_t of(const Request& request) const {
+    return table_ ? table_->rank_of(request) : request.number;
+  }
+
+  void play(const Visit& visit) const;     // In batches.
+  std::vector<std::uint64_t> all() const;  // For offline algorithms.
+
+ private:
+  const Trace& trace_;
+  std::optional<KeyTable> table_;
+};
+
+}  // namespace belga::trace

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "trace/input/lines.hpp"
+
+namespace belga::trace {
+
+struct Dialect {
+  char delimiter = ',';  // A space stands for any run of spaces.
+  bool comments = false;
+  bool trim_start = false;  // Spaces before, and after, an unquoted field are padding.
+  bool trim_end = false;
+};
+
+struct Field {
+  std::string_view text;
+  bool quoted = false;
+};
+
+// Splits delimited text into fields, with the quoting of RFC 4180. Empty rows are skipped.
+class Rows {
+ public:
+  Rows(Input& input, const Dialect& dialect, const LineRules& rules = {})
+      : lines_(input, rules), dialect_(dialect) {}
+
+  bool next();
+
+  // These describe the current row. The input's line number is that of the row's first line.
+  const std::vector<Field>& fields() const { return fields_; }
+  std::size_t width() const;  // Without the empty fields at the end.
+  bool is_comment() const { return comment_; }
+
+ private:
+  void split_plain(std::string_view line);
+  void split_quoted(std::string_view line);
+  void read_quoted_field(std::string_view& line, std::uint64_t first_line);
+  void add_field(std::string_view text, bool quoted);
+
+  Lines lines_;
+  Dialect dialect_;
+  std::vector<Field> fields_;
+  bool comment_ = false;
+  std::string unquoted_;
+};
+
+}  // namespace belga::trace

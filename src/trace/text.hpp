@@ -1,0 +1,70 @@
+// Small operations on text that every parser shares. None depends on the locale.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace belga::trace {
+
+constexpr bool is_blank(char c) { return c == ' ' || c == '\t'; }
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+constexpr std::string_view trim_start(std::string_view text) {
+  while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
+  return text;
+}
+
+constexpr std::string_view trim_end(std::string_view text) {
+  while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
+  return text;
+}
+
+constexpr std::string_view trim(std::string_view text) { return trim_end(trim_start(text)); }
+
+// Removes the first word, and the blanks before it, from `text`.
+constexpr std::string_view take_word(std::string_view& text) {
+  text = trim_start(text);
+  std::size_t size = 0;
+  while (size < text.size() && !is_blank(text[size])) ++size;
+  const std::string_view word = text.substr(0, size);
+  text.remove_prefix(size);
+  return word;
+}
+
+inline bool contains(std::string_view text, std::string_view part) {
+  return text.find(part) != std::string_view::npos;
+}
+
+inline bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words) {
+  return std::find(words.begin(), words.end(), word) != words.end();
+}
+
+// Decimal digits alone, with a value that fits.
+inline std::optional<std::uint64_t> parse_unsigned(std::string_view text) {
+  if (text.empty()) return std::nullopt;
+  std::uint64_t value = 0;
+  for (const char c : text) {
+    if (!is_digit(c) || __builtin_mul_overflow(value, 10, &value) ||
+        __builtin_add_overflow(value, c - '0', &value)) {
+      return std::nullopt;
+    }
+  }
+  return value;
+}
+
+// A finite number in any of the ways a spreadsheet writes one: " 12", "0.5", "1.2E+3".
+std::optional<double> parse_real(std::string_view text);
+// The same, for a size or a count, which must be whole. Keys are never read this loosely.
+std::optional<std::uint64_t> parse_amount(std::string_view text);
+
+std::string lower_case(std::string_view text);
+std::string with_commas(std::uint64_t number);
+std::string count_of(std::uint64_t number, std::string_view noun);  // "1 key", "1,000 keys".
+std::string join(const std::vector<std::string>& parts, std::string_view separator = ", ");
+
+}  // namespace belga::trace
