@@ -1,0 +1,1 @@
+belga_layer(bounds)

@@ -1,0 +1,1 @@
+belga_tests(bounds belga_bounds belga_trace)
