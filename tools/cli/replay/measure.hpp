@@ -1,0 +1,35 @@
+#pragma once
+
+#include <chrono>
+
+#include "cli/replay/engine.hpp"
+
+namespace belga::cli {
+
+// A tree or an index that has been built, as the measuring loop sees it.
+class Subject {
+ public:
+  virtual ~Subject() = default;
+
+  virtual void prepare(std::span<const trace::Request> /*batch*/) {}  // Not timed.
+  // Runs the request at this place in the batch. True if it is a search that found its key.
+  virtual bool run(std::size_t place, const trace::Request& request) = 0;
+  virtual void write_back() = 0;
+  virtual Cost cost() const = 0;  // So far.
+};
+
+// Fills in what `result` says of the counted requests.
+void measure(Subject& subject, const trace::Trace& trace, const ReplaySettings& settings,
+             ReplayResult& result);
+
+class Stopwatch {
+ public:
+  double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+}  // namespace belga::cli

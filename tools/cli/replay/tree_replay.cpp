@@ -1,0 +1,57 @@
+#include "cli/replay/measure.hpp"
+
+namespace belga::cli {
+namespace {
+
+Cost cost_of(const lab::Counters& counters) {
+  return {counters.reads, counters.writes, counters.model_cost, counters.path_switches};
+}
+
+class TreeSubject : public Subject {
+ public:
+  TreeSubject(lab::Tree& tree, const trace::Ranks& ranks) : tree_(tree), ranks_(ranks) {}
+
+  void prepare(std::span<const trace::Request> batch) override {
+    keys_.clear();
+    for (const trace::Request& request : batch) keys_.push_back(ranks_.of(request));
+  }
+  bool run(std::size_t place, const trace::Request& /*request*/) override {
+    return tree_.search(keys_[place]);
+  }
+  void write_back() override { tree_.flush(); }
+  Cost cost() const override { return cost_of(tree_.counters()); }
+
+ private:
+  lab::Tree& tree_;
+  const trace::Ranks& ranks_;
+  std::vector<lab::Key> keys_;
+};
+
+}  // namespace
+
+ReplayResult replay_tree(const std::string& name, lab::Options options, const trace::Ranks& ranks,
+                         const ReplaySettings& settings) {
+  const lab::TreeInfo info = lab::tree_info(name);
+  options.keys = ranks.keys();
+  lab::validate(name, options);
+  const std::vector<lab::Key> future = info.offline ? ranks.all() : std::vector<lab::Key>();
+  options.future = future;
+
+  const Stopwatch building;
+  lab::Tree tree(name, options);
+  ReplayResult result{.name = name,
+                      .switches_paths = info.switches_paths,
+                      .B = tree.options().B,
+                      .page_bytes = tree.options().page_bytes,
+                      .frames = tree.options().frames,
+                      .device = tree.options().device,
+                      .keys = options.keys,
+                      .build = cost_of(tree.build_counters()),
+                      .build_seconds = building.seconds()};
+  TreeSubject subject(tree, ranks);
+  measure(subject, ranks.trace(), settings, result);
+  result.file_bytes = tree.file_bytes();
+  return result;
+}
+
+}  // namespace belga::cli
