@@ -1,0 +1,26 @@
+find_package(benchmark REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(leveldb REQUIRED)
+find_package(OpenMP REQUIRED)
+foreach(module IN ITEMS lmdb rocksdb sqlite3 wiredtiger)
+  pkg_check_modules(${module} REQUIRED IMPORTED_TARGET ${module})
+endforeach()
+
+add_subdirectory(worker)
+add_custom_target(benchmarks)
+
+# One program a peer, so that no peer's library counts towards another's memory.
+function(belga_benchmark name source)
+  add_executable(bench-${name} ${source})
+  target_link_libraries(bench-${name} PRIVATE ${ARGN})
+  add_dependencies(benchmarks bench-${name})
+endfunction()
+
+belga_benchmark(belga peers/belga.cpp belga_worker belga_store)
+belga_benchmark(leveldb peers/leveldb.cpp belga_worker leveldb::leveldb)
+belga_benchmark(lmdb peers/lmdb.cpp belga_worker PkgConfig::lmdb)
+belga_benchmark(rocksdb peers/rocksdb.cpp belga_worker PkgConfig::rocksdb)
+belga_benchmark(sqlite peers/sqlite.cpp belga_worker PkgConfig::sqlite3)
+belga_benchmark(stxxl peers/stxxl.cpp belga_worker STXXL::stxxl OpenMP::OpenMP_CXX)
+belga_benchmark(wiredtiger peers/wiredtiger.cpp belga_worker PkgConfig::wiredtiger)
+belga_benchmark(device device.cpp belga_storage belga_trace benchmark::benchmark_main)

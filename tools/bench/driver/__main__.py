@@ -1,0 +1,120 @@
+"""Measures Belga beside its peers. docs/benchmarks.md has the method."""
+import argparse
+import os
+import signal
+import sys
+import tempfile
+from dataclasses import replace
+from fnmatch import fnmatch
+from functools import partial
+from pathlib import Path
+
+from . import report
+from .chart import draw_transfers
+from .plan import Method, Row, Size
+from .results import Results, describe_machine
+from .running import run_rows
+from .suites import all_suites, distinct
+from .tables import all_tables
+from .worker import Workshop
+
+ROOT = Path(__file__).resolve().parents[3]
+BUILD = ROOT / "build-bench"
+
+
+def command_line() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="tools/bench/run", description=__doc__)
+    add = parser.add_argument
+    add("names", nargs="*", metavar="NAME",
+        help="suites or rows, such as speed, transfers/zipf or 'ycsb/[ab]' (default: all)")
+    add("--only", metavar="LIST", default="*", help="only these contenders: adaptive,'rocksdb*'")
+    add("--except", dest="excluded", metavar="LIST", default="", help="all but these contenders")
+    add("--scale", type=float, default=1.0,
+        help="multiplies records, requests and memory, for a quick trial (0.01 to 10)")
+    add("--rounds", type=int, help="rounds of each timed row (default: the row's own)")
+    add("--jobs", type=int, default=os.cpu_count(), help="counted runs at a time (default: cores)")
+    add("--traces", type=Path, metavar="DIR", help="holds the real traces, else they are skipped")
+    add("--results", type=Path, metavar="DIR", default=BUILD / "results",
+        help="gathers the results of all runs (default: build-bench/results)")
+    add("--scratch", type=Path, metavar="DIR", default=BUILD,
+        help="a directory on the disk to measure (default: build-bench)")
+    add("--list", action="store_true", help="name the rows and their contenders, and stop")
+    add("--no-run", action="store_true", help="only report the results gathered so far")
+    add("--docs", action="store_true", help="refresh the tables and chart of docs/benchmarks.md")
+    return parser
+
+
+def check(options: argparse.Namespace) -> None:
+    if not 0.01 <= options.scale <= 10:
+        raise ValueError("--scale must be from 0.01 to 10")
+    if options.docs and options.scale != 1:
+        raise ValueError("the docs show the full scale, so --docs cannot go with --scale")
+    if options.jobs < 1 or (options.rounds is not None and options.rounds < 1):
+        raise ValueError("--jobs and --rounds must be at least 1")
+
+
+def chosen_rows(suites: dict[str, list[Row]], options: argparse.Namespace) -> list[Row]:
+    def listed(name: str, patterns: str) -> bool:
+        return any(fnmatch(name, pattern) for pattern in patterns.split(","))
+
+    rows: list[Row] = []
+    for name in options.names or suites:
+        found = suites.get(name) or [row for suite in suites.values() for row in suite
+                                     if fnmatch(row.name, name)]
+        if not found:
+            raise ValueError(f"no suite or row is called {name}; --list names them")
+        rows += found
+    rows = [replace(row, rounds=options.rounds or row.rounds, contenders=[
+        c for c in row.contenders
+        if listed(c.name, options.only) and not listed(c.name, options.excluded)])
+        for row in distinct(rows)]
+    if not any(row.contenders for row in rows):
+        raise ValueError("no contender is left in these rows; --list names them")
+    return [row for row in rows if row.contenders]
+
+
+def run(rows: list[Row], results: Results, options: argparse.Namespace) -> bool:
+    lacking = [row for row in rows if row.job.get("trace", "") is None]
+    for row in lacking:
+        print(f"{row.name} is skipped: its trace is not in --traces", file=sys.stderr)
+    with tempfile.TemporaryDirectory(prefix="belga-bench-", dir=options.scratch) as scratch:
+        return run_rows(Workshop(BUILD / "tools/bench", Path(scratch)),
+                        [row for row in rows if row not in lacking], options.jobs,
+                        partial(results.add, describe_machine(Path(scratch))))
+
+
+def main(options: argparse.Namespace) -> bool:
+    check(options)
+    suites = all_suites(Size(options.scale), options.traces)
+    rows = chosen_rows(suites, options)
+    if options.list:
+        for row in rows:
+            kind = "counted" if row.method is Method.COUNTED else "timed"
+            print(f"{row.name} ({kind}): {', '.join(c.name for c in row.contenders)}")
+        return True
+
+    options.results.mkdir(parents=True, exist_ok=True)
+    results = Results(options.results / "results.jsonl", options.scale)
+    succeeded = options.no_run or run(rows, results, options)
+
+    tables = all_tables(suites)
+    names = {row.name for row in rows}
+    touched = [table for table in tables if any(row.name in names for row in table.rows)]
+    print(report.as_markdown(touched, results), end="")
+    (options.results / "tables.md").write_text(report.as_markdown(tables, results))
+    if tables[0] in touched and report.measured(tables[0], results):
+        draw_transfers(results, suites["transfers"], options.results / report.CHART)
+    if options.docs:
+        report.refresh_docs(tables, results, ROOT / "docs/benchmarks.md")
+    return succeeded
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the stores are deleted.
+    try:
+        sys.exit(0 if main(command_line().parse_args()) else 2)
+    except (ValueError, OSError) as error:
+        print(f"tools/bench/run: {error}", file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,156 @@
+"""The named suites. A row that two suites share has one name, and runs once."""
+from dataclasses import replace
+from pathlib import Path
+from typing import Optional
+
+from .plan import (ADAPTIVE, BELGA, BTREE, INDEXES, KIB, LEVELDB, LMDB, LMDB_WRITE_MAP, MIB,
+                   ROCKSDB, ROW_CACHES, SQLITE, STXXL, WIREDTIGER, Contender, Job, Method, Row,
+                   Size, able, halves)
+
+GENERATED = ["hotset", "zipf", "shifting", "uniform", "sequential", "zipf-dense"]
+TRACES = {"OLTP": ("OLTP.lis", "arc", 776 * KIB),
+          "orm-busy": ("orm-busy.trace", "u32be", 316 * KIB),
+          "P3": ("P3.lis", "arc", 3176 * KIB)}
+SMALL_POOLS = [64 * KIB, 128 * KIB, 1024 * KIB]
+LOCAL_WORKLOADS = ["sequential", "finger", "repeat", "working-set", "zipf-dense", "uniform"]
+YCSB = {
+    "a": ("50% reads, 50% updates", {"read": 0.5, "update": 0.5}, "zipfian"),
+    "b": ("95% reads, 5% updates", {"read": 0.95, "update": 0.05}, "zipfian"),
+    "c": ("reads", {"read": 1.0}, "zipfian"),
+    "d": ("95% reads of the latest, 5% inserts", {"read": 0.95, "insert": 0.05}, "latest"),
+    "e": ("95% short scans, 5% inserts", {"scan": 0.95, "insert": 0.05}, "zipfian"),
+    "f": ("50% reads, 50% read-modify-writes", {"read": 0.5, "readmodifywrite": 0.5}, "zipfian"),
+}
+
+
+def counted(name: str, title: str, job: Job, contenders: list[Contender]) -> Row:
+    return Row(name, title, Method.COUNTED, {"task": "transfers"} | job, able(contenders, job))
+
+
+def generated(size: Size, workload: str, contenders: list[Contender]) -> Row:
+    job = size.store() | halves(size.of(4_000_000)) | {"workload": workload}
+    return counted(f"transfers/{workload}", workload, job, contenders)
+
+
+def transfers(size: Size, traces: Optional[Path]) -> list[Row]:
+    everyone = [*INDEXES, ROCKSDB, *ROW_CACHES, SQLITE, LEVELDB, WIREDTIGER, STXXL]
+    rows = [generated(size, workload, everyone) for workload in GENERATED]
+    zipf = generated(size, "zipf", everyone).job
+    rows.append(counted("transfers/zipf-puts", "zipf, 50% puts",
+                        zipf | {"put_share": 0.5, "writes": True}, everyone))
+    for name, (stem, layout, memory_bytes) in TRACES.items():
+        files = sorted(traces.glob(stem + "*")) if traces else []
+        job = {"trace": str(files[0]) if files else None, "format": layout,
+               "memory_bytes": memory_bytes}
+        rows.append(counted(f"transfers/{name}", f"{name}, {memory_bytes // KIB:,} KiB", job,
+                            everyone))
+    return rows
+
+
+def speed(size: Size) -> list[Row]:
+    def row(name: str, title: str, job: Job, contenders: list[Contender], rounds: int = 5) -> Row:
+        job = size.store() | {"workload": "uniform", "direct": True} | job
+        return Row(f"speed/{name}", title, Method.PAIRED, job, able(contenders, job), rounds)
+
+    roomy = {"memory_bytes": size.of(1024 * MIB)}
+    resident = roomy | {"resident": True, "requests": size.of(1_000_000)}
+    on_disk = {"task": "gets", "warmup": size.of(5_000), "requests": size.of(16_000)}
+    single = ADAPTIVE.named("single gets")
+    # A page cache is warm once it is full. A record cache must first meet the hot keys.
+    patient = [c.given(warmup=size.of(1_500_000), requests=size.of(50_000))
+               for c in (ADAPTIVE, *ROW_CACHES[-2:])]
+    return [
+        row("gets", "Uniform gets in memory", resident | {"task": "gets"}, [ADAPTIVE, LMDB], 7),
+        row("scan", "Full scan in memory",
+            resident | {"task": "scan", "requests": size.of(16_000_000)}, [ADAPTIVE, LMDB], 7),
+        row("load", "Sorted bulk load", roomy | {"task": "load"}, [ADAPTIVE, LMDB, LMDB_WRITE_MAP]),
+        row("inserts", "Random puts of new keys, batches of 1,000, no sync",
+            roomy | {"task": "insert", "batch": 1000}, [ADAPTIVE, LMDB_WRITE_MAP], 3),
+        row("overwrites", "Random puts of present keys, batches of 1,000, no sync",
+            resident | {"task": "overwrite", "batch": 1000, "requests": size.of(2_000_000)},
+            [ADAPTIVE, LMDB_WRITE_MAP], 3),
+        row("durable", "Durable single puts",
+            roomy | {"task": "insert", "records": size.of(3_000), "sync": True, "writes": True},
+            [ADAPTIVE, ROCKSDB]),
+        row("two-threads", "Gets in memory on 2 threads", resident | {"task": "gets"},
+            [ADAPTIVE.given(threads=2, requests=size.of(2_000_000)), single], 7),
+        row("multi-get", "Uniform gets from disk, `multi_get` of 32", on_disk,
+            [ADAPTIVE.given(batch=32), single]),
+        row("eight-threads", "Uniform gets from disk on 8 threads", on_disk,
+            [ADAPTIVE.given(threads=8), single]),
+        row("hotset", "Hotset gets from disk",
+            on_disk | {"workload": "hotset", "warmup": size.of(10_000), "requests": size.of(5_000)},
+            [*patient, ROCKSDB, SQLITE, LEVELDB, WIREDTIGER, STXXL]),
+    ]
+
+
+def ycsb(size: Size) -> list[Row]:
+    rows = []
+    for letter, (title, shares, distribution) in YCSB.items():
+        requests = size.of(2_000 if "scan" in shares else 15_000)
+        properties = {"readproportion": 0, "updateproportion": 0, "maxscanlength": 100,
+                      "requestdistribution": distribution}
+        properties |= {f"{operation}proportion": share for operation, share in shares.items()}
+        job = {"task": "ycsb", "records": size.of(256_000), "memory_bytes": size.of(16 * MIB),
+               "direct": True, "writes": letter != "c", "warmup": requests, "requests": requests,
+               "ycsb": {name: str(value) for name, value in properties.items()}}
+        rows.append(Row(f"ycsb/{letter}", f"{letter.upper()}: {title}", Method.PAIRED, job,
+                        [ADAPTIVE, ROCKSDB, ROW_CACHES[1]], 3))
+    return rows
+
+
+def scale(size: Size) -> list[Row]:
+    def both(requests: int = 0) -> list[Contender]:
+        return [ADAPTIVE.named(name, **size.store(times), **halves(requests * times))
+                for name, times in (("large", 10), ("standard", 1))]
+
+    def row(name: str, title: str, job: Job, contenders: list[Contender]) -> Row:
+        return Row(f"scale/{name}", title, Method.COUNTED, job, contenders)
+
+    crash = {"workload": "uniform", "put_share": 1, "requests": size.of(200_000)}
+    lookups = {"uniform": 400_000, "zipf": 4_000_000, "hotset": 4_000_000}
+    return [
+        *(row(workload, f"Transfers per lookup, {workload}",
+              {"task": "transfers", "workload": workload}, both(size.of(requests)))
+          for workload, requests in lookups.items()),
+        row("open", "Pages read to open after a clean close", {"task": "open"}, both()),
+        row("recover", "Pages read to open after 200,000 puts and a kill",
+            {"task": "open", "crash": crash}, both()),
+        Row("scale/load", "Bulk load, ns per record", Method.PAIRED,
+            {"task": "load", "direct": True}, both(), 3),
+    ]
+
+
+def device() -> list[Row]:
+    contenders = [Contender(name, "device") for name in ("belga", "bare")]
+    return [Row(f"device/{way}", f"Random {way} of 4 KiB", Method.DEVICE, {"way": way},
+                contenders, 15) for way in ("read", "write")]
+
+
+def belga_index(size: Size) -> list[Row]:
+    pair = [BELGA, BTREE]
+    rows = [generated(size, workload, pair)
+            for workload in ("uniform", "zipf", "hotset", "sequential")]
+    for workload in LOCAL_WORKLOADS:
+        for memory_bytes in SMALL_POOLS:
+            job = size.store() | halves(size.of(100_000))
+            job |= {"workload": workload, "memory_bytes": memory_bytes}
+            rows.append(counted(f"belga-index/{workload}-{memory_bytes // KIB}K", workload, job,
+                                pair))
+    ascending = size.store() | {"task": "insert", "workload": "sequential", "direct": True}
+    return [*rows, Row("belga-index/ascending", "Ascending puts", Method.PAIRED, ascending, pair)]
+
+
+def all_suites(size: Size, traces: Optional[Path]) -> dict[str, list[Row]]:
+    return {"transfers": transfers(size, traces), "speed": speed(size), "ycsb": ycsb(size),
+            "scale": scale(size), "device": device(), "belga-index": belga_index(size)}
+
+
+def distinct(rows: list[Row]) -> list[Row]:
+    """Joins rows of the same name."""
+    by_name: dict[str, Row] = {}
+    for row in rows:
+        earlier = by_name.get(row.name, row).contenders
+        later = [c for c in row.contenders if c not in earlier]
+        by_name[row.name] = replace(row, contenders=earlier + later)
+    return list(by_name.values())

@@ -1,0 +1,185 @@
+"""The Markdown tables. A figure that was not measured is a dash."""
+from dataclasses import dataclass
+from statistics import median
+from typing import Callable, Optional
+
+from .plan import KIB, MIB, ROW_CACHES, Method, Row
+from .results import Results
+from .suites import LOCAL_WORKLOADS, SMALL_POOLS
+
+LABELS = {"adaptive": "`adaptive`", "btree": "`btree`", "belga": "`belga`", "rocksdb": "RocksDB",
+          "rocksdb-row": "RocksDB, row cache", "sqlite": "SQLite", "leveldb": "LevelDB",
+          "wiredtiger": "WiredTiger", "stxxl": "stxxl::map"}
+OTHER_LABELS = {"lmdb": "LMDB", "lmdb-write-map": "LMDB, write map",
+                "single gets": "`adaptive`, single gets on 1 thread"} | {
+    c.name: f"RocksDB, {c.job['row_cache_share']:.0%} row cache" for c in ROW_CACHES}
+ABSENT = "–"
+
+Lines = list[list[str]]
+
+
+def show(value: Optional[float], form: str, unit: float = 1) -> str:
+    return ABSENT if value is None else format(value / unit, form)
+
+
+def show_rate(rate: Optional[float]) -> str:
+    if rate is None:
+        return ABSENT
+    unit, suffix = (1e6, "M") if rate >= 999_500 else (1e3, "k") if rate >= 999.5 else (1, "")
+    return f"{rate / unit:.3g}{suffix}"
+
+
+def ratio(ours: Optional[float], theirs: Optional[float]) -> Optional[float]:
+    return ours / theirs if ours is not None and theirs else None
+
+
+def column_figure(results: Results, row: Row, column: str, figure: str) -> Optional[float]:
+    """The row cache's column is whichever of its shares made the fewest transfers."""
+    if column == "rocksdb-row":
+        costs = [(cost, c.name) for c in ROW_CACHES
+                 if (cost := results.median(row, c.name, "io_per_request")) is not None]
+        column = min(costs)[1] if costs else column
+    return results.median(row, column, figure)
+
+
+def fastest_other(results: Results, row: Row) -> str:
+    return max((c.name for c in row.contenders[1:]),
+               key=lambda name: results.median(row, name, "per_second") or 0)
+
+
+def paired_ratio(results: Results, row: Row, first: str, second: str) -> str:
+    """How many times as fast the first is: the median over the rounds, and their range."""
+    ratios = [ours / theirs for ours, theirs in zip(results.rounds(row, first, "per_second"),
+                                                    results.rounds(row, second, "per_second"))]
+    return f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})" if ratios else ABSENT
+
+
+def transfers(results: Results, rows: list[Row]) -> Lines:
+    lines = [["Workload", *LABELS.values()]]
+    for row in rows:
+        costs = [column_figure(results, row, column, "io_per_request") for column in LABELS]
+        least = show(min((cost for cost in costs if cost is not None), default=None), ".3f")
+        cells = [show(cost, ".3f") for cost in costs]
+        lines.append([row.title, *(f"**{c}**" if c == least != ABSENT else c for c in cells)])
+    return lines
+
+
+def footprint(results: Results, rows: list[Row]) -> Lines:
+    lookups, puts = (next(row for row in rows if row.name == f"transfers/{name}")
+                     for name in ("zipf", "zipf-puts"))
+    lines = [["Store", "Files, MiB", "Peak memory, MiB", "With puts: peak memory, MiB",
+              "Reads", "Writes", "Log bytes"]]
+    for column, label in LABELS.items():
+        def figure(row: Row, name: str) -> Optional[float]:
+            if column == "stxxl" and name == "peak_bytes":
+                return None  # Its process also holds the records that it loads.
+            return column_figure(results, row, column, name)
+        lines.append([label, show(figure(lookups, "file_bytes"), ".0f", MIB),
+                      *(show(figure(row, "peak_bytes"), ".1f", MIB) for row in (lookups, puts)),
+                      *(show(ratio(figure(puts, name), figure(puts, "requests")), form)
+                        for name, form in (("reads", ".3f"), ("writes", ".3f"),
+                                           ("log_bytes", ".0f")))])
+    return lines
+
+
+def speed(results: Results, rows: list[Row]) -> Lines:
+    lines = [["Work", "`adaptive`, per second", "Against", "Per second", "Ratio (range)"]]
+    for row in rows:
+        other = fastest_other(results, row)
+        lines.append([row.title, show_rate(results.median(row, "adaptive", "per_second")),
+                      (LABELS | OTHER_LABELS)[other],
+                      show_rate(results.median(row, other, "per_second")),
+                      paired_ratio(results, row, "adaptive", other)])
+    return lines
+
+
+def ycsb(results: Results, rows: list[Row]) -> Lines:
+    lines = [["Workload", "`adaptive`, per second", "p99, µs", "RocksDB, per second", "p99, µs",
+              "With row cache, per second", "p99, µs", "Ratio to the faster (range)"]]
+    for row in rows:
+        cells = [cell for c in row.contenders
+                 for cell in (show_rate(results.median(row, c.name, "per_second")),
+                              show(results.median(row, c.name, "p99_seconds"), ",.0f", 1e-6))]
+        lines.append([row.title, *cells,
+                      paired_ratio(results, row, "adaptive", fastest_other(results, row))])
+    return lines
+
+
+def scale(results: Results, rows: list[Row]) -> Lines:
+    def line(title: str, form: str, figure: Callable[[str], Optional[float]]) -> list[str]:
+        standard, large = figure("standard"), figure("large")
+        return [title, show(standard, form), show(large, form), show(ratio(large, standard), ".2f")]
+
+    def measured(row: Row) -> list[str]:
+        if row.job["task"] == "load":
+            return line(row.title, ".0f", lambda c: ratio(1e9, results.median(row, c, "per_second")))
+        name, form = ("reads", ",.0f") if row.job["task"] == "open" else ("io_per_request", ".3f")
+        return line(row.title, form, lambda c: results.median(row, c, name))
+
+    def excess_mib(name: str) -> Optional[float]:
+        excesses = [peak - c.job["memory_bytes"] for row in rows for c in row.contenders
+                    if c.name == name for peak in results.rounds(row, name, "peak_bytes")]
+        return max(excesses) / MIB if excesses else None
+
+    sizes = [f"{c.job['records'] / 1e6:g}M records, {c.job['memory_bytes'] / MIB:.3g} MiB"
+             for c in reversed(rows[0].contenders)]
+    return [["Figure", *sizes, "Ratio"], *map(measured, rows),
+            line("Peak memory beyond the budget in any of these, MiB", ".1f", excess_mib)]
+
+
+def device(results: Results, rows: list[Row]) -> Lines:
+    return [["Transfer", "Through the pool, µs", "Bare call, µs", "Ratio of times (range)"]] + [
+        [row.title, *(show(ratio(1e6, results.median(row, c.name, "per_second")), ".1f")
+                      for c in row.contenders), paired_ratio(results, row, "bare", "belga")]
+        for row in rows]
+
+
+def belga_index(results: Results, rows: list[Row]) -> Lines:
+    def of_btree(row: Row, figure: str) -> str:
+        return show(ratio(*(results.median(row, c, figure) for c in ("belga", "btree"))), ".2f")
+
+    lines = [["Work", "Transfers", "File size", "Time"]]
+    for row in rows:
+        counted = row.method is Method.COUNTED
+        lines.append([row.title, of_btree(row, "io_per_request") if counted else ABSENT,
+                      of_btree(row, "file_bytes"), ABSENT if counted else of_btree(row, "seconds")])
+    return lines
+
+
+def small_pools(results: Results, rows: list[Row]) -> Lines:
+    def cell(row: Row) -> str:
+        belga, btree = (show(results.median(row, c, "io_per_request"), ".3f")
+                        for c in ("belga", "btree"))
+        wins = ABSENT not in (belga, btree) and float(belga) < float(btree)
+        return f"**{belga}** / {btree}" if wins else f"{belga} / {btree}"
+
+    return [["Workload", *(f"{size // KIB:,} KiB" for size in SMALL_POOLS)]] + [
+        [workload, *(cell(row) for row in rows if row.title == workload)]
+        for workload in LOCAL_WORKLOADS]
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    rows: list[Row]
+    make: Callable[[Results, list[Row]], Lines]
+
+    def markdown(self, results: Results) -> str:
+        header, *body = self.make(results, self.rows)
+        rule = ["---" if title in (header[0], "Against") else "--:" for title in header]
+        return "".join(f"| {' | '.join(line)} |\n" for line in (header, rule, *body))
+
+
+def all_tables(suites: dict[str, list[Row]]) -> list[Table]:
+    small = [row for row in suites["belga-index"]
+             if row.method is Method.COUNTED and row.name.startswith("belga-index/")]
+    return [Table("transfers", suites["transfers"], transfers),
+            Table("footprint", [row for row in suites["transfers"]
+                                if row.job.get("workload") == "zipf"], footprint),
+            Table("speed", suites["speed"], speed),
+            Table("ycsb", suites["ycsb"], ycsb),
+            Table("scale", suites["scale"], scale),
+            Table("device", suites["device"], device),
+            Table("belga-index", [row for row in suites["belga-index"] if row not in small],
+                  belga_index),
+            Table("small-pools", small, small_pools)]

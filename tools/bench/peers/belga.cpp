@@ -1,0 +1,63 @@
+// Belga through its public interface. The variant is the index; everything else is the default.
+#include <map>
+
+#include "store/access.hpp"
+#include "worker/peer.hpp"
+
+namespace belga::bench {
+namespace {
+
+Options options_for(const Settings& settings) {
+  const std::map<std::string, Index> indexes{
+      {"btree", Index::btree}, {"belga", Index::belga}, {"adaptive", Index::adaptive}};
+  return {.memory_bytes = settings.memory_bytes,
+          .index = indexes.at(settings.variant),
+          .sync = settings.sync,
+          .direct_io = settings.direct};
+}
+
+class BelgaPeer final : public Peer {
+ public:
+  explicit BelgaPeer(const Settings& settings)
+      : db_(settings.directory / "store", options_for(settings)) {
+    if (settings.direct && !store::Access::engine(db_).is_direct()) {
+      throw std::runtime_error("direct I/O is refused here; choose another --scratch");
+    }
+  }
+
+  void load(const RecordSource& next) override { db_.bulk_load(next); }
+  bool get(std::string_view key, std::string& value) override { return db_.get(key, value); }
+  void put(std::string_view key, std::string_view value) override { db_.put(key, value); }
+  void close() override { db_.close(); }
+  std::uint64_t log_bytes() override { return db_.io_stats().log_bytes; }
+
+  void put_batch(std::span<const Record> records) override {
+    batch_.clear();
+    for (const Record& record : records) batch_.put(record.key, record.value);
+    db_.write(batch_);
+  }
+  ScanTotals scan(std::string_view from, std::uint64_t limit) override {
+    ScanTotals totals;
+    for (const Record record : db_.scan({std::string(from)})) {
+      totals.add(record.value.data());
+      if (totals.records == limit) break;
+    }
+    return totals;
+  }
+  std::vector<std::optional<std::string>> multi_get(
+      std::span<const std::string_view> keys) override {
+    return db_.multi_get(keys);
+  }
+
+ private:
+  Db db_;
+  WriteBatch batch_;
+};
+
+}  // namespace
+
+std::unique_ptr<Peer> open_peer(const Settings& settings) {
+  return std::make_unique<BelgaPeer>(settings);
+}
+
+}  // namespace belga::bench

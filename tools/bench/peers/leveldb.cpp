@@ -1,0 +1,112 @@
+// LevelDB. By default it maps its tables, which escapes both the budget and the kernel's counts,
+// so here it reads them with pread.
+#include <fcntl.h>
+#include <leveldb/cache.h>
+#include <leveldb/db.h>
+#include <leveldb/env.h>
+#include <leveldb/write_batch.h>
+#include <unistd.h>
+
+#include <cstring>
+
+#include "lsm.hpp"
+#include "worker/task.hpp"
+
+namespace belga::bench {
+namespace {
+
+leveldb::Slice slice(std::string_view bytes) { return {bytes.data(), bytes.size()}; }
+
+class UnmappedTable final : public leveldb::RandomAccessFile {
+ public:
+  UnmappedTable(int descriptor, bool direct) : descriptor_(descriptor), direct_(direct) {}
+  ~UnmappedTable() override { ::close(descriptor_); }
+
+  leveldb::Status Read(std::uint64_t offset, std::size_t bytes, leveldb::Slice* result,
+                       char* into) const override {
+    const ssize_t got = (direct_ ? direct_pread : ::pread)(descriptor_, into, bytes, offset);
+    if (got < 0) return leveldb::Status::IOError(std::strerror(errno));
+    *result = {into, static_cast<std::size_t>(got)};
+    return {};
+  }
+
+ private:
+  int descriptor_;
+  bool direct_;
+};
+
+class UnmappedEnv final : public leveldb::EnvWrapper {
+ public:
+  explicit UnmappedEnv(bool direct) : EnvWrapper(Env::Default()), direct_(direct) {}
+
+  leveldb::Status NewRandomAccessFile(const std::string& name,
+                                      leveldb::RandomAccessFile** file) override {
+    const int descriptor = ::open(name.c_str(), O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0) return leveldb::Status::IOError(name, std::strerror(errno));
+    *file = new UnmappedTable(descriptor, direct_);
+    return {};
+  }
+
+ private:
+  bool direct_;
+};
+
+class LevelPeer final : public LsmPeer {
+ public:
+  explicit LevelPeer(const Settings& settings)
+      : environment_(settings.direct),
+        cache_(leveldb::NewLRUCache(cache_bytes(settings) - index_bytes(settings))) {
+    writing_.sync = settings.sync;
+    leveldb::Options options;
+    options.create_if_missing = true;
+    options.env = &environment_;
+    options.compression = leveldb::kNoCompression;
+    options.block_size = page_bytes;
+    options.block_cache = cache_.get();
+    if (settings.writes) options.write_buffer_size = write_buffer_bytes(settings);
+    leveldb::DB* db = nullptr;
+    check(leveldb::DB::Open(options, settings.directory, &db));
+    db_.reset(db);
+  }
+
+  void load(const RecordSource& next) override {
+    constexpr std::size_t batch_bytes = 64 << 10;
+    leveldb::WriteBatch batch;
+    while (const std::optional<Record> record = next()) {
+      batch.Put(slice(record->key), slice(record->value));
+      if (batch.ApproximateSize() < batch_bytes) continue;
+      check(db_->Write({}, &batch));
+      batch.Clear();
+    }
+    check(db_->Write({}, &batch));
+    db_->CompactRange(nullptr, nullptr);
+  }
+  bool get(std::string_view key, std::string& value) override {
+    return found(db_->Get({}, slice(key), &value));
+  }
+  void put(std::string_view key, std::string_view value) override {
+    check(db_->Put(writing_, slice(key), slice(value)));
+  }
+  void close() override { db_.reset(); }
+
+ private:
+  // Indexes are held beside the cache. An entry has three lengths, a 16-byte internal key, a block
+  // handle and a restart point.
+  static std::size_t index_bytes(const Settings& settings) {
+    constexpr std::size_t entry_bytes = 3 + 16 + 5 + 4;
+    return bytes_in(settings.directory) / page_bytes * entry_bytes;
+  }
+
+  UnmappedEnv environment_;
+  std::unique_ptr<leveldb::Cache> cache_;
+  leveldb::WriteOptions writing_;
+  std::unique_ptr<leveldb::DB> db_;
+};
+
+}  // namespace
+
+std::unique_ptr<Peer> open_peer(const Settings& settings) {
+  return std::make_unique<LevelPeer>(settings);
+}
+
+}  // namespace belga::bench

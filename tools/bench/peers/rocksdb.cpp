@@ -1,0 +1,113 @@
+// RocksDB, with a share of its budget as a row cache if the settings give one.
+#include <rocksdb/cache.h>
+#include <rocksdb/db.h>
+#include <rocksdb/filter_policy.h>
+#include <rocksdb/sst_file_writer.h>
+#include <rocksdb/table.h>
+
+#include "lsm.hpp"
+
+namespace belga::bench {
+namespace {
+
+class RocksPeer final : public LsmPeer {
+ public:
+  explicit RocksPeer(const Settings& settings) : settings_(settings) {
+    writing_.sync = settings.sync;
+    // Always opened for writing, because a read-only store bypasses the row cache.
+    rocksdb::DB* db = nullptr;
+    check(rocksdb::DB::Open(options(), settings.directory, &db));
+    db_.reset(db);
+  }
+
+  // Ingested tables land on the last level, as after a full compaction.
+  void load(const RecordSource& next) override {
+    const rocksdb::Options options = db_->GetOptions();
+    std::vector<std::string> tables;
+    for (std::optional<Record> record = next(); record;) {
+      rocksdb::SstFileWriter table({}, options, nullptr, true, rocksdb::Env::IO_TOTAL,
+                                   /*skip_filters=*/true);
+      tables.push_back(settings_.directory / ("load-" + std::to_string(tables.size())));
+      check(table.Open(tables.back()));
+      for (; record && table.FileSize() < options.target_file_size_base; record = next()) {
+        check(table.Put(record->key, record->value));
+      }
+      check(table.Finish());
+    }
+    rocksdb::IngestExternalFileOptions ingestion;
+    ingestion.move_files = true;
+    check(db_->IngestExternalFile(tables, ingestion));
+  }
+  bool get(std::string_view key, std::string& value) override {
+    return found(db_->Get(reading_, key, &value));
+  }
+  void put(std::string_view key, std::string_view value) override {
+    check(db_->Put(writing_, key, value));
+  }
+  void close() override {
+    check(db_->Flush({}));
+    check(db_->Close());
+  }
+
+  ScanTotals scan(std::string_view from, std::uint64_t limit) override {
+    const std::unique_ptr<rocksdb::Iterator> cursor(db_->NewIterator(reading_));
+    ScanTotals totals;
+    for (cursor->Seek(from); cursor->Valid(); cursor->Next()) {
+      totals.add(cursor->value().data());
+      if (totals.records == limit) break;
+    }
+    check(cursor->status());
+    return totals;
+  }
+
+ private:
+  // One shard, so that a small cache is still one LRU.
+  static std::shared_ptr<rocksdb::Cache> lru(std::size_t bytes) {
+    return rocksdb::NewLRUCache(bytes, /*num_shard_bits=*/0);
+  }
+
+  static rocksdb::TableFactory* tables_with_cache(std::size_t bytes) {
+    rocksdb::BlockBasedTableOptions tables;
+    tables.block_size = page_bytes;
+    tables.block_align = true;
+    tables.block_cache = lru(bytes);
+    tables.cache_index_and_filter_blocks = true;
+    tables.metadata_cache_options.unpartitioned_pinning = rocksdb::PinningTier::kAll;
+    tables.index_block_restart_interval = 16;
+    tables.filter_policy.reset(rocksdb::NewBloomFilterPolicy(bloom_bits_per_key));
+    return rocksdb::NewBlockBasedTableFactory(tables);
+  }
+
+  rocksdb::Options options() const {
+    const auto row_bytes = static_cast<std::size_t>(static_cast<double>(cache_bytes(settings_)) *
+                                                    settings_.row_cache_share);
+    rocksdb::Options options;
+    options.create_if_missing = true;
+    options.compression = rocksdb::kNoCompression;
+    options.table_factory.reset(tables_with_cache(cache_bytes(settings_) - row_bytes));
+    if (row_bytes > 0) options.row_cache = lru(row_bytes);
+    options.optimize_filters_for_hits = true;
+    options.write_buffer_size = write_buffer_bytes(settings_);
+    options.target_file_size_base = std::max<std::size_t>(settings_.memory_bytes / 2, 1 << 22);
+    options.max_bytes_for_level_base = 2 * settings_.memory_bytes;
+    options.level_compaction_dynamic_level_bytes = true;
+    options.use_direct_reads = settings_.direct;
+    options.use_direct_io_for_flush_and_compaction = settings_.direct;
+    options.info_log_level = rocksdb::HEADER_LEVEL;
+    options.stats_dump_period_sec = 0;
+    return options;
+  }
+
+  Settings settings_;
+  rocksdb::ReadOptions reading_;
+  rocksdb::WriteOptions writing_;
+  std::unique_ptr<rocksdb::DB> db_;
+};
+
+}  // namespace
+
+std::unique_ptr<Peer> open_peer(const Settings& settings) {
+  return std::make_unique<RocksPeer>(settings);
+}
+
+}  // namespace belga::bench

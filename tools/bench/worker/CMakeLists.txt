@@ -1,0 +1,1 @@
+belga_layer(worker belga_storage belga_trace nlohmann_json::nlohmann_json)

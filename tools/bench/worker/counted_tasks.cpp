@@ -1,0 +1,88 @@
+// Tasks whose figures are the kernel's counts. Each has one round.
+#include <csignal>
+
+#include "worker/kernel.hpp"
+#include "worker/task.hpp"
+
+namespace belga::bench {
+namespace {
+
+struct Requests {
+  std::uint64_t warmup;
+  std::uint64_t counted;
+  std::function<trace::Generator::Step()> next;
+};
+
+Requests requests_of(const Job& job) {
+  return {job.warmup, job.requests, [source = job.generator()]() mutable { return source.next(); }};
+}
+
+void serve_requests(Peer& peer, Requests& requests, std::uint64_t count, Value& value) {
+  std::string answer;
+  for (std::uint64_t i = 0; i < count; ++i) {
+    const trace::Generator::Step step = requests.next();
+    const NumberKey key(step.key);
+    if (step.put) {
+      peer.put(key.view(), value.next_of(key.view()));
+    } else {
+      const bool found = peer.get(key.view(), answer);
+      check_answer(key.view(), found, answer);
+    }
+  }
+}
+
+double in_pages(std::uint64_t bytes) { return static_cast<double>(bytes) / page_bytes; }
+
+}  // namespace
+
+Round transfers_task(const Job& job) {
+  forgo_io_uring();
+  return [job]() -> Figures {
+    Requests requests = requests_of(job);
+    const std::unique_ptr<Peer> peer = open_peer(job.settings);
+    if (job.load_first) peer->load(records_of(job));
+    Value value;
+    serve_requests(*peer, requests, requests.warmup, value);
+
+    const std::uint64_t log_before = peer->log_bytes();
+    const CallBytes before = process_call_bytes();
+    serve_requests(*peer, requests, requests.counted, value);
+    peer->close();
+    const CallBytes after = process_call_bytes();
+    const std::uint64_t log_bytes = peer->log_bytes() - log_before;
+
+    const double reads = in_pages(after.read - before.read);
+    const double writes = in_pages(after.written - before.written - log_bytes);
+    return {{"requests", requests.counted},
+            {"reads", reads},
+            {"writes", writes},
+            {"io_per_request", (reads + writes) / requests.counted},
+            {"log_bytes", log_bytes},
+            {"file_bytes", bytes_in(job.settings.directory)}};
+  };
+}
+
+Round open_task(const Job& job) {
+  forgo_io_uring();
+  return [job]() -> Figures {
+    std::unique_ptr<Peer> peer;
+    const CallBytes before = process_call_bytes();
+    const double seconds = seconds_of([&] { peer = open_peer(job.settings); });
+    const CallBytes after = process_call_bytes();
+    return {{"seconds", seconds},
+            {"reads", in_pages(after.read - before.read)},
+            {"writes", in_pages(after.written - before.written)}};
+  };
+}
+
+// Serves the requests, and has its process killed with the store open.
+Round crash_task(const Job& job) {
+  const std::unique_ptr<Peer> peer = open_peer(job.settings);
+  Requests requests = requests_of(job);
+  Value value;
+  serve_requests(*peer, requests, requests.counted, value);
+  std::raise(SIGKILL);
+  throw std::runtime_error("the process outlived its kill");
+}
+
+}  // namespace belga::bench

@@ -1,0 +1,68 @@
+// bench-PEER JOB: sets up the job, given as JSON, and prints an empty line. Then it runs a round
+// for each line of input, and prints the round's figures as a line of JSON.
+#include <iostream>
+#include <nlohmann/json.hpp>
+
+#include "worker/kernel.hpp"
+#include "worker/task.hpp"
+
+namespace belga::bench {
+namespace {
+
+Job parse_job(const nlohmann::json& fields) {
+  const auto take = [&](const char* name, auto& into) {
+    if (fields.contains(name)) fields[name].get_to(into);
+  };
+  Job job;
+  job.settings.directory = fields.at("directory").get<std::string>();
+  take("variant", job.settings.variant);
+  take("memory_bytes", job.settings.memory_bytes);
+  take("direct", job.settings.direct);
+  take("sync", job.settings.sync);
+  take("writes", job.settings.writes);
+  take("row_cache_share", job.settings.row_cache_share);
+  take("records", job.records);
+  take("warmup", job.warmup);
+  take("requests", job.requests);
+  take("workload", job.workload);
+  take("put_share", job.put_share);
+  take("trace", job.trace);
+  take("format", job.format);
+  take("ycsb", job.ycsb);
+  take("threads", job.threads);
+  take("batch", job.batch);
+  take("resident", job.resident);
+  take("load_first", job.load_first);
+  return job;
+}
+
+Round set_up(const nlohmann::json& fields) {
+  const std::map<std::string, Round (*)(const Job&)> tasks{
+      {"transfers", transfers_task}, {"open", open_task},          {"crash", crash_task},
+      {"gets", gets_task},           {"scan", scan_task},          {"load", load_task},
+      {"insert", insert_task},       {"overwrite", overwrite_task}};
+  return tasks.at(fields.at("task").get<std::string>())(parse_job(fields));
+}
+
+void serve(const char* job) {
+  const Round round = set_up(nlohmann::json::parse(job));
+  std::cout << std::endl;
+  for (std::string line; std::getline(std::cin, line);) {
+    Figures figures = round();
+    figures["peak_bytes"] = peak_memory_bytes();
+    std::cout << nlohmann::json(figures) << std::endl;
+  }
+}
+
+}  // namespace
+}  // namespace belga::bench
+
+int main(int argc, char** argv) {
+  try {
+    if (argc != 2) throw std::runtime_error("this program is run by tools/bench/run");
+    belga::bench::serve(argv[1]);
+  } catch (const std::exception& error) {
+    std::cerr << argv[0] << ": " << error.what() << '\n';
+    return 2;
+  }
+}

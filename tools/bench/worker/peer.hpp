@@ -1,0 +1,66 @@
+// What a store must offer to be measured. Each file in peers/ implements it for one store.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <span>
+#include <stdexcept>
+
+#include "belga/db.hpp"
+#include "worker/records.hpp"
+
+namespace belga::bench {
+
+inline constexpr std::size_t page_bytes = 4096;
+inline constexpr std::uint64_t no_scan_limit = ~std::uint64_t{0};
+
+struct Settings {
+  std::filesystem::path directory;  // Exists, and is empty or holds this peer's store.
+  std::string variant;              // The peer's own choice, such as an index.
+  std::size_t memory_bytes = 0;
+  bool direct = false;
+  bool sync = false;    // Each write is durable.
+  bool writes = false;  // The workload has puts, for which a peer may set memory aside.
+  double row_cache_share = 0;
+};
+
+struct ScanTotals {
+  std::uint64_t records = 0;
+  std::uint64_t stamps = 0;
+
+  void add(const void* value) {
+    ++records;
+    stamps += stamp_in(value);
+  }
+};
+
+class Peer {
+ public:
+  virtual ~Peer() = default;
+
+  // Fills an empty store durably from ascending records, in the layout that is best for reading.
+  virtual void load(const RecordSource& next) = 0;
+  virtual bool get(std::string_view key, std::string& value) = 0;
+  virtual void put(std::string_view key, std::string_view value) = 0;
+  // Writes back all that is dirty. Only log_bytes may be called afterwards.
+  virtual void close() = 0;
+  // The part of the bytes written so far that went to a log.
+  virtual std::uint64_t log_bytes() { return 0; }
+
+  // Only the peers of the rows that need these have them.
+  virtual void put_batch(std::span<const Record> /*records*/) { lacks("batches"); }
+  virtual ScanTotals scan(std::string_view /*from*/, std::uint64_t /*limit*/) { lacks("scans"); }
+  virtual std::vector<std::optional<std::string>> multi_get(
+      std::span<const std::string_view> /*keys*/) {
+    lacks("multi_get");
+  }
+
+ private:
+  [[noreturn]] static void lacks(const std::string& what) {
+    throw std::runtime_error("this peer's adapter has no " + what);
+  }
+};
+
+std::unique_ptr<Peer> open_peer(const Settings& settings);
+
+}  // namespace belga::bench

@@ -1,0 +1,41 @@
+#include "worker/task.hpp"
+
+namespace belga::bench {
+
+std::uint64_t bytes_in(const std::filesystem::path& directory) {
+  std::uint64_t bytes = 0;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(directory)) {
+    if (entry.is_regular_file()) bytes += entry.file_size();
+  }
+  return bytes;
+}
+
+RecordSource records_of(const Job& job) { return records_up_to(job.records); }
+
+std::vector<NumberKey> draw_keys(trace::Generator& generator, std::uint64_t count) {
+  std::vector<NumberKey> keys(count);
+  for (NumberKey& key : keys) key = NumberKey(generator.next().key);
+  return keys;
+}
+
+void get_each(Peer& peer, std::span<const NumberKey> keys) {
+  std::string answer;
+  for (const NumberKey& key : keys) {
+    const bool found = peer.get(key.view(), answer);
+    check_answer(key.view(), found, answer);
+  }
+}
+
+std::shared_ptr<Peer> open_warm(const Job& job) {
+  std::shared_ptr<Peer> peer = open_peer(job.settings);
+  if (job.load_first) peer->load(records_of(job));
+  if (job.resident) {
+    // The scan is the quick way in. The gets are for a cache that does not keep what a scan read.
+    peer->scan({}, no_scan_limit);
+    trace::Generator every_key({.kind = "sequential", .keys = job.records});
+    get_each(*peer, draw_keys(every_key, job.records));
+  }
+  return peer;
+}
+
+}  // namespace belga::bench

@@ -1,0 +1,73 @@
+// A task sets itself up, and then runs a round whenever it is asked, so that the driver can have
+// two processes take turns.
+#pragma once
+
+#include <chrono>
+#include <map>
+
+#include "trace/generator.hpp"
+#include "worker/peer.hpp"
+
+namespace belga::bench {
+
+struct Job {
+  Settings settings;
+  std::uint64_t records = 0;
+  std::uint64_t warmup = 0;    // Requests before the first round.
+  std::uint64_t requests = 0;  // In each round.
+  std::string workload;
+  double put_share = 0;
+  std::string trace;  // A file to take the records and requests from.
+  std::string format;
+  std::map<std::string, std::string> ycsb;  // Or the properties of a YCSB workload.
+  unsigned threads = 1;
+  std::size_t batch = 1;
+  bool resident = false;    // Read every record before the first round.
+  bool load_first = false;  // For a peer that keeps nothing between processes.
+
+  trace::Generator generator() const {
+    return trace::Generator(
+        {.kind = workload, .keys = records, .requests = warmup + requests, .put_share = put_share});
+  }
+};
+
+using Figures = std::map<std::string, double>;
+using Round = std::function<Figures()>;
+
+// In counted_tasks.cpp.
+Round transfers_task(const Job& job);
+Round open_task(const Job& job);
+Round crash_task(const Job& job);
+
+// In read_tasks.cpp.
+Round gets_task(const Job& job);
+Round scan_task(const Job& job);
+
+// In write_tasks.cpp.
+Round load_task(const Job& job);
+Round insert_task(const Job& job);
+Round overwrite_task(const Job& job);
+
+template <typename Work>
+double seconds_of(const Work& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+template <typename Work>
+Figures timed(std::uint64_t requests, const Work& work) {
+  const double seconds = seconds_of(work);
+  return {{"requests", requests}, {"seconds", seconds}, {"per_second", requests / seconds}};
+}
+
+std::uint64_t bytes_in(const std::filesystem::path& directory);
+
+// The job's records in ascending order.
+RecordSource records_of(const Job& job);
+std::vector<NumberKey> draw_keys(trace::Generator& generator, std::uint64_t count);
+void get_each(Peer& peer, std::span<const NumberKey> keys);
+// Opens the job's store, and loads it or reads it into memory if the job says so.
+std::shared_ptr<Peer> open_warm(const Job& job);
+
+}  // namespace belga::bench
