@@ -132,6 +132,10 @@ void BstSimulation::set_mark_around(model::Interval keys, bool marked) {
   if (has_right) split_at_rank(keys.count);
 
   const std::size_t side = has_right ? 0 : 1;
+  if (!marked) {  // A search that ended below this link left its tag out of date.
+    machine().down(side);
+    machine().up();
+  }
   SimulationTag tag = machine().node().links[side].tag;
   tag.marked = marked;
   machine().set_tag(side, tag);

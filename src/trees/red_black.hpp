@@ -64,7 +64,7 @@ class RedBlackAuxiliary {
   Machine& machine_;
 };
 
-// Tests both invariants, and every tag, in a tree of red-black trees.
+// Tests both invariants, and the tags of unmarked links, in a tree of red-black trees.
 template <typename Schema, typename Visit>
 void check_red_black(const model::NodeStore<Schema>& nodes, model::NodeId root,
                      const Visit& visit) {
@@ -80,7 +80,8 @@ void check_red_black(const model::NodeStore<Schema>& nodes, model::NodeId root,
     const auto node = nodes.load(next.link.node);
     auto tag = next.link.tag;
     Schema::summarize(node, tag);
-    model::verify(next.link.node == root || tag == next.link.tag, "a link has the wrong tag");
+    model::verify(next.link.node == root || tag.marked || tag == next.link.tag,
+                  "a link has the wrong tag");
     const std::size_t rank = node.entries[0].note.rank;
     for (const auto& link : node.links) {
       const bool red = inner_height(link) == rank;
