@@ -187,6 +187,9 @@ using Keys = RandomRecords::Keys;
 TEST_P(AgreesWithMap, NumberKeysInASmallPool) {
   MapComparison comparison(path(), options(160 << 10), random_, Keys::numbers, 12000);
   comparison.run(30000);
+  if (GetParam() != Index::adaptive) return;
+  EXPECT_GT(comparison.most_lifted, 100);
+  EXPECT_GT(comparison.most_dirty_lifted, 100);
 }
 
 TEST_P(AgreesWithMap, MixedKeysInTheSmallestPool) {

@@ -1,0 +1,209 @@
+// What lifting is for, in exact counts of transfers against the plain B+tree.
+#include "store_support.hpp"
+
+namespace belga::test {
+namespace {
+
+constexpr std::uint64_t record_count = 60000;  // About 950 leaves.
+constexpr std::size_t pool_bytes = 400 << 10;
+constexpr std::uint64_t hot_count = 2000;
+constexpr std::uint64_t records_per_leaf = 63;
+
+std::uint64_t scattered(std::uint64_t n) { return n * 7919 % record_count; }
+
+template <typename Work>
+std::uint64_t transfers_of(Db& db, const Work& work) {
+  const IoStats before = db.io_stats();
+  work();
+  const IoStats after = db.io_stats();
+  return after.page_reads + after.page_writes - before.page_reads - before.page_writes;
+}
+
+class Adaptive : public testing::Test {
+ protected:
+  Db open(std::size_t memory_bytes = pool_bytes, bool read_only = false) const {
+    return Db(
+        directory_ / "store",
+        {.memory_bytes = memory_bytes, .read_only = read_only, .sync = false, .direct_io = false});
+  }
+
+  Db open_warm() {
+    Db db = open();
+    load_numbers(db, record_count);
+    get_hot(db, 20 * hot_count);
+    return db;
+  }
+
+  std::uint64_t get_hot(Db& db, int requests) {
+    return transfers_of(db, [&] {
+      for (int i = 0; i < requests; ++i) {
+        const std::uint64_t n = scattered(random_() % hot_count);
+        ASSERT_EQ(db.get(number_key(n)), number_value(n));
+      }
+    });
+  }
+
+  TempDir directory_;
+  std::mt19937_64 random_{seed()};
+};
+
+TEST_F(Adaptive, IsTheDefaultAndServesScatteredHotKeysWithoutTransfersOrLogging) {
+  Db db = open_warm();
+  const IoStats before = db.io_stats();
+  EXPECT_LT(get_hot(db, 10000), 100);
+  EXPECT_EQ(db.io_stats().syncs, before.syncs);
+  EXPECT_EQ(db.io_stats().log_bytes, 0);
+  EXPECT_THAT(inspect(db).problems, testing::IsEmpty());
+
+  Db plain = memory_store(Index::btree, pool_bytes);
+  load_numbers(plain, record_count);
+  EXPECT_GT(get_hot(plain, 10000), 8000);
+}
+
+TEST_F(Adaptive, LiftsNothingWhenEverythingFits) {
+  Db db = open(8 << 20);
+  load_numbers(db, record_count);
+  store::Access::engine(db).empty_pool();
+  get_hot(db, 20 * hot_count);
+  EXPECT_EQ(inspect(db).figures["lifted_records"], 0);
+}
+
+TEST_F(Adaptive, IsWarmAfterARestartOnceItsUpperPagesAreRead) {
+  open_warm().close();
+  for (const bool read_only : {true, false}) {
+    Db db = open(pool_bytes, read_only);
+    const std::uint64_t transfers = get_hot(db, 20000);
+    EXPECT_LT(transfers, inspect(db).upper_pages + 200);
+  }
+}
+
+TEST_F(Adaptive, KeepsItsHotSetThroughALongScan) {
+  Db db = open_warm();
+  EXPECT_EQ(contents_of(db.scan()).size(), record_count);
+  EXPECT_LT(get_hot(db, 5000), 60);
+}
+
+TEST_F(Adaptive, LearnsFromMultiGet) {
+  Db db = open();
+  load_numbers(db, record_count);
+  const auto rounds = [&] {
+    for (int round = 0; round < 1000; ++round) {
+      std::vector<std::string> keys(32);
+      for (std::string& key : keys) key = number_key(scattered(random_() % hot_count));
+      db.multi_get(std::vector<std::string_view>(keys.begin(), keys.end()));
+    }
+  };
+  rounds();
+  EXPECT_LT(transfers_of(db, rounds), 400);
+}
+
+TEST_F(Adaptive, AbsorbsHotPutsAndErasesAndShowsThemToScans) {
+  Db db = open_warm();
+  Contents expected = contents_of(db.scan());
+  const std::uint64_t transfers = transfers_of(db, [&] {
+    for (int i = 0; i < 10000; ++i) {
+      const std::string key = number_key(scattered(random_() % hot_count));
+      if (i % 4 == 0) {
+        db.erase(key);
+        expected.erase(key);
+      } else {
+        db.put(key, expected[key] = number_value(i));
+      }
+    }
+  });
+  EXPECT_LT(transfers, 200);
+  EXPECT_GT(inspect(db).figures["dirty_lifted_records"], hot_count / 2);
+  EXPECT_TRUE(contents_of(db.scan()) == expected);
+
+  db.erase(Range{number_key(100), number_key(30000)});
+  expected.erase(expected.lower_bound(number_key(100)), expected.lower_bound(number_key(30000)));
+  EXPECT_TRUE(contents_of(db.scan()) == expected);
+  db.compact();
+  EXPECT_EQ(inspect(db).figures["lifted_records"], 0);
+  EXPECT_TRUE(contents_of(db.scan()) == expected);
+}
+
+TEST_F(Adaptive, JoinsItsTwigsWhenPagesServeBetter) {
+  Db db = open_warm();
+  for (std::uint64_t n = 0; n < hot_count; ++n)
+    db.put(number_key(scattered(n)), number_value(scattered(n)));
+  const std::uint64_t split_pages = inspect(db).upper_pages;
+  const auto get_clustered = [&] {
+    for (int i = 0; i < 10000; ++i) db.get(number_key(random_() % (85 * records_per_leaf)));
+  };
+  get_clustered();
+  EXPECT_LT(transfers_of(db, get_clustered), 100);
+  EXPECT_LT(inspect(db).upper_pages, split_pages / 4);
+  EXPECT_THAT(inspect(db).problems, testing::IsEmpty());
+}
+
+TEST_F(Adaptive, JoinsItsTwigsWhenReopenedWithLessMemory) {
+  open_warm().close();
+  Db db = open(64 << 10);
+  get_hot(db, 3000);
+  EXPECT_LT(inspect(db).upper_pages, 10);
+}
+
+TEST_F(Adaptive, FollowsAHotSetThatMovesToAnotherPartOfTheKeys) {
+  Db db = open();
+  load_numbers(db, record_count);
+  for (const std::uint64_t first : {std::uint64_t{0}, record_count / 2}) {
+    const auto get_in_half = [&] {
+      for (int i = 0; i < 40000; ++i) db.get(number_key(first + random_() % 3000 * 10));
+    };
+    get_in_half();
+    get_in_half();
+    EXPECT_LT(transfers_of(db, get_in_half), 2000);
+  }
+}
+
+// Over a whole trace: 1.05 times the transfers of a B+tree with 90% of the memory, plus two per
+// frame.
+struct HardTrace {
+  const char* name;
+  std::uint64_t (*key)(std::uint64_t step, std::mt19937_64& random);
+  unsigned put_percent = 0;
+};
+
+std::uint64_t alternating(std::uint64_t phase, std::mt19937_64& random) {
+  return phase % 2 == 0 ? scattered(phase * 1000 + random() % 1000)
+                        : random() % (80 * records_per_leaf);
+}
+
+const HardTrace hard_traces[] = {
+    {"uniform", [](auto, auto& random) { return random() % record_count; }},
+    {"twice", [](auto step, auto&) { return scattered(step / 2 + step % 2 * 1500); }},
+    {"page_loop",
+     [](auto step, auto& random) { return step % 80 * records_per_leaf + random() % 60; }},
+    {"long_loop", [](auto step, auto&) { return step % (105 * records_per_leaf); }},
+    {"short_phases", [](auto step, auto& random) { return alternating(step / 500, random); }},
+    {"long_phases", [](auto step, auto& random) { return alternating(step / 2500, random); }},
+    {"phases_with_puts", [](auto step, auto& random) { return alternating(step / 2500, random); },
+     50},
+};
+
+class NeverMuchWorse : public testing::TestWithParam<HardTrace> {};
+INSTANTIATE_TEST_SUITE_P(Adaptive, NeverMuchWorse, testing::ValuesIn(hard_traces),
+                         [](const auto& each) { return each.param.name; });
+
+TEST_P(NeverMuchWorse, ThanABTreeWithLessMemory) {
+  const auto replay = [&](Index index, std::size_t memory_bytes) {
+    Db db = memory_store(index, memory_bytes);
+    load_numbers(db, record_count);
+    store::Access::engine(db).empty_pool();
+    std::mt19937_64 random(seed());
+    return transfers_of(db, [&] {
+      for (std::uint64_t step = 0; step < 40000; ++step) {
+        const std::string key = number_key(GetParam().key(step, random));
+        random() % 100 < GetParam().put_percent ? db.put(key, number_value(step))
+                                                : void(db.get(key));
+      }
+      store::Access::engine(db).checkpoint();
+    });
+  };
+  EXPECT_LE(replay(Index::adaptive, pool_bytes),
+            1.05 * replay(Index::btree, pool_bytes * 9 / 10) + 2 * (pool_bytes / 4096));
+}
+
+}  // namespace
+}  // namespace belga::test
