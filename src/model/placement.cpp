@@ -4,8 +4,6 @@
 
 namespace belga::model {
 
-Record PagePlacement::read(NodeId id) { return whole(id.page, pages_.read(id.page)); }
-
 Record PagePlacement::rewrite(NodeId id, std::size_t bytes) {
   require_room(bytes);
   return whole(id.page, pages_.write(id.page));
@@ -16,10 +14,6 @@ Record PagePlacement::create(std::size_t bytes, NodeId /*near*/) {
   storage::NewPage page = pages_.allocate();
   return whole(page.id, std::move(page.pin));
 }
-
-Record PagePlacement::append(std::size_t bytes, std::size_t /*rank*/) { return create(bytes, {}); }
-
-void PagePlacement::free(NodeId id) { pages_.free(id.page); }
 
 Record PagePlacement::whole(storage::PageId page, storage::Pin pin) const {
   const std::span bytes(pin.mutable_data(), pages_.page_bytes());

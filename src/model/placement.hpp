@@ -35,11 +35,11 @@ class PagePlacement final : public Placement {
  public:
   explicit PagePlacement(storage::PageSpace& pages) : pages_(pages) {}
 
-  Record read(NodeId id) override;
+  Record read(NodeId id) override { return whole(id.page, pages_.read(id.page)); }
   Record rewrite(NodeId id, std::size_t bytes) override;
   Record create(std::size_t bytes, NodeId near) override;
-  Record append(std::size_t bytes, std::size_t rank) override;
-  void free(NodeId id) override;
+  Record append(std::size_t bytes, std::size_t /*rank*/) override { return create(bytes, {}); }
+  void free(NodeId id) override { pages_.free(id.page); }
 
  private:
   Record whole(storage::PageId page, storage::Pin pin) const;

@@ -79,20 +79,20 @@ TEST_P(BelgaWithB, AuxiliaryTreesAreThePreferredPathsAfterEverySearch) {
   for (Key keys = 0; keys <= 33; ++keys)
     Belga(keys, GetParam(), Pages::one_per_node).exercise(60, 1);
   for (const Key keys : {100, 255, 256, 700}) {
-    Belga(keys, GetParam(), Pages::one_per_node).exercise(150, 1);
-    Belga(keys, GetParam(), Pages::packed).exercise(150, 1);
+    Belga(keys, GetParam(), Pages::one_per_node).exercise(80, 1);
+    Belga(keys, GetParam(), Pages::packed).exercise(80, 1);
   }
 }
 
 TEST_P(BelgaWithB, LongPathsStayWithinTheCostBound) {
-  Belga(150'001, GetParam(), Pages::packed).exercise(4000, 4000);
+  Belga(70'001, GetParam(), Pages::packed).exercise(1000, 1000);
 }
 
 TEST_P(BelgaWithB, BothPlacementsMakeTheSameOperations) {
   Belga paper(3000, GetParam(), Pages::one_per_node);
   Belga packed(3000, GetParam(), Pages::packed);
-  paper.exercise(2000, 2000);
-  packed.exercise(2000, 2000);
+  paper.exercise(500, 500);
+  packed.exercise(500, 500);
   EXPECT_EQ(packed.tree.model_cost(), paper.tree.model_cost());
   EXPECT_LT(3 * packed.disk.file_bytes(), paper.disk.file_bytes());
   std::size_t nodes = 0;

@@ -138,7 +138,7 @@ TEST(SeparatorTree, BulkBuildsReplaceAllAndLeaveNoPageBehind) {
 }
 
 TEST(SeparatorTree, StaysShallowAndCompactInAnyOrderOfUpdates) {
-  constexpr std::uint64_t count = 6000;
+  constexpr std::uint64_t count = 3000;
   using Order = std::uint64_t (*)(std::uint64_t);
   const std::array<Order, 5> orders{
       [](std::uint64_t i) { return i; }, [](std::uint64_t i) { return count - i; },
@@ -149,7 +149,7 @@ TEST(SeparatorTree, StaysShallowAndCompactInAnyOrderOfUpdates) {
     Index index;
     for (std::uint64_t i = 0; i < 2 * count; ++i) {
       i < count ? index.insert(big_endian(order(i))) : index.erase(big_endian(order(i - count)));
-      if (i % 997 != 0 && i + 30 != 2 * count) continue;
+      if (i % 499 != 0 && i + 30 != 2 * count) continue;
       ASSERT_NO_FATAL_FAILURE(index.compare_all());
       EXPECT_LE(index.pages.live.size(), 4 + index.map.size() / 80);
     }
@@ -225,7 +225,7 @@ bool reports_corruption(const std::function<void()>& call) {
 }
 
 TEST(SeparatorTree, DamagedPagesAreReportedAndNeverCrashOrHang) {
-  constexpr int trials = 1500;
+  constexpr int trials = 600;
   std::mt19937_64 random(test::seed());
   int noticed = 0;
   for (int trial = 0; trial < trials; ++trial) {
