@@ -16,8 +16,8 @@ def colour(store: str) -> str:
 
 def draw_transfers(results: Results, rows: list[Row], path: Path) -> None:
     # Slow to import, and not needed by most runs.
-    import matplotlib  # type: ignore
-    from matplotlib.figure import Figure  # type: ignore
+    import matplotlib
+    from matplotlib.figure import Figure
 
     rows = [row for row in rows if row.name in results.latest]
     height = -(-len(rows) // COLUMNS)

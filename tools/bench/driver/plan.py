@@ -40,7 +40,7 @@ class Row:
     rounds: int = 1
 
     def job_of(self, contender: Contender) -> Job:
-        return self.job | contender.job
+        return {"rounds": self.rounds} | self.job | contender.job
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ ADAPTIVE, BTREE, BELGA = INDEXES = [
     Contender(index, "belga", {"variant": index}) for index in ("adaptive", "btree", "belga")]
 ROCKSDB = Contender("rocksdb", "rocksdb")
 ROW_CACHES = [ROCKSDB.named(f"rocksdb-row-{percent}", row_cache_share=percent / 100)
-              for percent in (50, 75, 88, 94)]
+              for percent in (50, 75, 94)]
 SQLITE = Contender("sqlite", "sqlite")
 LEVELDB = Contender("leveldb", "leveldb")
 WIREDTIGER = Contender("wiredtiger", "wiredtiger")

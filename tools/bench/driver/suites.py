@@ -34,10 +34,13 @@ def generated(size: Size, workload: str, contenders: list[Contender]) -> Row:
 
 def transfers(size: Size, traces: Optional[Path]) -> list[Row]:
     everyone = [*INDEXES, ROCKSDB, *ROW_CACHES, SQLITE, LEVELDB, WIREDTIGER, STXXL]
-    rows = [generated(size, workload, everyone) for workload in GENERATED]
-    zipf = generated(size, "zipf", everyone).job
+    # These two take many times as long a request, and their page caches settle within thousands.
+    hurried = [c.given(**halves(size.of(500_000))) if c in (WIREDTIGER, STXXL) else c
+               for c in everyone]
+    rows = [generated(size, workload, hurried) for workload in GENERATED]
+    zipf = generated(size, "zipf", hurried).job
     rows.append(counted("transfers/zipf-puts", "zipf, 50% puts",
-                        zipf | {"put_share": 0.5, "writes": True}, everyone))
+                        zipf | {"put_share": 0.5, "writes": True}, hurried))
     for name, (stem, layout, memory_bytes) in TRACES.items():
         files = sorted(traces.glob(stem + "*")) if traces else []
         job = {"trace": str(files[0]) if files else None, "format": layout,
@@ -58,7 +61,7 @@ def speed(size: Size) -> list[Row]:
     single = ADAPTIVE.named("single gets")
     # A page cache is warm once it is full. A record cache must first meet the hot keys.
     patient = [c.given(warmup=size.of(1_500_000), requests=size.of(50_000))
-               for c in (ADAPTIVE, *ROW_CACHES[-2:])]
+               for c in (ADAPTIVE, ROW_CACHES[-1])]
     return [
         row("gets", "Uniform gets in memory", resident | {"task": "gets"}, [ADAPTIVE, LMDB], 7),
         row("scan", "Full scan in memory",
@@ -92,7 +95,8 @@ def ycsb(size: Size) -> list[Row]:
                       "requestdistribution": distribution}
         properties |= {f"{operation}proportion": share for operation, share in shares.items()}
         job = {"task": "ycsb", "records": size.of(256_000), "memory_bytes": size.of(16 * MIB),
-               "direct": True, "writes": letter != "c", "warmup": requests, "requests": requests,
+               "format": "ycsb", "direct": True, "writes": letter != "c",
+               "warmup": requests, "requests": requests,
                "ycsb": {name: str(value) for name, value in properties.items()}}
         rows.append(Row(f"ycsb/{letter}", f"{letter.upper()}: {title}", Method.PAIRED, job,
                         [ADAPTIVE, ROCKSDB, ROW_CACHES[1]], 3))
@@ -114,7 +118,7 @@ def scale(size: Size) -> list[Row]:
               {"task": "transfers", "workload": workload}, both(size.of(requests)))
           for workload, requests in lookups.items()),
         row("open", "Pages read to open after a clean close", {"task": "open"}, both()),
-        row("recover", "Pages read to open after 200,000 puts and a kill",
+        row("recover", f"Pages read to open after {crash['requests']:,} puts and a kill",
             {"task": "open", "crash": crash}, both()),
         Row("scale/load", "Bulk load, ns per record", Method.PAIRED,
             {"task": "load", "direct": True}, both(), 3),
@@ -133,7 +137,7 @@ def belga_index(size: Size) -> list[Row]:
             for workload in ("uniform", "zipf", "hotset", "sequential")]
     for workload in LOCAL_WORKLOADS:
         for memory_bytes in SMALL_POOLS:
-            job = size.store() | halves(size.of(100_000))
+            job = size.store() | halves(size.of(400_000))
             job |= {"workload": workload, "memory_bytes": memory_bytes}
             rows.append(counted(f"belga-index/{workload}-{memory_bytes // KIB}K", workload, job,
                                 pair))

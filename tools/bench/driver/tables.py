@@ -112,7 +112,8 @@ def scale(results: Results, rows: list[Row]) -> Lines:
 
     def measured(row: Row) -> list[str]:
         if row.job["task"] == "load":
-            return line(row.title, ".0f", lambda c: ratio(1e9, results.median(row, c, "per_second")))
+            return line(row.title, ".0f",
+                        lambda c: ratio(1e9, results.median(row, c, "per_second")))
         name, form = ("reads", ",.0f") if row.job["task"] == "open" else ("io_per_request", ".3f")
         return line(row.title, form, lambda c: results.median(row, c, name))
 

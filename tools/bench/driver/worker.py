@@ -12,6 +12,7 @@ from typing import Iterator
 from .plan import MIB, Job
 
 Figures = dict[str, float]
+DESCRIBE_THE_DATA = ("variant", "records", "trace", "format")
 
 
 class Failure(Exception):
@@ -65,10 +66,8 @@ class Workshop:
         return self.programs / f"bench-{name}"
 
     def _original(self, program: str, job: Job) -> Path:
-        load = {name: job[name] for name in ("variant", "records", "trace", "format") if name in job}
+        load = {name: job[name] for name in DESCRIBE_THE_DATA if name in job}
         load |= {"task": "load", "memory_bytes": 1024 * MIB if program == "lmdb" else 16 * MIB}
-        if "ycsb" in job:
-            load["ycsb"] = {"fieldcount": "10"}
         key = json.dumps([program, load])
         with self.loading[key]:
             if key not in self.originals:

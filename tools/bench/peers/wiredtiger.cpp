@@ -24,11 +24,14 @@ WT_ITEM item(std::string_view bytes) {
   return item;
 }
 
-// By default it keeps a fifth of the cache empty, and lets only a twentieth be dirty.
+// By default it keeps a fifth of the cache empty, and lets only a twentieth be dirty. With writes
+// it needs some room, or eviction stalls.
 std::string configuration(const Settings& settings) {
-  return "create,mmap=false,eviction_target=95,eviction_trigger=99,eviction_dirty_target=80,"
-         "eviction_dirty_trigger=95,cache_size=" +
-         std::to_string(settings.memory_bytes) + (settings.direct ? ",direct_io=[data]" : "");
+  const std::string eviction = settings.writes ? "eviction_target=90,eviction_trigger=95"
+                                               : "eviction_target=95,eviction_trigger=99";
+  return "create,mmap=false,eviction_dirty_target=50,eviction_dirty_trigger=80," + eviction +
+         ",cache_size=" + std::to_string(settings.memory_bytes) +
+         (settings.direct ? ",direct_io=[data]" : "");
 }
 
 class TigerPeer final : public Peer {
@@ -59,6 +62,7 @@ class TigerPeer final : public Peer {
     WT_ITEM found{};
     check(cursor_->get_value(cursor_, &found));
     value.assign(static_cast<const char*>(found.data), found.size);
+    check(cursor_->reset(cursor_));  // Lets its page be evicted.
     return true;
   }
   void put(std::string_view key, std::string_view value) override {

@@ -14,6 +14,14 @@ struct Requests {
 };
 
 Requests requests_of(const Job& job) {
+  if (!job.trace.empty()) {
+    std::vector<std::uint64_t> keys = traced_keys(job);
+    const std::size_t count = keys.size();
+    return {count / 2, count - count / 2,
+            [keys = std::move(keys), done = std::size_t{0}]() mutable {
+              return trace::Generator::Step{keys[done++], false};
+            }};
+  }
   return {job.warmup, job.requests, [source = job.generator()]() mutable { return source.next(); }};
 }
 

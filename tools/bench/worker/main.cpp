@@ -24,6 +24,7 @@ Job parse_job(const nlohmann::json& fields) {
   take("records", job.records);
   take("warmup", job.warmup);
   take("requests", job.requests);
+  take("rounds", job.rounds);
   take("workload", job.workload);
   take("put_share", job.put_share);
   take("trace", job.trace);
@@ -38,9 +39,9 @@ Job parse_job(const nlohmann::json& fields) {
 
 Round set_up(const nlohmann::json& fields) {
   const std::map<std::string, Round (*)(const Job&)> tasks{
-      {"transfers", transfers_task}, {"open", open_task},          {"crash", crash_task},
-      {"gets", gets_task},           {"scan", scan_task},          {"load", load_task},
-      {"insert", insert_task},       {"overwrite", overwrite_task}};
+      {"transfers", transfers_task}, {"open", open_task},           {"crash", crash_task},
+      {"gets", gets_task},           {"scan", scan_task},           {"load", load_task},
+      {"insert", insert_task},       {"overwrite", overwrite_task}, {"ycsb", ycsb_task}};
   return tasks.at(fields.at("task").get<std::string>())(parse_job(fields));
 }
 

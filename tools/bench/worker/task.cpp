@@ -1,5 +1,9 @@
 #include "worker/task.hpp"
 
+#include <algorithm>
+
+#include "trace/trace.hpp"
+
 namespace belga::bench {
 
 std::uint64_t bytes_in(const std::filesystem::path& directory) {
@@ -10,7 +14,26 @@ std::uint64_t bytes_in(const std::filesystem::path& directory) {
   return bytes;
 }
 
-RecordSource records_of(const Job& job) { return records_up_to(job.records); }
+std::vector<std::uint64_t> traced_keys(const Job& job) {
+  trace::Input input = trace::Input::open(job.trace);
+  const trace::Trace requests(input, {.format = job.format});
+  if (!requests.numeric()) throw std::runtime_error(job.trace + " has keys that are not numbers");
+  std::vector<std::uint64_t> keys;
+  requests.play([&](std::span<const trace::Request> batch) {
+    for (const trace::Request& request : batch) keys.push_back(request.number);
+  });
+  return keys;
+}
+
+RecordSource records_of(const Job& job) {
+  if (job.format == "ycsb") return ycsb_records(job);
+  if (job.trace.empty()) return records_up_to(job.records);
+  std::vector<std::uint64_t> keys = traced_keys(job);
+  std::sort(keys.begin(), keys.end());
+  keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+  const std::size_t count = keys.size();
+  return numbered_records(count, [keys = std::move(keys)](std::uint64_t i) { return keys[i]; });
+}
 
 std::vector<NumberKey> draw_keys(trace::Generator& generator, std::uint64_t count) {
   std::vector<NumberKey> keys(count);

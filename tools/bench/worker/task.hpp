@@ -15,6 +15,7 @@ struct Job {
   std::uint64_t records = 0;
   std::uint64_t warmup = 0;    // Requests before the first round.
   std::uint64_t requests = 0;  // In each round.
+  std::uint64_t rounds = 1;
   std::string workload;
   double put_share = 0;
   std::string trace;  // A file to take the records and requests from.
@@ -48,6 +49,10 @@ Round load_task(const Job& job);
 Round insert_task(const Job& job);
 Round overwrite_task(const Job& job);
 
+// In ycsb_task.cpp.
+Round ycsb_task(const Job& job);
+RecordSource ycsb_records(const Job& job);
+
 template <typename Work>
 double seconds_of(const Work& work) {
   const auto start = std::chrono::steady_clock::now();
@@ -63,6 +68,8 @@ Figures timed(std::uint64_t requests, const Work& work) {
 
 std::uint64_t bytes_in(const std::filesystem::path& directory);
 
+// The keys that the job's trace asks for, in order.
+std::vector<std::uint64_t> traced_keys(const Job& job);
 // The job's records in ascending order.
 RecordSource records_of(const Job& job);
 std::vector<NumberKey> draw_keys(trace::Generator& generator, std::uint64_t count);
