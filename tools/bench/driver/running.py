@@ -31,7 +31,7 @@ def take_turns(workshop: Workshop, row: Row) -> Rounds:
             for name, worker in workers:
                 rounds[name].append(worker.round())
             workers.reverse()
-        return rounds
+    return rounds
 
 
 def time_device(workshop: Workshop, row: Row) -> Rounds:
