@@ -34,13 +34,19 @@ def generated(size: Size, workload: str, contenders: list[Contender]) -> Row:
 
 def transfers(size: Size, traces: Optional[Path]) -> list[Row]:
     everyone = [*INDEXES, ROCKSDB, *ROW_CACHES, SQLITE, LEVELDB, WIREDTIGER, STXXL]
-    # These two take many times as long a request, and their page caches settle within thousands.
-    hurried = [c.given(**halves(size.of(500_000))) if c in (WIREDTIGER, STXXL) else c
-               for c in everyone]
-    rows = [generated(size, workload, hurried) for workload in GENERATED]
-    zipf = generated(size, "zipf", hurried).job
-    rows.append(counted("transfers/zipf-puts", "zipf, 50% puts",
-                        zipf | {"put_share": 0.5, "writes": True}, hurried))
+
+    def hurrying(hurried: list[Contender]) -> list[Contender]:
+        return [c.given(**halves(size.of(500_000))) if c in hurried else c for c in everyone]
+
+    # A peer's cost per request no longer changes once its cache is full, unless it has hot
+    # records to find or levels to compact. An eighth of the requests then gives the same figure.
+    page_caches = [ROCKSDB, SQLITE, LEVELDB, WIREDTIGER, STXXL]
+    rows = [generated(size, workload, hurrying(
+        page_caches + ROW_CACHES if workload in ("uniform", "sequential") else page_caches))
+        for workload in GENERATED]
+    with_puts = generated(size, "zipf", []).job | {"put_share": 0.5, "writes": True}
+    rows.append(counted("transfers/zipf-puts", "zipf, 50% puts", with_puts,
+                        hurrying([WIREDTIGER, STXXL])))
     for name, (stem, layout, memory_bytes) in TRACES.items():
         files = sorted(traces.glob(stem + "*")) if traces else []
         job = {"trace": str(files[0]) if files else None, "format": layout,
