@@ -9,7 +9,6 @@
 #include "trace/text.hpp"
 
 namespace belga::trace {
-namespace {
 
 struct KeyHash {
   std::size_t operator()(std::string_view bytes) const {
@@ -17,8 +16,6 @@ struct KeyHash {
                                                  : std::hash<std::string_view>()(bytes);
   }
 };
-
-}  // namespace
 
 struct KeyTable::State {
   KeyFacts& add(std::string_view key, const Request& first) {

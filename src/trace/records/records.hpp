@@ -1,0 +1,30 @@
+// Files of keys and values, as `load` reads them and `dump` writes them.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "belga/db.hpp"
+#include "trace/input/input.hpp"
+#include "trace/read_options.hpp"
+
+namespace belga::trace {
+
+class RecordReader {
+ public:
+  virtual ~RecordReader() = default;
+  virtual bool next(Record& record) = 0;  // The views last until the next call.
+};
+
+// The formats are tsv, csv, jsonl and mdb. The reader refuses a record that no store could hold.
+std::unique_ptr<RecordReader> open_records(Input& input, const ReadOptions& options);
+
+void append_tsv(std::string& out, const Record& record);
+
+// The text that LMDB's mdb_load reads: a header, the records in order, and a footer.
+std::string mdb_header(std::uint64_t records, std::uint64_t record_bytes);
+void append_mdb(std::string& out, const Record& record);
+inline constexpr std::string_view mdb_footer = "DATA=END\n";
+inline constexpr std::size_t max_mdb_key_bytes = 511;
+
+}  // namespace belga::trace

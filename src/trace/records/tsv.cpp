@@ -1,0 +1,114 @@
+// KEY<TAB>VALUE with escapes, and neither header nor comments: what `dump` writes.
+#include <utility>
+
+#include "trace/escape.hpp"
+#include "trace/records/formats.hpp"
+#include "trace/table/columns.hpp"
+#include "trace/text.hpp"
+
+namespace belga::trace {
+namespace {
+
+// A dump is in key order, so lines out of order are no dump.
+bool could_be_a_dump(const std::vector<std::string_view>& lines) {
+  std::string previous;
+  std::string key;
+  for (std::size_t at = 0; at < lines.size(); ++at) {
+    if (!unescape(lines[at].substr(0, lines[at].find('\t')), key)) return false;
+    if (at != 0 && key <= previous) return false;
+    previous.swap(key);
+  }
+  return true;
+}
+
+// The first line "key<TAB>value" may be a header, or the first record of a dump.
+bool starts_with_header(Input& input) {
+  const std::vector<std::string_view> lines = head_lines(input);
+  const std::size_t tab = lines.empty() ? std::string_view::npos : lines[0].find('\t');
+  if (tab == std::string_view::npos) return false;
+  const std::string first = plain_name(lines[0].substr(0, tab));
+  const std::string second = plain_name(lines[0].substr(tab + 1));
+  const bool swapped = first == "value" && second == "key";
+  if (!swapped && (first != "key" || second != "value")) return false;
+  if (!swapped && !could_be_a_dump(lines)) return true;
+  if (lines[0] != "key\tvalue" && lines.size() > 1) {
+    input.fail("the first line, " + excerpt(lines[0]) +
+               ", could be a header or a record; pass --format csv or --no-header");
+  }
+  input.note("the first line, " + excerpt(lines[0]) + ", taken as a record (--header skips it)");
+  return false;
+}
+
+class TsvReader : public RecordReader {
+ public:
+  TsvReader(Input& input, const ReadOptions& options, const LineRules& rules)
+      : input_(input),
+        header_pending_(options.header ? *options.header : starts_with_header(input)),
+        lines_(input, rules) {}
+
+  bool next(Record& record) override {
+    std::string_view line;
+    do {
+      if (!lines_.next(line)) return false;
+    } while (skips(line));
+    const std::size_t tab = line.find('\t');
+    if (tab == std::string_view::npos) {
+      input_.fail("expected KEY<TAB>VALUE, and " + excerpt(line) + " has no tab");
+    }
+    const std::string_view rest = line.substr(tab + 1);
+    const std::string_view value = rest.substr(0, rest.find('\t'));
+    if (rest.find_first_not_of('\t', value.size()) != std::string_view::npos) {
+      input_.fail(
+          "there are more than two fields; write a tab in a value as \\t, or pass --key-column and "
+          "--value-column");
+    }
+    record = {decoded(line.substr(0, tab), key_), decoded(value, value_)};
+    return true;
+  }
+
+ private:
+  // A bare tab is a spreadsheet's empty row. As the empty key and value, it comes first in a dump.
+  bool skips(std::string_view line) {
+    if (line.find_first_not_of(' ') == std::string_view::npos) return true;
+    const bool first = !std::exchange(started_, true);
+    if (line.find_first_not_of('\t') == std::string_view::npos && !(first && line.size() == 1)) {
+      input_.note("empty rows skipped");
+      return true;
+    }
+    if (header_pending_) input_.note("header on line " + std::to_string(input_.line()));
+    return std::exchange(header_pending_, false);
+  }
+
+  std::string_view decoded(std::string_view text, std::string& storage) const {
+    if (text.find('\\') == std::string_view::npos) return text;
+    if (!unescape(text, storage)) {
+      input_.fail("in " + excerpt(text) +
+                  R"( a backslash starts none of the escapes \t, \n, \r, \\ and \xHH; )"
+                  "--format csv reads fields without escapes");
+    }
+    return storage;
+  }
+
+  Input& input_;
+  bool header_pending_;
+  Lines lines_;
+  bool started_ = false;
+  std::string key_;
+  std::string value_;
+};
+
+}  // namespace
+
+std::unique_ptr<RecordReader> read_tsv(Input& input, const ReadOptions& options,
+                                       const LineRules& rules) {
+  return std::make_unique<TsvReader>(input, options, rules);
+}
+
+void append_tsv(std::string& out, const Record& record) {
+  append_escaped(out, record.key);
+  out += '\t';
+  append_escaped(out, record.value);
+  out += '\n';
+}
+
+}  // namespace belga::trace

@@ -1,0 +1,75 @@
+#include "trace/expect.hpp"
+
+namespace belga::test {
+namespace {
+
+TEST(CsvTrace, QuotingKeepsEveryByte) {
+  EXPECT_EQ(requests_in("t,key\n1,\"a,\"\"b\"\"\"\n2,\"x\r\n\ny\"\n3, c \n4,5\" disk\n"),
+            (Described{"get|a,\"b\"", "get|x\r\n\ny", "get| c ", "get|5\" disk"}));
+  expect_bad_trace("t,key\n1,a\n2,\"b\n3,c\n", "sample:3: a quote opens here");
+  expect_bad_trace("t,key\n1,a\n2,\"b\"c\n", "sample:3: 'c' follows a closing quote");
+}
+
+TEST(CsvTrace, FindsTheKeyOrListsTheChoices) {
+  EXPECT_EQ(requests_in("id,KEY,lbn\n1,2,3\n"), (Described{"get|2"}));
+  EXPECT_EQ(requests_in("time,op,lbn,colour\n1,2a,3,4\n1,0x28,5,4\n"),
+            (Described{"put|3", "get|5"}));
+  EXPECT_EQ(requests_in("time,thing,size\n1,2,3\n"), (Described{"get|2"}));
+  EXPECT_EQ(requests_in("get,a\nset,b\n"), (Described{"get|a", "put|b"}));
+  expect_bad_trace("time,user_id,item_id\n1,2,3\n", "--key-column with one of 'time', 'user_id'");
+  expect_bad_trace("disk,offset\n1,2\n", "--key-column");
+  expect_bad_trace("key,Key\n1,2\n", "--key-column");
+  expect_bad_trace("1,2\n3,4\n", "--key-column with one of 1 ('1'), 2 ('2')");
+  expect_bad_trace("1 2 3\n4 5 6\n", "--key-column");
+}
+
+TEST(CsvTrace, ColumnsGoByNameOrPosition) {
+  EXPECT_EQ(requests_in("a:b:c\n7:W:9\n", {.delimiter = ':',
+                                           .key_column = " A",
+                                           .op_column = "2",
+                                           .size_column = "c",
+                                           .sizes = true}),
+            (Described{"put|7|size 9"}));
+  EXPECT_EQ(requests_in("a,b\n1,2\n", {.key_column = "2"}), (Described{"get|2"}));
+  EXPECT_EQ(requests_in("key,op\na,frob\n", {.op_column = "none"}), (Described{"get|a"}));
+  expect_bad_trace("a,b\n1,2\n", "no column 'c'; the columns are 'a', 'b'", {.key_column = "c"});
+}
+
+TEST(CsvTrace, RowsRepeatAndSizesCountOnlyWhenAsked) {
+  const std::string sample = "key,op_count,size\na,2,1.2E+3\nb,0,5\nc,,\n";
+  EXPECT_EQ(requests_in(sample, {.sizes = true}),
+            (Described{"get|a|size 1200", "get|a|size 1200", "get|c"}));
+  EXPECT_EQ(requests_in("key,size\na,n/a\n"), (Described{"get|a"}));
+  expect_bad_trace("key,size\na,n/a\n", "sample:2: the size 'n/a'", {.sizes = true});
+}
+
+TEST(CsvTrace, AHeaderNeverBecomesAKey) {
+  EXPECT_EQ(requests_in("Key\napple\n"), (Described{"get|apple"}));
+  EXPECT_EQ(requests_in("block\n1\n2\n"), (Described{"get|1", "get|2"}));
+  EXPECT_EQ(requests_in("# time, object, size\n1, 2, 3\n"), (Described{"get|2"}));
+  EXPECT_EQ(requests_in("time key\n1  a\n2  b\n"), (Described{"get|a", "get|b"}));
+  EXPECT_EQ(requests_in("op\tkey\nget\ta\nput\tb\n"), (Described{"get|a", "put|b"}));
+  EXPECT_EQ(requests_in("t,key\n1,a\nt,key\n2,b\n"), (Described{"get|a", "get|b"}));
+  EXPECT_EQ(requests_in("time,key\n"), Described{});
+  expect_bad_trace("thing\n1\n2\n3\n4\n5\n6\n7\n8\n", "pass --header");
+  expect_bad_trace("fruit,colour\napple,red\n", "--header or --no-header", {.key_column = "1"});
+}
+
+TEST(CsvTrace, DataNeverBecomesATitle) {
+  EXPECT_EQ(requests_in("get,a\nget,key\nput,b\n"), (Described{"get|a", "get|key", "put|b"}));
+  EXPECT_EQ(requests_in("word\n0\n1\n"), (Described{"get|word", "get|0", "get|1"}));
+  expect_bad_trace("Monday\n1,2\n3,4\n", "--skip-lines", {.key_column = "1"});
+  EXPECT_EQ(requests_in("Monday\r\n1,2\r\n", {.skip_lines = 1, .key_column = "1"}),
+            (Described{"get|1"}));
+}
+
+TEST(CsvTrace, ABadRowIsNamed) {
+  expect_bad_trace("t,key\n1,a\n2,b,c\n", "sample:3: the row has 3 fields");
+  expect_bad_trace("t,key\n1,a\n2\n3,b\n", "sample:3: the row has 1 field");
+  expect_bad_trace("t,key\n1,a\n2,\n", "sample:3: the key is missing");
+  expect_bad_trace("key,op\na,get\nb,frob\n", "sample:3: unknown operation 'frob'");
+  expect_bad_trace("key,t\na,1\n#b,2\n", "sample:3: '#b' could be a key or a comment");
+}
+
+}  // namespace
+}  // namespace belga::test

@@ -1,0 +1,70 @@
+// Reads samples into lines that are easy to compare: "put|key|value".
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "trace/reader.hpp"
+#include "trace/records/records.hpp"
+
+namespace belga::test {
+
+using Described = std::vector<std::string>;
+
+// Hands out a few bytes at a time, as a slow pipe does, so that every token is split somewhere.
+class Trickle : public trace::Source {
+ public:
+  Trickle(std::string bytes, std::size_t step) : bytes_(std::move(bytes)), step_(step) {}
+
+  std::size_t read(std::span<char> into) override {
+    const std::size_t copied = bytes_.copy(into.data(), std::min(step_, into.size()), at_);
+    at_ += copied;
+    return copied;
+  }
+
+ private:
+  std::string bytes_;
+  std::size_t step_;
+  std::size_t at_ = 0;
+};
+
+inline trace::Input trickle(const std::string& bytes, std::size_t step,
+                            const std::string& name = "sample") {
+  return {name, std::make_unique<Trickle>(bytes, step)};
+}
+
+inline std::string describe(const trace::Request& request) {
+  std::string text = std::string(name_of(request.op)) + "|";
+  text += request.numeric ? std::to_string(request.number) : std::string(request.text);
+  if (request.value) (text += "|") += *request.value;
+  if (request.op == trace::Op::scan) text += "|" + std::to_string(request.scan_length);
+  if (request.value_bytes) text += "|size " + std::to_string(*request.value_bytes);
+  return text;
+}
+
+inline Described requests_in(trace::Input input, const trace::ReadOptions& options = {}) {
+  Described found;
+  const auto reader = trace::open_reader(input, options);
+  for (trace::Request request; reader->next(request);) found.push_back(describe(request));
+  return found;
+}
+
+inline Described records_in(trace::Input input, const trace::ReadOptions& options = {}) {
+  Described found;
+  const auto reader = trace::open_records(input, options);
+  for (Record record; reader->next(record);) {
+    found.push_back(std::string(record.key) + "|" + std::string(record.value));
+  }
+  return found;
+}
+
+inline Described requests_in(const std::string& bytes, const trace::ReadOptions& options = {}) {
+  return requests_in(trace::Input::of_bytes(bytes, "sample"), options);
+}
+
+inline Described records_in(const std::string& bytes, const trace::ReadOptions& options = {}) {
+  return records_in(trace::Input::of_bytes(bytes, "sample"), options);
+}
+
+}  // namespace belga::test
