@@ -1,0 +1,81 @@
+// What every parser must do with any bytes: give a result or a one-line Error, give the same from a
+// slow pipe, and give only what can be written out and read back.
+#pragma once
+
+#include <cstdint>
+#include <cstdlib>
+
+#include "trace/formats/native.hpp"
+#include "trace/reading.hpp"
+
+namespace belga::test {
+
+inline void require_of_parser(bool holds) {
+  if (!holds) std::abort();
+}
+
+struct Parsed {
+  Described items;
+  std::string written;
+  bool failed = false;
+};
+
+// A few bytes may stand for a million requests.
+inline constexpr std::size_t most_fuzzed_items = 200;
+
+inline void parse_trace(trace::Input input, const trace::ReadOptions& options, Parsed& parsed) {
+  const auto reader = trace::open_reader(input, options);
+  trace::NativeWriter writer;
+  for (trace::Request request; parsed.items.size() < most_fuzzed_items && reader->next(request);) {
+    if (request.op == trace::Op::load) request.op = trace::Op::put;
+    request.value_bytes.reset();
+    writer.append(parsed.written, request);
+    parsed.items.push_back(describe(request));
+  }
+}
+
+inline void parse_records(trace::Input input, const trace::ReadOptions& options, Parsed& parsed) {
+  const auto reader = trace::open_records(input, options);
+  for (Record record; parsed.items.size() < most_fuzzed_items && reader->next(record);) {
+    // Past the first line, a bare tab is an empty row.
+    if (record.key.empty() && record.value.empty()) continue;
+    trace::append_tsv(parsed.written, record);
+    parsed.items.push_back(std::string(record.key) + "|" + std::string(record.value));
+  }
+}
+
+// An empty format is detected.
+template <auto Parse>
+int fuzz_parser(const std::uint8_t* data, std::size_t size, const std::string& format) {
+  const std::string bytes(reinterpret_cast<const char*>(data), size);
+  const auto attempt = [&](std::size_t step) {
+    Parsed parsed;
+    try {
+      Parse(trickle(bytes, step),
+            {.format = format, .sizes = Parse == parse_trace && size % 2 == 0}, parsed);
+    } catch (const Error& error) {
+      require_of_parser(std::string_view(error.what()).find('\n') == std::string_view::npos);
+      parsed.failed = true;
+    }
+    return parsed;
+  };
+  const Parsed whole = attempt(size + 1);
+  const Parsed slow = attempt(3);
+  if (whole.items.size() == most_fuzzed_items || slow.items.size() == most_fuzzed_items) return 0;
+  require_of_parser(whole.failed == slow.failed && (whole.failed || whole.items == slow.items));
+  if (whole.written.size() > 1 << 19) return 0;
+
+  Parsed again;
+  Parse(trace::Input::of_bytes(whole.written),
+        {.format = Parse == parse_trace ? "text" : "tsv", .encoding = "bytes", .header = false},
+        again);
+  require_of_parser(again.items == whole.items);
+  return 0;
+}
+
+}  // namespace belga::test
+
+#define BELGA_FUZZ_PARSER(parse, format)                                              \
+  extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) { \
+    return belga::test::fuzz_parser<belga::test::parse>(data, size, format);          \
+  }

@@ -1,0 +1,3 @@
+#include "fuzz/parsers.hpp"
+
+BELGA_FUZZ_PARSER(parse_trace, "text")
