@@ -1,0 +1,6 @@
+if(TARGET belga)
+  find_package(nlohmann_json REQUIRED)
+  belga_tests(cli nlohmann_json::nlohmann_json)
+  add_dependencies(cli_tests belga)
+  target_compile_definitions(cli_tests PRIVATE BELGA_PROGRAM_DIR="$<TARGET_FILE_DIR:belga>")
+endif()

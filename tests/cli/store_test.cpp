@@ -1,0 +1,95 @@
+#include <gmock/gmock.h>
+
+#include "cli/run.hpp"
+
+namespace belga::test {
+namespace {
+
+using StoreCommand = CommandTest;
+
+TEST_F(StoreCommand, PutGetAndDelKeepArgumentsExactly) {
+  for (const std::string word :
+       {"", "get", "[a,b]", "{}", "a\\tb", "-", "-5", "%%", "--help", "++"}) {
+    const std::string quoted = " '" + word + "'";
+    EXPECT_EQ(output_of("belga put db --" + quoted + quoted + "; belga get db --" + quoted),
+              word + "\n");
+    EXPECT_EQ(run("belga del db --" + quoted).status, 0) << word;
+    EXPECT_EQ(run("belga get db --" + quoted).status, 1) << word;
+    EXPECT_EQ(run("belga del db --" + quoted).status, 1) << word;
+  }
+  EXPECT_EQ(files(), "db\n");
+}
+
+TEST_F(StoreCommand, AnyBytesGoInAndOut) {
+  const std::string value = std::string(300'000, '\0') + "\n";
+  write("v", value);
+  EXPECT_TRUE(output_of(R"(belga put db -e '\x00' - --file <v; belga get db -e '\x00' --raw)") ==
+              value);
+  EXPECT_EQ(output_of(R"(belga put db $'é\t' $'\xff\n'; belga scan db --from a)"),
+            "é\\t\t\\xff\\n\n");
+}
+
+TEST_F(StoreCommand, OnlyPutAndLoadCreate) {
+  for (const char* command : {"get db k", "del db k", "scan db", "dump db", "stat db", "check db",
+                              "compact db", "backup db copy"}) {
+    expect_error(std::string("belga ") + command, "no store at db");
+  }
+  expect_error("belga put db " + std::string(1025, 'k') + " v", "limit");
+  expect_error("belga put db k v --page-size 5000", "4, 8, 16 or 32 KiB");
+  EXPECT_EQ(files(), "\n");
+  const JsonLine stat =
+      json_of("belga put db k vv --index belga --page-size 8K; belga stat db --json").at(0);
+  EXPECT_EQ(stat.text("index"), "belga");
+  EXPECT_EQ(stat["page_size"], 8192);
+  EXPECT_EQ(stat["records"], 1);
+  EXPECT_EQ(stat["value_bytes"], 2);
+  EXPECT_TRUE(stat.has("preferred_paths"));
+}
+
+TEST_F(StoreCommand, ScanOptionsCombine) {
+  output_of("printf '%s\\t1\\n' a ba bb bc c | belga load db -");
+  const auto keys = [&](const std::string& options) {
+    return output_of("belga scan db --keys-only " + options + " | xargs");
+  };
+  EXPECT_EQ(keys("--from ba --to c"), "ba bb bc\n");
+  EXPECT_EQ(keys("--prefix b --reverse --limit 2"), "bc bb\n");
+  EXPECT_EQ(keys("--prefix b --from bb --to z"), "bb bc\n");
+  EXPECT_EQ(keys("--prefix b --from a --to bb --reverse"), "ba\n");
+  for (const char* nothing :
+       {"--from c --to a", "--from c --to a --reverse", "--to ''", "--limit 0"}) {
+    EXPECT_EQ(keys(nothing), "\n") << nothing;
+  }
+}
+
+TEST_F(StoreCommand, AnotherKindOfFileIsLeftAlone) {
+  const std::string text(20'000, 'x');
+  write("notes", text);
+  for (const char* command : {"put notes k v", "load notes /dev/null", "check notes"}) {
+    expect_error(std::string("belga ") + command, "not a Belga store");
+  }
+  EXPECT_TRUE(read("notes") == text);
+}
+
+TEST_F(StoreCommand, CheckNamesDamage) {
+  EXPECT_THAT(output_of("printf 'k\\tneedle\\n' | belga load db -; belga check db"),
+              testing::StartsWith("ok: 1 record"));
+  std::string bytes = read("db");
+  bytes[bytes.find("needle")] ^= 1;
+  write("db", bytes);
+  const Outcome outcome = run("belga check db");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.out, testing::HasSubstr("page"));
+  expect_error("belga get db k", "page");
+  expect_error("belga stat db", "belga check");
+}
+
+TEST_F(StoreCommand, CompactAndBackupKeepTheRecords) {
+  output_of("head -c 2M /dev/zero | belga put db big - --file; belga put db k v; belga del db big");
+  output_of("belga compact db; belga backup db copy");
+  EXPECT_LT(read("db").size(), 100'000U);
+  EXPECT_EQ(output_of("belga dump db; belga dump copy"), "k\tv\nk\tv\n");
+  expect_error("belga backup db copy", "exists");
+}
+
+}  // namespace
+}  // namespace belga::test

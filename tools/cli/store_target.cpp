@@ -1,0 +1,76 @@
+#include "cli/store_target.hpp"
+
+#include "cli/index_names.hpp"
+#include "cli/output.hpp"
+#include "storage/volume.hpp"
+#include "store/access.hpp"
+#include "trace/escape.hpp"
+
+namespace belga::cli {
+namespace {
+
+Options creation_options(const StoreTarget& target) {
+  Options options = target.options;
+  options.index = target.index.value_or(options.index);
+  options.page_bytes = target.page_bytes.value_or(options.page_bytes);
+  return options;
+}
+
+}  // namespace
+
+void StoreTarget::add_options(Command& command) {
+  command.text("DB", "", path, "The store's file");
+  command.size("--memory", options.memory_bytes, "The memory budget; default 64M");
+}
+
+void StoreTarget::add_creation_options(Command& command) {
+  add_options(command);
+  command.choice<Index>("--index", index_names, index, "For a new store; default adaptive");
+  command.size("--page-size", page_bytes, "For a new store: 4K, 8K, 16K or 32K; default 4K");
+}
+
+void StoreTarget::add_escaped_flag(Command& command, const std::string& what) {
+  command.flag("-e,--escaped", escaped, R"(Use the escapes \t, \n, \r, \\ and \xHH in )" + what);
+}
+
+Db StoreTarget::open_to_read() const {
+  Options reading = options;
+  reading.read_only = true;
+  return Db(path, reading);
+}
+
+Db StoreTarget::open_to_write() const {
+  Options writing = options;
+  writing.create_if_missing = false;
+  return Db(path, writing);
+}
+
+Db StoreTarget::open_or_create() const {
+  Db db(path, creation_options(*this));
+  const Options& own = store::Access::engine(db).options();
+  if (index.value_or(own.index) != own.index ||
+      page_bytes.value_or(own.page_bytes) != own.page_bytes) {
+    tell(path + " exists, and keeps its " + std::string(store::index_name(own.index)) +
+         " index and its pages of " + std::to_string(own.page_bytes) + " bytes");
+  }
+  return db;
+}
+
+void StoreTarget::check_creation_options() const { check_store_options(creation_options(*this)); }
+
+std::string StoreTarget::bytes_of(const std::string& argument) const {
+  std::string bytes = argument;
+  if (escaped && !trace::unescape(argument, bytes)) {
+    refuse("in " + trace::excerpt(argument) +
+           R"( a backslash starts none of \t, \n, \r, \\, \xHH)");
+  }
+  return bytes;
+}
+
+// The store itself knows best which options it takes. A large budget is not worth allocating.
+void check_store_options(Options options) {
+  options.memory_bytes = std::min<std::size_t>(options.memory_bytes, 1 << 20);
+  store::Access::open(storage::scratch_volume(storage::DeviceKind::memory, {}), options);
+}
+
+}  // namespace belga::cli

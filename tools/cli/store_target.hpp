@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "belga/db.hpp"
+#include "cli/command.hpp"
+
+namespace belga::cli {
+
+// The store named on the command line, with the options for opening it.
+struct StoreTarget {
+  void add_options(Command& command);           // DB and --memory.
+  void add_creation_options(Command& command);  // Also --index and --page-size.
+  void add_escaped_flag(Command& command, const std::string& what);
+
+  Db open_to_read() const;
+  Db open_to_write() const;
+  Db open_or_create() const;
+  void check_creation_options() const;  // Without creating anything.
+
+  std::string bytes_of(const std::string& argument) const;  // Unescaped under --escaped.
+
+  std::string path;
+  Options options;
+  std::optional<Index> index;
+  std::optional<std::size_t> page_bytes;
+  bool escaped = false;
+};
+
+// Throws what a new store with these options would, without touching a file.
+void check_store_options(Options options);
+
+}  // namespace belga::cli
