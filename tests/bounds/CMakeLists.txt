@@ -1,1 +1,1 @@
-belga_tests(bounds belga_bounds belga_trace)
+belga_tests(bounds belga_bounds belga_lab belga_trace)
