@@ -5,6 +5,7 @@
 #include "lab/access.hpp"
 #include "lab/registry.hpp"
 #include "storage/scratch_disk.hpp"
+#include "trees/offline.hpp"
 
 namespace belga::lab {
 namespace {
@@ -30,6 +31,7 @@ struct Tree::State {
     options.device = static_cast<Device>(disk.kind());
     const auto& kind = tree_kind(name);
     if (kind.offline) {
+      trees::require_future_fits(std::string(name), given.future.size());
       future.reserve(given.future.size());
       for (const Key key : given.future) future.push_back(narrow(key));
     }

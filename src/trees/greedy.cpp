@@ -2,7 +2,6 @@
 // alone, so that what will be needed first is highest.
 
 #include <algorithm>
-#include <string>
 
 #include "trees/binary.hpp"
 #include "trees/classic_build.hpp"
@@ -14,17 +13,14 @@ namespace {
 
 using GreedySchema = model::FixedSchema<>;
 
-// The future is held in memory, at 8 bytes a key and 8 a search.
-constexpr std::size_t greedy_limit = std::size_t{1} << 24;
-
-// When the next search in a range of keys will be.
+// When the next search in a range of keys will be. It takes 8 bytes a key and 4 a search.
 class Future {
  public:
   using Time = std::uint32_t;
   static constexpr Time never = UINT32_MAX;
 
   Future(std::span<const Key> searches, Key keys)
-      : searches_(within_limit(searches)),
+      : searches_(searches),
         repeat_(searches.size()),
         leaves_(keys + 2),
         soonest_(2 * leaves_, never) {
@@ -53,12 +49,6 @@ class Future {
   }
 
  private:
-  static std::span<const Key> within_limit(std::span<const Key> searches) {
-    if (searches.size() <= greedy_limit) return searches;
-    throw Error(ErrorCode::limit_exceeded, "greedy takes at most " + std::to_string(greedy_limit) +
-                                               " searches, not " + std::to_string(searches.size()));
-  }
-
   void refresh(std::size_t at) { soonest_[at] = std::min(soonest_[2 * at], soonest_[2 * at + 1]); }
 
   std::span<const Key> searches_;
@@ -144,7 +134,7 @@ TreeKind greedy_kind() {
           .summary = "Greedy Future, offline, for up to 2^24 keys and 2^24 searches",
           .make = make_tree<GreedyTree>,
           .node_bytes = GreedySchema::full_node_bytes,
-          .max_keys = greedy_limit,
+          .max_keys = 1 << 24,
           .binary = true,
           .offline = true};
 }

@@ -21,7 +21,7 @@ class ReplaySession {
            const std::function<ReplayResult(const ReplaySettings&)>& replay) {
     {
       Progress progress(name, requests_, "request");
-      ReplaySettings settings{.warmup = arguments_.warmup};
+      ReplaySettings settings{.warmup = arguments_.warmup, .policy = arguments_.policy};
       settings.progress = [&](std::uint64_t done) { progress.show(done); };
       if (log_) {
         settings.per_request = [&](std::uint64_t place, const trace::Request& request,
@@ -98,6 +98,8 @@ void add_replay(Command& program) {
   command.fraction("--warmup", a->warmup, "This share of the requests is not counted; default 0");
   command.choice<lab::Device>("--device", device_names, a->device,
                               "Default direct; the counts are the same on all three");
+  command.choice<Policy>("--policy", {"lru", "opt"}, a->policy,
+                         "opt: for trees, also count optimal offline paging; default lru");
   command.text("--per-request", "FILE", a->per_request, "Write each request's cost as CSV");
   command.flag("--json", a->json, "Print one JSON object for each structure");
   command.group("Indexes");

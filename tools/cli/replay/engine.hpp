@@ -26,8 +26,11 @@ struct Cost {
   }
 };
 
+enum class Policy { lru, opt };  // The pool is always LRU; opt is computed beside it.
+
 struct ReplaySettings {
   double warmup = 0;  // This share of the requests runs first and is not counted.
+  Policy policy = Policy::lru;
   // Told of each counted request, with its place in the trace from 1, outside the timed part.
   std::function<void(std::uint64_t, const trace::Request&, const Cost&)> per_request = {};
   trace::ProgressHook progress = {};
@@ -55,6 +58,7 @@ struct ReplayResult {
   std::uint64_t p99_transfers = 0;
   std::uint64_t most_transfers = 0;
   std::uint64_t file_bytes = 0;
+  std::optional<Cost> optimal_paging = {};  // Its reads and writes.
 
   double per_request(std::uint64_t total) const {
     return requests == 0 ? 0 : static_cast<double>(total) / static_cast<double>(requests);

@@ -39,7 +39,10 @@ void measure(Subject& subject, const trace::Trace& trace, const ReplaySettings& 
     for (std::size_t at = 0; at < first; ++at) subject.run(at, batch[at]);
     totals.resize(batch.size() + 1);
     totals[first] = subject.cost();
-    if (first != 0) at_start = totals[first];
+    if (first != 0) {
+      at_start = totals[first];
+      subject.forget_warm_up();
+    }
 
     const Stopwatch watch;
     for (std::size_t at = first; at < batch.size(); ++at) {

@@ -7,6 +7,7 @@
 #include "store/access.hpp"
 #include "trace/escape.hpp"
 #include "trace/text.hpp"
+#include "trees/offline.hpp"
 
 namespace belga::cli {
 namespace {
@@ -98,6 +99,9 @@ ReplayPlan plan_replay(const ReplayArguments& arguments) {
   if (arguments.warmup < 0 || arguments.warmup >= 1) {
     refuse("--warmup is a share of the requests, at least 0 and below 1, such as 0.5");
   }
+  if (arguments.policy == Policy::opt && !arguments.indexes.empty()) {
+    refuse("--policy opt is for trees; the pages that an index asks for depend on its pool");
+  }
   check_replay_files(arguments);
   ReplayPlan plan;
   plan.trees = arguments.trees;
@@ -111,7 +115,10 @@ ReplayPlan plan_replay(const ReplayArguments& arguments) {
 void check_plan(const ReplayPlan& plan, const trace::Ranks& ranks) {
   lab::Options options = plan.tree_options;
   options.keys = ranks.keys();
-  for (const std::string& name : plan.trees) lab::validate(name, options);
+  for (const std::string& name : plan.trees) {
+    lab::validate(name, options);
+    if (lab::tree_info(name).offline) trees::require_future_fits(name, ranks.trace().requests());
+  }
   if (plan.indexes.empty()) return;
   const trace::Trace& trace = ranks.trace();
   check_value_size(trace.largest_value_size().value_or(0));

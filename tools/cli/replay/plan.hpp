@@ -16,6 +16,7 @@ struct ReplayArguments {
   std::optional<std::uint64_t> memory_bytes;
   lab::Device device = lab::Device::direct;
   double warmup = 0;
+  Policy policy = Policy::lru;
   std::optional<std::uint64_t> value_bytes;
   std::filesystem::path db;
   bool sync = false;

@@ -42,6 +42,19 @@ std::vector<std::string> setup_row(const ReplayResult& r) {
           fixed(r.build_seconds, 2)};
 }
 
+void print_optimal_paging(const std::vector<ReplayResult>& results) {
+  std::vector<std::vector<std::string>> rows{
+      {"tree", "opt reads", "opt writes", "opt transfers", "LRU transfers"}};
+  for (const ReplayResult& r : results) {
+    if (!r.optimal_paging) return;
+    const Cost& opt = *r.optimal_paging;
+    rows.push_back({r.name, fixed(r.per_request(opt.reads), 3), fixed(r.per_request(opt.writes), 3),
+                    fixed(r.per_request(opt.reads + opt.writes), 3), fixed(r.io_per_request(), 3)});
+  }
+  print("\nPer request, with optimal offline paging of the same page sequence:\n");
+  print_table(rows);
+}
+
 void print_replays_of_one_kind(const std::vector<ReplayResult>& results) {
   const ReplayResult& first = results.front();
   std::vector<std::vector<std::string>> setups{{kind_name(first), "keys", "B", "page size",
@@ -58,6 +71,7 @@ void print_replays_of_one_kind(const std::vector<ReplayResult>& results) {
   print("\nPer request, over " + trace::count_of(first.requests, "request") +
         " (found and seconds are totals):\n");
   print_table(costs);
+  print_optimal_paging(results);
 }
 
 }  // namespace
@@ -89,6 +103,11 @@ Figures replay_figures(const ReplayResult& r) {
     figures.push_back({"log_bytes", r.cost.log_bytes});
   }
   if (r.switches_paths) figures.push_back({"path_switches", r.cost.path_switches});
+  if (const std::optional<Cost>& opt = r.optimal_paging) {
+    figures.push_back({"opt_reads", opt->reads});
+    figures.push_back({"opt_writes", opt->writes});
+    figures.push_back({"opt_io_per_request", r.per_request(opt->reads + opt->writes)});
+  }
   return figures;
 }
 

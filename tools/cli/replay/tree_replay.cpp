@@ -1,4 +1,5 @@
 #include "cli/replay/measure.hpp"
+#include "lab/optimal_paging.hpp"
 
 namespace belga::cli {
 namespace {
@@ -9,7 +10,10 @@ Cost cost_of(const lab::Counters& counters) {
 
 class TreeSubject : public Subject {
  public:
-  TreeSubject(lab::Tree& tree, const trace::Ranks& ranks) : tree_(tree), ranks_(ranks) {}
+  TreeSubject(lab::Tree& tree, const trace::Ranks& ranks, Policy policy)
+      : tree_(tree), ranks_(ranks) {
+    if (policy == Policy::opt) optimal_.emplace(tree);
+  }
 
   void prepare(std::span<const trace::Request> batch) override {
     keys_.clear();
@@ -18,13 +22,23 @@ class TreeSubject : public Subject {
   bool run(std::size_t place, const trace::Request& /*request*/) override {
     return tree_.search(keys_[place]);
   }
+  void forget_warm_up() override {
+    if (optimal_) optimal_->start_counting();
+  }
   void write_back() override { tree_.flush(); }
   Cost cost() const override { return cost_of(tree_.counters()); }
+
+  std::optional<Cost> optimal_paging() const {
+    if (!optimal_) return std::nullopt;
+    const storage::IoCounts counts = optimal_->counts();
+    return Cost{counts.reads, counts.writes};
+  }
 
  private:
   lab::Tree& tree_;
   const trace::Ranks& ranks_;
   std::vector<lab::Key> keys_;
+  std::optional<lab::OptimalPaging> optimal_;
 };
 
 }  // namespace
@@ -48,9 +62,10 @@ ReplayResult replay_tree(const std::string& name, lab::Options options, const tr
                       .keys = options.keys,
                       .build = cost_of(tree.build_counters()),
                       .build_seconds = building.seconds()};
-  TreeSubject subject(tree, ranks);
+  TreeSubject subject(tree, ranks, settings.policy);
   measure(subject, ranks.trace(), settings, result);
   result.file_bytes = tree.file_bytes();
+  result.optimal_paging = subject.optimal_paging();
   return result;
 }
 
