@@ -46,6 +46,7 @@ BufferPool::BufferPool(Device& device, const PoolOptions& options)
       memory_(options.frames * options.page_bytes),
       staging_(options.flush_run_pages * options.page_bytes),
       table_(options.frames),
+      shortcuts_(std::bit_ceil(options.frames)),
       pin_stride_(round_up(options.frames, cache_line_bytes) + cache_line_bytes),
       pins_(pin_stripes * pin_stride_),
       page_in_(options.frames, no_page),
@@ -172,7 +173,14 @@ void BufferPool::flush() {
     at = static_cast<const std::uint8_t*>(std::memchr(at, 1, dirty_.data() + frames() - at));
     pages.push_back(page_in_[at - dirty_.data()]);
   }
+  lock.unlock();
+  write_back(std::move(pages));
+}
+
+void BufferPool::write_back(std::vector<PageId> pages) {
   std::sort(pages.begin(), pages.end());
+  const std::lock_guard staging(staging_mutex_);
+  Lock lock(mutex_);
   for (std::size_t first = 0, end = 0; first < pages.size(); first = end) {
     do {
       ++end;
@@ -235,6 +243,11 @@ void BufferPool::withhold(std::size_t frames) {
   }
 }
 
+void BufferPool::set_entry(Entry entry) {
+  table_.set(entry);
+  shortcut(entry.page) = entry;
+}
+
 bool BufferPool::pinned(Frame frame) const {
   for (unsigned stripe = 0; stripe < pin_stripes; ++stripe) {
     if (pins_[stripe * pin_stride_ + frame].load() != 0) return true;
@@ -270,9 +283,9 @@ bool BufferPool::evict(Lock& lock, Evict kind) {
   const std::optional<Frame> victim = replacer_->victim([this, kind](Frame frame) {
     if (kind != Evict::any && (dirty_[frame] != 0) != (kind == Evict::dirty)) return false;
     if (table_.get(page_in_[frame]).busy) return false;
-    table_.set({page_in_[frame], frame, true});
+    set_entry({page_in_[frame], frame, true});
     if (!pinned(frame)) return true;
-    table_.set({page_in_[frame], frame, false});
+    set_entry({page_in_[frame], frame, false});
     return false;
   });
   if (!victim) return false;
@@ -283,7 +296,7 @@ bool BufferPool::evict(Lock& lock, Evict kind) {
       if (options_.codec != nullptr) options_.codec->seal(page, span(*victim));
       device_.write(offset(page), span(*victim));
     } catch (...) {
-      table_.set({page, *victim, false});
+      set_entry({page, *victim, false});
       transfer_done_.notify_all();
       throw;
     }
@@ -307,18 +320,19 @@ Frame BufferPool::begin_transfer(PageId page) {
   const Frame frame = free_.back();
   free_.pop_back();
   page_in_[frame] = page;
-  table_.set({page, frame, true});
+  set_entry({page, frame, true});
   return frame;
 }
 
 void BufferPool::end_transfer(Frame frame, Priority priority) {
   replacer_->add(frame, priority);
-  table_.set({page_in_[frame], frame, false});
+  set_entry({page_in_[frame], frame, false});
   transfer_done_.notify_all();
 }
 
 void BufferPool::release(Frame frame) {
   table_.erase(page_in_[frame]);
+  if (shortcut(page_in_[frame]).load().page == page_in_[frame]) shortcut(page_in_[frame]) = Entry{};
   page_in_[frame] = no_page;
   set_dirty(frame, false);
   free_.push_back(frame);

@@ -54,7 +54,7 @@ class BufferPool {
  public:
   static constexpr std::size_t min_frames = 3;
   // An upper bound on the bookkeeping beside each frame, for those who divide a budget.
-  static constexpr std::size_t frame_overhead_bytes = 56;
+  static constexpr std::size_t frame_overhead_bytes = 72;
 
   BufferPool(Device& device, const PoolOptions& options);
 
@@ -82,6 +82,8 @@ class BufferPool {
   }
   bool is_dirty(PageId page);
 
+  // Writes back those of these that are dirty. Any thread may, if none of them is being changed.
+  void write_back(std::vector<PageId> pages);
   void flush();  // Writes back every dirty page.
   void clear();  // Flushes, then empties the pool.
 
@@ -101,6 +103,10 @@ class BufferPool {
   std::byte* bytes(Frame frame) const { return memory_.data() + frame * options_.page_bytes; }
   std::span<std::byte> span(Frame frame) const { return {bytes(frame), options_.page_bytes}; }
   std::uint64_t offset(PageId page) const { return std::uint64_t{number(page)} * page_bytes(); }
+  FrameTable::Cell& shortcut(PageId page) {
+    return shortcuts_[number(page) & (shortcuts_.size() - 1)];
+  }
+  void set_entry(Entry entry);
   Pin pin(Frame frame);
   bool pinned(Frame frame) const;
 
@@ -122,6 +128,9 @@ class BufferPool {
   AlignedBuffer memory_;
   AlignedBuffer staging_;
   FrameTable table_;
+  // Copies of table entries, placed by page number. While the file fits in the pool none collide,
+  // and a hit reads from a small dense array where the table would scatter it.
+  std::vector<FrameTable::Cell> shortcuts_;
   std::size_t pin_stride_;
   std::vector<Pin::Count> pins_;
   std::unique_ptr<Replacer> replacer_;
@@ -129,6 +138,7 @@ class BufferPool {
   std::function<void(PageId, Request)> observer_;
 
   alignas(cache_line_bytes) std::mutex mutex_;
+  std::mutex staging_mutex_;  // Taken before mutex_.
   std::condition_variable transfer_done_;
   std::vector<PageId> page_in_;
   std::vector<std::uint8_t> dirty_;
@@ -145,15 +155,16 @@ inline Pin BufferPool::pin(Frame frame) {
 
 inline Pin BufferPool::try_read(PageId page, Priority priority) {
   if (clock_ == nullptr) return {};
-  Entry entry;
-  const FrameTable::Cell& cell = table_.find(page, entry);
+  const FrameTable::Cell* cell = &shortcut(page);
+  Entry entry = cell->load(std::memory_order_acquire);
+  if (entry.page != page) cell = &table_.find(page, entry);
   if (entry.page == no_page || entry.busy) return {};
   // The head of a page is what a search reads first; fetch it while the pin is taken.
   for (std::size_t at = 0; at < 8 * cache_line_bytes; at += cache_line_bytes) {
     __builtin_prefetch(bytes(entry.frame) + at);
   }
   Pin held = pin(entry.frame);
-  if (cell.load() != entry) return {};
+  if (cell->load() != entry) return {};
   if (priority != Priority::passing) clock_->touch(entry.frame);
   return held;
 }

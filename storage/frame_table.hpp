@@ -54,7 +54,6 @@ class FrameTable {
     }
     cells_[hole].store(Entry{});
   }
-  void prefetch(PageId page) const { __builtin_prefetch(&cells_[home(page)]); }
 
  private:
   std::size_t home(PageId page) const { return (number(page) * 0x9E3779B97F4A7C15) >> shift_; }

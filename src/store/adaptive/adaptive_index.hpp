@@ -61,6 +61,7 @@ class AdaptiveIndex final : public Tree {
   std::atomic<bool> oversized_{false};
   std::atomic<unsigned> planned_share_{0};
   std::atomic<std::size_t> room_frames_{0};
+  std::atomic<std::size_t> plain_inner_pages_{0};
   std::atomic<std::size_t> leaves_{0};
 
   // Written under the advisor's lock, and read by all.
@@ -76,6 +77,7 @@ class AdaptiveIndex final : public Tree {
   // The writer's.
   std::size_t inner_page_limit_ = 0;
   std::size_t upper_quota_ = 0;
+  bool is_plain_again_ = false;
   JoinSweep sweep_;
   std::uint32_t last_written_leaf_ = 0;
 };

@@ -26,7 +26,7 @@ void AdaptiveIndex::note_separators(const Node& separators) {
 void AdaptiveIndex::observe(const Use& use, bool warms_a_record) {
   const std::unique_lock lock(advisor_mutex_, std::try_to_lock);
   if (!lock) return;
-  advisor_.set_room({room_frames_, leaves_});
+  advisor_.set_room({room_frames_, plain_inner_pages_, leaves_});
   advisor_.observe(use);
   if (share_ != advisor_.share()) share_ = advisor_.share();
   if (warms_a_record &&
@@ -68,14 +68,20 @@ void AdaptiveIndex::plan(const TreeState& tree) {
   if (!learning && tree.lift_clock == 0 && upper_quota_ == 0) return;
 
   // Twigs can only stand in for leaves if they all stay in the pool.
-  const Room room{2 * plain <= frames ? frames - plain : 0, tree.count(PageKind::leaf)};
+  const Room room{2 * plain <= frames ? frames - plain : 0, plain, tree.count(PageKind::leaf)};
   room_frames_ = room.frames;
+  plain_inner_pages_ = plain;
   leaves_ = room.leaves;
   const unsigned share = share_;
-  if (planned_share_.exchange(share) != share) sweep_.steps_without_join = 0;
+  if (planned_share_.exchange(share) != share) {
+    sweep_.steps_without_join = 0;
+    is_plain_again_ = false;
+  }
   inner_page_limit_ = plain + room.twig_frames(share);
-  oversized_ =
-      tree.lift_clock != 0 && inner > inner_page_limit_ && sweep_.steps_without_join < inner;
+  oversized_ = tree.lift_clock != 0 && !is_plain_again_ && inner > inner_page_limit_ &&
+               sweep_.steps_without_join < inner;
+  // From then on twigs split for inserts alone, and joining them would only fight those.
+  is_plain_again_ = share == 0 && !oversized_;
 
   const bool keep_twigs =
       (share > 0 || oversized_) && inner + Room::least_leaf_frames / 2 <= frames;

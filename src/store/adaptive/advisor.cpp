@@ -9,7 +9,7 @@ namespace {
 constexpr std::size_t least_frames_to_lift = 12;
 // The share of a plain tree's transfers that may be spent on trying, and the most that can be
 // saved up, in frames. The account opens with one transfer per frame.
-constexpr double allowance = 0.02;
+constexpr double allowance = 0.015;
 constexpr double most_credit_frames = 8;
 // Lifting costs time, so it must win by this much.
 constexpr double lifting_handicap = 1.02;
@@ -122,8 +122,9 @@ void Advisor::compare_shares(const Use& use) {
 
 void Advisor::move_to(std::size_t choice) {
   if (choice == current_) return;
-  // The leaves that return will have to be read, which the account no longer sees.
-  if (choice == 0 && credit_) *credit_ -= room_.twig_frames(share());
+  // The account will not see the leaves that return being read, or the twigs being written.
+  if (choice == 0 && credit_)
+    *credit_ -= room_.twig_frames(share()) + 2.0 * room_.plain_inner_pages;
   current_ = choice;
   for (Miniature& miniature : miniatures_) miniature.regret = 0;
 }

@@ -26,6 +26,7 @@ struct Use {
 // What the shares divide.
 struct Room {
   std::size_t frames = 0;  // Beyond those that the inner pages of a plain B+tree take.
+  std::size_t plain_inner_pages = 0;
   std::size_t leaves = 0;
 
   // A transaction needs a few frames for its copies, whatever the share.

@@ -15,11 +15,7 @@ class Arena {
   static constexpr std::size_t slack_bytes = 16;
 
   char* allocate(std::size_t bytes) {
-    if (blocks_.empty() || used_ + bytes > block_bytes_) {
-      block_bytes_ = std::max({bytes, 2 * block_bytes_, std::size_t{8192}});
-      blocks_.push_back(std::make_unique_for_overwrite<char[]>(block_bytes_ + slack_bytes));
-      used_ = 0;
-    }
+    if (used_ + bytes >= block_bytes_) add_block(bytes);
     used_ += bytes;
     return blocks_.back().get() + used_ - bytes;
   }
@@ -36,6 +32,13 @@ class Arena {
   }
 
  private:
+  [[gnu::noinline]] void add_block(std::size_t bytes) {
+    const std::size_t grown = std::max({bytes, 2 * block_bytes_, std::size_t{8192}});
+    blocks_.push_back(std::make_unique_for_overwrite<char[]>(grown + slack_bytes));
+    block_bytes_ = grown;
+    used_ = 0;
+  }
+
   std::vector<std::unique_ptr<char[]>> blocks_;
   std::size_t block_bytes_ = 0;
   std::size_t used_ = 0;

@@ -1,5 +1,6 @@
 #include "store/tree/bulk_builder.hpp"
 
+#include "storage/write_behind.hpp"
 #include "store/tree/leaves.hpp"
 #include "store/tree/node_writer.hpp"
 
@@ -14,23 +15,22 @@ class LeafStream {
   }
 
   bool next(std::string& separator, PageId& leaf) {
-    if (!pending_ && leaves_ > 0) return false;
+    if (!pending_ && leaves_ > 0) {
+      write_behind_.wait();
+      return false;
+    }
     if (leaves_ > 0) separator = shortest_separator(items_.back().key, pending_->key);
     gather();
-    Page page = transaction_.allocate(PageKind::leaf, Priority::passing);
+    Page page = transaction_.allocate(PageKind::leaf);
     write_node({page.mutable_body(), pages_.body_bytes()}, {}, items_);
     page.release();
     leaf = page.id();
-    // Flushing merges neighbours into one call, where eviction would write them one by one.
-    if (++leaves_ % flush_interval() == 0) pages_.pool().flush();
+    ++leaves_;
+    write_behind_.add(leaf);
     return true;
   }
 
  private:
-  std::size_t flush_interval() const {
-    return std::clamp<std::size_t>(pages_.pool().frames() / 8, 8, 512);
-  }
-
   void advance() {
     const std::optional<Record> record = records_();
     pending_.reset();
@@ -59,6 +59,7 @@ class LeafStream {
   Items items_;
   Arena arena_;
   std::size_t leaves_ = 0;
+  storage::WriteBehind write_behind_{pages_.pool()};
 };
 
 }  // namespace

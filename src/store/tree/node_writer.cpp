@@ -28,6 +28,10 @@ void shift_bytes(const char* first, const char* end, std::ptrdiff_t by) {
 
 }  // namespace
 
+void throw_keys_out_of_order() {
+  throw Error(ErrorCode::corruption, "the store is damaged: a page's keys are out of order");
+}
+
 std::size_t node_bytes(std::span<const Item> items) {
   const std::size_t shared = prefix_bytes(items);
   std::size_t bytes = node_layout::empty_bytes + shared;

@@ -8,7 +8,14 @@
 namespace belga::store {
 
 inline std::size_t shared_bytes(std::string_view left, std::string_view right) {
-  return std::mismatch(left.begin(), left.end(), right.begin(), right.end()).first - left.begin();
+  const std::size_t limit = std::min(left.size(), right.size());
+  std::size_t shared = 0;
+  for (; shared + sizeof(std::uint64_t) <= limit; shared += sizeof(std::uint64_t)) {
+    const auto differing = load<std::uint64_t>(&left[shared]) ^ load<std::uint64_t>(&right[shared]);
+    if (differing != 0) return shared + std::countr_zero(differing) / 8;
+  }
+  while (shared < limit && left[shared] == right[shared]) ++shared;
+  return shared;
 }
 
 // The shortest key that is after `left` and not after `right`.
@@ -16,11 +23,11 @@ inline std::string_view shortest_separator(std::string_view left, std::string_vi
   return right.substr(0, shared_bytes(left, right) + 1);
 }
 
+[[noreturn]] void throw_keys_out_of_order();
+
 // What an item takes in a node whose keys share `prefix_bytes`.
 inline std::size_t entry_bytes(const Item& item, std::size_t prefix_bytes) {
-  if (item.key.size() < prefix_bytes) {
-    throw Error(ErrorCode::corruption, "the store is damaged: a page's keys are out of order");
-  }
+  if (item.key.size() < prefix_bytes) throw_keys_out_of_order();
   return node_layout::slot_bytes +
          node_layout::cell_bytes(item.key.size() - prefix_bytes, item.payload.size());
 }
