@@ -47,6 +47,10 @@ class DiskVolume final : public Volume {
   }
 
   std::unique_ptr<Device> create_data() override {
+    if (path_.string().ends_with("-wal")) {
+      throw Error(ErrorCode::invalid_argument,
+                  "cannot create " + name_ + ": a name that ends in -wal is another store's log");
+    }
     Descriptor file = Descriptor::open(path_.parent_path(), O_TMPFILE | O_RDWR);
     draft_ = "/proc/self/fd/" + std::to_string(file.number());
     // An unnamed file can only be linked through /proc. Without either, a crash leaves a draft.

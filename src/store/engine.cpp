@@ -79,7 +79,10 @@ void Engine::try_commit(std::span<const std::string_view> batches) {
   Transaction transaction(*pager_);
   const std::uint64_t reads_before = pager_->counts().reads;
   for (const std::string_view batch : batches) apply(transaction, batch);
-  pages_read_by_writes_ += pager_->counts().reads - reads_before;
+  // Recovery has to read the leaves that a range erase frees, even if they are in the pool now.
+  const std::uint32_t leaves = pager_->tree().count(PageKind::leaf);
+  const std::uint64_t freed = leaves - std::min(leaves, transaction.tree().count(PageKind::leaf));
+  pages_read_by_writes_ += std::max(pager_->counts().reads - reads_before, freed);
 
   // The commit that would pass a limit is not logged, so the limits hold however large it is.
   if (bytes > limits_.log_bytes / 16 || journal_->pending_bytes() + bytes > limits_.log_bytes ||
@@ -152,7 +155,8 @@ void Engine::rebuild_from(std::uint32_t first_page) {
     commit_by_checkpoint(transaction);
   } catch (...) {
     pager_->slots().allocate_from(0);
-    pager_->slots().trim_if_possible();
+    // After a failed checkpoint, a header on the disk may name the pages of the copy.
+    if (!pager_->refuses_writes()) pager_->slots().trim_if_possible();
     throw;
   }
   pager_->reclaim_after_readers();

@@ -59,7 +59,8 @@ class Engine : public std::enable_shared_from_this<Engine> {
   // In engine_open.cpp.
   void attach(std::unique_ptr<storage::Device> device, const FoundHeader& found);
   bool create(const RecordSource& records);
-  void recover(bool headers_differ);
+  void make_durable(const FoundHeader& found);
+  void recover(const FoundHeader& found);
   void detach();
 
   void require_writer() const;

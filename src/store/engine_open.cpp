@@ -64,7 +64,7 @@ std::shared_ptr<Engine> Engine::open(std::unique_ptr<storage::Volume> volume,
                                                       [&files] { return files.open_scratch(); });
   }
   engine->attach(std::move(device), found);
-  engine->recover(found.odd_copy.has_value());
+  engine->recover(found);
   return engine;
 }
 
@@ -98,14 +98,20 @@ bool Engine::create(const RecordSource& records) {
   return true;
 }
 
-void Engine::recover(bool headers_differ) {
-  const std::unique_ptr<storage::Device> log = volume_->open_log();
-  const bool must_repair = !options_.read_only && (log || headers_differ);
-  if (must_repair) {
-    // A killed writer may have left a header or a name that is visible but not yet durable.
-    pager_->device().sync();
-    volume_->sync_names();
+// What a killed writer left, or a fresh copy of the file, is visible but may not be on the disk.
+void Engine::make_durable(const FoundHeader& found) {
+  // If the newer header's sync failed, the kernel will not write it until it is written again.
+  if (found.odd_copy && !found.odd_copy_damaged) {
+    write_header(pager_->device(), found.header, 1 - *found.odd_copy);
   }
+  pager_->device().sync();
+  volume_->sync_names();
+}
+
+void Engine::recover(const FoundHeader& found) {
+  const std::unique_ptr<storage::Device> log = volume_->open_log();
+  const bool must_repair = !options_.read_only && (log || found.odd_copy);
+  if (!options_.read_only) make_durable(found);
   if (log) {
     storage::log(LogLevel::info, "recovering " + volume_->name() + " from its log");
     storage::replay_log(*log, pager_->header().log_salt(), volume_->name() + "-wal",
@@ -137,6 +143,7 @@ void Engine::backup(std::unique_ptr<storage::Volume> copy) {
 
 void Engine::close() {
   if (!is_open()) return;
+  if (!options_.read_only) require_writer();
   try {
     if (!options_.read_only) {
       const std::unique_lock lock = lock_for_writing();

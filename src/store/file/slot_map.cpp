@@ -213,6 +213,7 @@ void SlotMap::trim_if_possible() {
 }
 
 void SlotMap::trim() {
+  allocate_from(floor_);  // A recently freed page beyond the new end would grow the file again.
   const std::uint32_t end = std::max(end_of(&Group::held), durable_.file_pages);
   if (end >= file_pages_) return;
   file_pages_ = end;
