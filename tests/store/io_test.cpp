@@ -1,0 +1,126 @@
+// What the store reads and writes.
+#include "support/kernel_io.hpp"
+#include "workload.hpp"
+
+namespace belga::test {
+namespace {
+
+// A store of numbered records, opened anew on a disk that counts the times it is waited for.
+struct ColdStore {
+  ColdStore(Index index, std::uint64_t records, std::size_t memory_bytes,
+            const store::CheckpointLimits& limits = {}) {
+    const Options options{.memory_bytes = memory_bytes, .index = index, .sync = false};
+    db = store::Access::open(disk->volume(), options);
+    load_numbers(*db, records);
+    db->close();
+    db = store::Access::open(disk->volume(), options, limits);
+    disk->decide = [this](const DiskCall& call) {
+      if (call.kind == DiskCall::Kind::read && !call.joins_previous) ++read_waits;
+      if (call.is_sync()) ++syncs;
+      if (call.changes_disk() && call.file == FileName::log) ++log_changes;
+      return Outcome::done;
+    };
+  }
+
+  std::uint64_t reads_to_recover() const {
+    return store::Access::open(disk->after_kill()->volume(), {}).io_stats().page_reads;
+  }
+
+  SimulatedDisk::Handle disk = SimulatedDisk::blank();
+  std::size_t read_waits = 0;
+  std::size_t syncs = 0;
+  std::size_t log_changes = 0;
+  std::optional<Db> db;
+};
+
+BELGA_TEST_EVERY_INDEX(Io);
+
+// Scans and long values are left out: the kernel does not count reads made through io_uring.
+TEST_P(Io, StatisticsEqualTheKernelsCounts) {
+  for (const bool direct : {false, true}) {
+    const std::string file = directory_ / std::to_string(direct);
+    Options chosen = options(192 << 10);
+    chosen.sync = chosen.direct_io = direct;
+    Db db(file, chosen);
+    load_numbers(db, 10000);
+    db.close();
+    const KernelIo kernel = kernel_io_of([&] {
+      db = Db(file, chosen);
+      for (int i = 0; i < 1000; ++i) {
+        const std::string key = number_key(random_() % 300 * 33);
+        i % 20 == 0 ? db.put(key, "new") : static_cast<void>(db.get(key));
+      }
+      db.close();
+    });
+    const IoStats stats = db.io_stats();
+    EXPECT_GT(stats.page_reads, 200);
+    EXPECT_EQ(stats.page_reads * 4096, kernel.read_bytes);
+    EXPECT_EQ(stats.page_writes * 4096 + stats.log_bytes, kernel.written_bytes);
+  }
+}
+
+TEST_P(Io, ADurablePutIsOneSyncAndNoPageWrite) {
+  Db db = store::Access::open(SimulatedDisk::blank()->volume(), {.index = GetParam()});
+  const IoStats before = db.io_stats();
+  for (int i = 0; i < 100; ++i) db.put(number_key(i), "value");
+  EXPECT_EQ(db.io_stats().syncs - before.syncs, 100);
+  EXPECT_EQ(db.io_stats().page_writes, before.page_writes);
+}
+
+TEST_P(Io, LookupsNeitherLogNorSync) {
+  ColdStore store(GetParam(), 12000, 192 << 10);
+  for (int i = 0; i < 5000; ++i) ASSERT_TRUE(store.db->get(number_key(random_() % 300 * 40)));
+  EXPECT_EQ(store.syncs + store.log_changes, 0);
+}
+
+TEST_P(Io, MultiGetHasItsReadsInFlightTogether) {
+  ColdStore store(GetParam(), 50000, 16 << 20);
+  std::vector<std::string> keys = {"absent", number_key(0)};
+  for (std::uint64_t n = 0; n < 30; ++n) keys.push_back(number_key(n * 1600));
+  const auto values = store.db->multi_get(std::vector<std::string_view>(keys.begin(), keys.end()));
+  EXPECT_GE(store.db->io_stats().page_reads - store.read_waits, 30);
+  for (std::size_t i = 0; i < keys.size(); ++i) EXPECT_EQ(values[i], store.db->get(keys[i]));
+}
+
+TEST_P(Io, LongScansReadAheadAndShortOnesDoNot) {
+  for (const bool forward : {true, false}) {
+    ColdStore store(GetParam(), 50000, 2 << 20);
+    Cursor cursor = store.db->scan();
+    if (!forward) cursor.seek_last();
+    const auto step = [&] { return forward ? cursor.next() : cursor.previous(); };
+    const std::uint64_t reads_before = store.db->io_stats().page_reads;
+    for (int i = 0; i < 100; ++i) step();
+    EXPECT_LE(store.db->io_stats().page_reads - reads_before, 2);
+    while (step()) {
+    }
+    const std::uint64_t reads = store.db->io_stats().page_reads;
+    EXPECT_LT(store.read_waits, reads / 8);
+    EXPECT_LE(reads, store::Access::engine(*store.db).file_bytes() / 4096);
+  }
+}
+
+TEST_P(Io, OpeningReadsWhatTheLogNeedsWhateverTheStoresSize) {
+  for (const std::uint64_t records : {20000, 200000}) {
+    ColdStore store(GetParam(), records, 1 << 20);
+    EXPECT_LE(store.db->io_stats().page_reads, 4);
+    for (int i = 0; i < 20; ++i) store.db->put(number_key(random_() % records), number_value(0));
+    EXPECT_LE(store.reads_to_recover(), 20 * 4);
+  }
+}
+
+TEST_P(Io, CheckpointsBoundTheLogAndTheReadsOfRecovery) {
+  const store::CheckpointLimits limits{.log_bytes = 64 << 10, .pages_read_by_writes = 50};
+  ColdStore store(GetParam(), 40000, 16 << 20, limits);
+  for (int i = 0; i < 3000; ++i) store.db->put("one key", number_value(i));
+  EXPECT_LE(store.disk->file(FileName::log).visible().size(), limits.log_bytes + 100);
+
+  // A range erase takes a few bytes of log, and reads nothing when its leaves are in the pool.
+  digest_of(store.db->scan());
+  for (std::uint64_t first = 0; first < 40000; first += 1000) {
+    store.db->erase(Range{number_key(first), number_key(first + 1000)});
+    ASSERT_LE(store.reads_to_recover(), 2 * limits.pages_read_by_writes);
+  }
+}
+
+}  // namespace
+}  // namespace belga::test

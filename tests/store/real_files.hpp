@@ -1,0 +1,23 @@
+#pragma once
+
+#include <set>
+
+#include "store_support.hpp"
+
+namespace belga::test {
+
+inline std::set<std::string> names_in(const TempDir& directory) {
+  std::set<std::string> names;
+  for (const auto& entry : std::filesystem::directory_iterator(directory.path())) {
+    names.insert(entry.path().filename());
+  }
+  return names;
+}
+
+// The files of an open store, as a kill would leave them.
+inline void copy_with_log(const std::string& from, const std::string& to) {
+  std::filesystem::copy_file(from, to);
+  std::filesystem::copy_file(from + "-wal", to + "-wal");
+}
+
+}  // namespace belga::test
