@@ -97,6 +97,30 @@ TEST_F(Adaptive, LearnsFromMultiGet) {
   EXPECT_LT(transfers_of(db, rounds), 400);
 }
 
+TEST_F(Adaptive, LiftsWhatWasLookedUpWhileAWriterWasAtWork) {
+  Db db = memory_store(Index::adaptive, pool_bytes);
+  load_numbers(db, record_count);
+  for (int round = 0; round < 1000; ++round) {
+    // The source of a bulk load runs under the writer's lock.
+    db.bulk_load([&, done = false]() mutable -> std::optional<Record> {
+      if (std::exchange(done, true)) return std::nullopt;
+      std::thread([&] { get_hot(db, 12); }).join();
+      return Record{"last", ""};
+    });
+  }
+  EXPECT_GT(inspect(db).figures["lifted_records"], hot_count / 2);
+}
+
+TEST_F(Adaptive, AKeyMayLieInTheStringThatReceivesItsValue) {
+  Db db = open_warm();
+  const std::string key(40, 'k');
+  db.put(key, std::string(500, 'v'));
+  store::Access::engine(db).empty_pool();
+  std::string both = key;
+  ASSERT_TRUE(db.get(both, both));
+  EXPECT_EQ(both, std::string(500, 'v'));
+}
+
 TEST_F(Adaptive, AbsorbsHotPutsAndErasesAndShowsThemToScans) {
   Db db = open_warm();
   Contents expected = contents_of(db.scan());

@@ -26,11 +26,10 @@ bool read_lifted(const InnerPage& twig, std::size_t index, std::string& value) {
 bool has_dirty_lifted(const InnerPage& twig, std::size_t child) {
   if (!twig.has_lifted()) return false;
   const Node lifted = twig.lifted();
-  std::string separator;
+  KeyBuffer buffer;
   const auto begin_of = [&](std::size_t index) {
     if (index == 0 || index == twig.children()) return index == 0 ? 0 : lifted.count();
-    twig.separators().key(index - 1, separator);
-    return lifted.search(separator).index;
+    return lifted.search(twig.separators().key(index - 1, buffer)).index;
   };
   for (std::size_t i = begin_of(child), end = begin_of(child + 1); i < end; ++i) {
     if (is_dirty(lifted.cell(i).tag)) return true;
@@ -57,10 +56,10 @@ PageId AdaptiveIndex::leaf_needed(PageId root, std::string_view key) const {
 }
 
 AdaptiveIndex::Route AdaptiveIndex::route(PageId root, std::string_view key) const {
-  thread_local std::string low;  // Kept, so that a lookup allocates nothing.
-  low.clear();
-  const auto narrow = [](const Page& page, std::size_t child) {
-    if (child > 0) InnerPage(page.body()).separators().key(child - 1, low);
+  KeyBuffer buffer;
+  std::string_view low;
+  const auto narrow = [&](const Page& page, std::size_t child) {
+    if (child > 0) low = InnerPage(page.body()).separators().key(child - 1, buffer);
   };
   Page page = descend_to_twig(pages_, root, key, narrow);
   const InnerPage twig(page.body());
@@ -103,12 +102,12 @@ AdaptiveIndex::Answer AdaptiveIndex::look_up_and_learn(PageId root, std::string_
 }
 
 bool AdaptiveIndex::get(std::string_view key, std::string& value) {
-  Answer answer{};
-  {
-    const Versions::Reading reading(pager_.versions());
-    if (!learning_.load(std::memory_order_relaxed)) return lookup(reading.root(), key, value);
-    answer = look_up_and_learn(reading.root(), key, value, false);
-  }
+  if (!learning_.load(std::memory_order_relaxed) || key.size() > max_key_bytes)
+    return Tree::get(key, value);
+  KeyBuffer own;  // The key is needed to the end, and may lie in `value`.
+  key = {own.data(), key.copy(own.data(), key.size())};
+  const Answer answer =
+      look_up_and_learn(Versions::Reading(pager_.versions()).root(), key, value, false);
   if (answer.wants_lift) lift({&key, 1});
   return answer.found;
 }
@@ -130,14 +129,19 @@ void AdaptiveIndex::multi_get(std::span<const std::string_view> keys,
 }
 
 void AdaptiveIndex::lift(std::span<const std::string_view> keys) {
-  pager_.try_restructure([&](Transaction& transaction) {
-    for (const std::string_view key : keys) {
-      Lifter mover = lifter(transaction);
-      if (share_ > 0) mover.lift(key);
-      if (oversized_) mover.shrink();
-    }
+  const bool done = pager_.try_restructure([&](Transaction& transaction) {
+    for (const std::string& key : backlog_.take()) lift(transaction, key);
+    for (const std::string_view key : keys) lift(transaction, key);
     plan(transaction.tree());
   });
+  if (done) return;
+  for (const std::string_view key : keys) backlog_.add(key);
+}
+
+void AdaptiveIndex::lift(Transaction& transaction, std::string_view key) {
+  Lifter mover = lifter(transaction);
+  if (share_ > 0) mover.lift(key);
+  if (oversized_) mover.shrink();
 }
 
 void AdaptiveIndex::note_scan(const Gap& gap) {
@@ -192,6 +196,7 @@ void AdaptiveIndex::write(Transaction& transaction, const Item& record) {
   if (!learning_) return;
   observe(use, absorbed);
   if (needs_plan()) lifter(transaction).shrink();
+  for (const std::string& key : backlog_.take()) lift(transaction, key);
 }
 
 }  // namespace belga::store

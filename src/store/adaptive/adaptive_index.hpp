@@ -1,6 +1,7 @@
 #pragma once
 
 #include "store/adaptive/advisor.hpp"
+#include "store/adaptive/lift_backlog.hpp"
 #include "store/adaptive/lifter.hpp"
 #include "store/tree/tree.hpp"
 
@@ -41,6 +42,7 @@ class AdaptiveIndex final : public Tree {
   Route route(PageId root, std::string_view key) const;
   Answer look_up_and_learn(PageId root, std::string_view key, std::string& value, bool fetched);
   void lift(std::span<const std::string_view> keys);
+  void lift(Transaction& transaction, std::string_view key);
   void write(Transaction& transaction, const Item& record);
   void write_to_leaf(Transaction& transaction, const Item& record);
   Lifter lifter(Transaction& transaction);
@@ -73,6 +75,8 @@ class AdaptiveIndex final : public Tree {
   alignas(storage::cache_line_bytes) std::mutex advisor_mutex_;
   Advisor advisor_;
   std::size_t warmed_this_tick_ = 0;
+
+  LiftBacklog backlog_;
 
   // The writer's.
   std::size_t inner_page_limit_ = 0;

@@ -86,14 +86,15 @@ void InnerLevels::locate(const Pages& pages, PageId root, Target target, Arena& 
   gap.low.clear();
   gap.high.clear();
   gap.leaf = root;
+  KeyBuffer buffer;
   for (std::optional<unsigned> level; level != 0;) {
     const Page page = read_inner(pages, gap.leaf, level);
     const InnerPage inner(page.body());
     const std::size_t index = child_toward(inner, target);
     gap.low_is_erasable = index > 0;
     gap.high_is_erasable = index + 1 < inner.children();
-    if (gap.low_is_erasable) inner.separators().key(index - 1, gap.low);
-    if (gap.high_is_erasable) inner.separators().key(index, gap.high);
+    if (gap.low_is_erasable) gap.low = inner.separators().key(index - 1, buffer);
+    if (gap.high_is_erasable) gap.high = inner.separators().key(index, buffer);
     gap.leaf = inner.child(index);
     level = inner.level() - 1;
     if (level != 0) continue;

@@ -59,13 +59,12 @@ Position Node::search(std::string_view key) const {
   return {first, false};
 }
 
-void Node::key(std::size_t index, std::string& into) const {
+std::string_view Node::key(std::size_t index, KeyBuffer& buffer) const {
   const Cell entry = cell(index);
-  const Head first_bytes = __builtin_bswap32(head(index));
-  into.assign(prefix());
-  into.append(reinterpret_cast<const char*>(&first_bytes),
-              std::min(entry.suffix_bytes, head_bytes));
-  into.append(entry.tail);
+  char* suffix = buffer.data() + prefix().copy(buffer.data(), prefix().size());
+  save<Head>(suffix, __builtin_bswap32(head(index)));
+  entry.tail.copy(suffix + head_bytes, entry.tail.size());
+  return {buffer.data(), suffix + entry.suffix_bytes};
 }
 
 void Node::decode(std::size_t first, std::size_t end, Arena& arena, Items& into) const {

@@ -94,6 +94,8 @@ inline Cell decode_cell(const char* at, const char* end) {
           {payload, end}};
 }
 
+using KeyBuffer = std::array<char, max_key_bytes + node_layout::head_bytes>;
+
 // The first entry at or after a key.
 struct Position {
   std::size_t index;
@@ -116,7 +118,7 @@ class Node {
 
   Position search(std::string_view key) const;
   Cell cell(std::size_t index) const { return decode_cell(cell_at(index), cell_at(index + 1)); }
-  void key(std::size_t index, std::string& into) const;
+  std::string_view key(std::size_t index, KeyBuffer& buffer) const;
   // Appends entries [first, end), with their bytes copied into the arena.
   void decode(std::size_t first, std::size_t end, Arena& arena, Items& into) const;
   void decode(Arena& arena, Items& into) const { decode(0, count_, arena, into); }
