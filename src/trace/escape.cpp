@@ -2,6 +2,8 @@
 
 #include <charconv>
 
+#include "trace/words.hpp"
+
 namespace belga::trace {
 namespace {
 
@@ -35,11 +37,12 @@ void append_hex_escape(std::string& out, char byte) {
 
 // The length of the longest prefix that is printed as it is.
 std::size_t plain_bytes(std::string_view bytes) {
+  const auto special = [](std::uint64_t word) {
+    return bytes_not_printable_ascii(word) | bytes_equal(word, '\\');
+  };
   std::size_t at = 0;
-  while (at < bytes.size()) {
-    const unsigned byte = byte_at(bytes, at);
-    if (byte < 0x20 || byte == 0x7F || byte == '\\') break;
-    const std::size_t size = byte < 0x80 ? 1 : character_bytes(bytes.substr(at));
+  while ((at = find_byte(bytes, at, special)) < bytes.size()) {
+    const std::size_t size = byte_at(bytes, at) < 0x80 ? 0 : character_bytes(bytes.substr(at));
     if (size == 0) break;
     at += size;
   }
@@ -49,8 +52,9 @@ std::size_t plain_bytes(std::string_view bytes) {
 }  // namespace
 
 bool is_utf8(std::string_view bytes) {
-  for (std::size_t at = 0; at < bytes.size();) {
-    const std::size_t size = byte_at(bytes, at) < 0x80 ? 1 : character_bytes(bytes.substr(at));
+  const auto not_ascii = [](std::uint64_t word) { return word & in_each_byte(0x80); };
+  for (std::size_t at = 0; (at = find_byte(bytes, at, not_ascii)) < bytes.size();) {
+    const std::size_t size = character_bytes(bytes.substr(at));
     if (size == 0) return false;
     at += size;
   }

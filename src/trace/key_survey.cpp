@@ -27,7 +27,10 @@ void KeySurvey::see_text(std::string_view key) {
     input_.fail("the key " + excerpt(key) +
                 " is not a number from 0 to 2^64 - 1, as --keys and --key-type u64 require");
   }
-  if (first_text_.empty()) first_text_ = describe(key);
+  if (first_text_.empty()) {
+    first_text_ = describe(key);
+    any_number_ |= parse_real(key).has_value();
+  }
   if (all_utf8_ && !is_utf8(key)) {
     all_utf8_ = false;
     input_.note("keys that are not UTF-8 taken as bytes (" + describe(key) + "; see --encoding)");

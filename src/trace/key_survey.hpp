@@ -34,7 +34,7 @@ class KeySurvey {
   std::size_t fewest_digits_ = std::numeric_limits<std::size_t>::max();
   std::size_t most_padded_digits_ = 0;
   std::size_t longest_text_ = 0;
-  bool any_number_ = false;
+  bool any_number_ = false;  // If so, text keys may be a surprise, and the note says why.
   bool all_utf8_ = true;
 };
 

@@ -46,13 +46,15 @@ inline bool is_one_of(std::string_view word, std::initializer_list<std::string_v
 
 // Decimal digits alone, with a value that fits.
 inline std::optional<std::uint64_t> parse_unsigned(std::string_view text) {
+  constexpr std::size_t safe_digits = 19;
   if (text.empty()) return std::nullopt;
   std::uint64_t value = 0;
-  for (const char c : text) {
-    if (!is_digit(c) || __builtin_mul_overflow(value, 10, &value) ||
-        __builtin_add_overflow(value, c - '0', &value)) {
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const unsigned digit = text[at] - '0';
+    if (digit > 9 || (at >= safe_digits && value > (~std::uint64_t{0} - digit) / 10)) {
       return std::nullopt;
     }
+    value = 10 * value + digit;
   }
   return value;
 }

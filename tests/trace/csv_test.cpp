@@ -55,7 +55,8 @@ TEST(CsvTrace, AHeaderNeverBecomesAKey) {
   expect_bad_trace("fruit,colour\napple,red\n", "--header or --no-header", {.key_column = "1"});
 }
 
-TEST(CsvTrace, DataNeverBecomesATitle) {
+TEST(CsvTrace, DataNeverBecomesATitleOrAComment) {
+  EXPECT_EQ(requests_in("t,key\n#N/A,a\n2,b\n"), (Described{"get|a", "get|b"}));
   EXPECT_EQ(requests_in("get,a\nget,key\nput,b\n"), (Described{"get|a", "get|key", "put|b"}));
   EXPECT_EQ(requests_in("word\n0\n1\n"), (Described{"get|word", "get|0", "get|1"}));
   expect_bad_trace("Monday\n1,2\n3,4\n", "--skip-lines", {.key_column = "1"});
@@ -68,7 +69,9 @@ TEST(CsvTrace, ABadRowIsNamed) {
   expect_bad_trace("t,key\n1,a\n2\n3,b\n", "sample:3: the row has 1 field");
   expect_bad_trace("t,key\n1,a\n2,\n", "sample:3: the key is missing");
   expect_bad_trace("key,op\na,get\nb,frob\n", "sample:3: unknown operation 'frob'");
-  expect_bad_trace("key,t\na,1\n#b,2\n", "sample:3: '#b' could be a key or a comment");
+  expect_bad_trace("key,t\na,1\n#b,2\n", "sample:3: '#b' could be data or a comment");
+  expect_bad_trace("room,key\nhall,1\n#lobby,2\n", "could be data or a comment");
+  expect_bad_trace("key,op\na,get\nb,\n", "sample:3: the operation is missing");
 }
 
 }  // namespace

@@ -119,6 +119,22 @@ TEST(JsonTrace, TakesFieldsInAnyOrderAndNumbersExactly) {
             (Described{"get|18446744073709551615", "put|é\n|[1, \"]\"]", "scan|a|2"}));
 }
 
+TEST(JsonTrace, LinesOfOneShapeReadAsIfEachWereParsed) {
+  const std::string first = R"({"t": 1.5, "key": "a", "ok": true, "op": "get"})"
+                            "\n";
+  const auto line = [](const std::string& time, const std::string& key) {
+    return R"({"t": )" + time + R"(, "key": )" + key + R"(, "ok": true, "op": "del"})";
+  };
+  for (const char* time : {"2", "22.25", "-1e3", "null"}) {
+    for (const char* key : {R"("b")", R"("b\"c")", R"("é")", R"("b\u0063")", "12"}) {
+      EXPECT_EQ(requests_in(first + line(time, key)).at(1), requests_in(line(time, key)).at(0));
+    }
+  }
+  expect_bad_trace(first + line("", R"("b")"), "sample:2: ");
+  expect_bad_trace(first + line("2", "\"b\tc\""), "sample:2: ");
+  expect_bad_trace(first + line("2", R"("b")") + "}", "sample:2: ");
+}
+
 TEST(JsonTrace, ABadLineIsNamed) {
   const std::string first = "{\"key\":1}\n";
   expect_bad_trace(first + "{\"key\":", "sample:2: expected one whole JSON object");

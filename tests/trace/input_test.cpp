@@ -5,6 +5,7 @@
 #include "trace/input/lines.hpp"
 #include "trace/random.hpp"
 #include "trace/spool.hpp"
+#include "trace/words.hpp"
 
 namespace belga::test {
 namespace {
@@ -71,6 +72,21 @@ TEST(LineSplitting, AgreesWithTheLinesThatWereJoined) {
     for (std::string_view line; splitter.next(line);) found.emplace_back(line);
     EXPECT_TRUE(found == lines) << step;
     EXPECT_EQ(input.line(), lines.size());
+  }
+}
+
+TEST(ByteSearch, AgreesWithALoopOverBytes) {
+  for (int byte = 0; byte < 256; ++byte) {
+    for (std::size_t size = 1; size <= 18; ++size) {
+      for (std::size_t at = 0; at < size; ++at) {
+        std::string text(size, 'a');
+        text[at] = static_cast<char>(byte);
+        const auto comma = [](std::uint64_t word) { return trace::bytes_equal(word, ','); };
+        ASSERT_EQ(trace::find_byte(text, size / 2, comma),
+                  std::min(size, text.find(',', size / 2)));
+        ASSERT_EQ(trace::is_printable_ascii(text), byte >= ' ' && byte <= '~');
+      }
+    }
   }
 }
 

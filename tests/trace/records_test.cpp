@@ -40,6 +40,10 @@ TEST(Records, TabsHaveAHeaderOnlyWhereNoDumpCouldLookSo) {
   EXPECT_EQ(records_in("key\tvalue\nlock\t1\ndoor\t2\n"), (Described{"lock|1", "door|2"}));
   EXPECT_EQ(records_in("Export\nkey\tvalue\nlock\t1\n"), (Described{"lock|1"}));
   EXPECT_EQ(records_in("n\tvalue\tkey\n1\t2\t3\n"), (Described{"3|2"}));
+  EXPECT_EQ(records_in("Export\t\n\t\nkey\tvalue\nlock\t1\n"), (Described{"lock|1"}));
+  EXPECT_EQ(records_in("Value\tKey\n1\tlock\n"), (Described{"lock|1"}));
+  EXPECT_EQ(records_in("\"key\"\t\"value\"\n\"a\"\t\"1\"\n"), (Described{"a|1"}));
+  EXPECT_EQ(records_in("z\t\nid\tx\n"), (Described{"z|", "id|x"}));
   expect_bad_records("Key\tValue\nlock\t1\n", "could be a header or a record");
   expect_bad_records("\"a\"\t\"1\"\n", "--format csv if they are only quoting");
 }

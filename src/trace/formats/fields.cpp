@@ -25,6 +25,7 @@ std::uint64_t run_length_field(const Input& input, std::string_view text) {
 
 Op op_field(const Input& input, std::string_view text) {
   if (const std::optional<Op> op = parse_op_cell(text)) return *op;
+  if (trim(text).empty()) input.fail("the operation is missing");
   input.fail("unknown operation " + excerpt(text) +
              "; expected one such as get, put, del, scan, read or write (--op-column none takes "
              "every row of a table as a get)");

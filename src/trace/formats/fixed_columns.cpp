@@ -1,5 +1,5 @@
 // Twitter's cache traces and the MSR Cambridge block traces: CSV with fixed columns, time first.
-#include <charconv>
+#include <limits>
 
 #include "trace/escape.hpp"
 #include "trace/formats/formats.hpp"
@@ -99,25 +99,27 @@ class MsrReader : public FixedColumnReader {
       fail_width(fields.size(), "time, host, disk, Read or Write, offset, size, latency");
     }
     request.op = op_field(input_, fields[msr::op].text);
-    std::array<char, 20> digits{};
-    const std::uint64_t offset = exact_field(fields[msr::offset].text, "offset");
-    const std::string_view text(digits.data(),
-                                std::to_chars(digits.begin(), digits.end(), offset).ptr);
-    (key_ = fields[msr::host].text) += ':';
-    (key_ += std::to_string(exact_field(fields[msr::disk].text, "disk"))) += ':';
-    key_.append(digits.size() - text.size(), '0') += text;
+    key_ = fields[msr::host].text;
+    append_number(fields[msr::disk].text, "disk", 1);
+    append_number(fields[msr::offset].text, "offset",
+                  std::numeric_limits<std::uint64_t>::digits10 + 1);
     request.text = key_;
     if (sizes_) request.value_bytes = amount_field(input_, fields[msr::size].text, "size");
   }
 
-  // A spreadsheet's 1.18554E+10 is a whole number, but no longer the one that was there.
-  std::uint64_t exact_field(std::string_view text, const char* what) const {
-    if (const std::optional<std::uint64_t> number = parse_unsigned(text)) return *number;
-    if (text.find_first_of("eE") != std::string_view::npos && parse_real(text)) {
-      input_.fail(std::string("the ") + what + " " + excerpt(text) +
-                  " has an exponent and may have lost digits; export it in full");
+  void append_number(std::string_view text, const char* what, std::size_t width) {
+    std::string respelled;
+    if (!parse_unsigned(text) || (text.size() > 1 && text[0] == '0')) {
+      // A spreadsheet's 1.18554E+10 is a whole number, but no longer the one that was there.
+      if (text.find_first_of("eE") != std::string_view::npos && parse_real(text)) {
+        input_.fail(std::string("the ") + what + " " + excerpt(text) +
+                    " has an exponent and may have lost digits; export it in full");
+      }
+      text = respelled = std::to_string(amount_field(input_, text, what));
     }
-    return amount_field(input_, text, what);
+    key_ += ':';
+    if (text.size() < width) key_.append(width - text.size(), '0');
+    key_ += text;
   }
 };
 

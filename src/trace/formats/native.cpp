@@ -1,10 +1,12 @@
 #include "trace/formats/native.hpp"
 
+#include <charconv>
 #include <utility>
 
 #include "trace/escape.hpp"
 #include "trace/formats/formats.hpp"
 #include "trace/text.hpp"
+#include "trace/words.hpp"
 
 namespace belga::trace {
 namespace {
@@ -113,8 +115,15 @@ class NativeReader : public Reader {
 };
 
 bool needs_escapes(std::string_view bytes) {
+  if (is_printable_ascii(bytes)) return bytes.ends_with(' ');
   const auto backslashes = static_cast<std::size_t>(std::count(bytes.begin(), bytes.end(), '\\'));
   return bytes.ends_with(' ') || escaped(bytes).size() != bytes.size() + backslashes;
+}
+
+void append_decimal(std::string& out, std::uint64_t number) {
+  std::array<char, 20> digits;
+  out.append(digits.data(),
+             std::to_chars(digits.begin(), digits.end(), number).ptr - digits.data());
 }
 
 }  // namespace
@@ -160,9 +169,9 @@ void NativeWriter::append(std::string& out, const Request& request) {
     out += name_of(request.op);
     append_field(out, request.text);
   } else if (request.op == Op::get) {
-    out += std::to_string(request.number);
+    append_decimal(out, request.number);
   } else {
-    ((out += name_of(request.op)) += '\t') += std::to_string(request.number);
+    append_decimal((out += name_of(request.op)) += '\t', request.number);
   }
   if (request.op == Op::put && request.value) append_field(out, *request.value);
   if (request.op == Op::scan) append_field(out, std::to_string(request.scan_length));

@@ -14,33 +14,32 @@ class TableReader : public Reader {
   bool next(Request& request) override {
     while (repeats_ == 0) {
       if (!table_->next(cells_)) return false;
-      read_row();
+      repeats_ = filled(Role::repeat) ? run_length_field(input_, *cells_.of(Role::repeat)) : 1;
     }
     --repeats_;
-    request = row_;
+    read_row(request);
     return true;
   }
 
  private:
   bool filled(Role role) const { return cells_.of(role) && !trim(*cells_.of(role)).empty(); }
 
-  void read_row() {
-    row_ = {.text = *cells_.of(Role::key)};
-    if (row_.text.empty()) input_.fail("the key is empty");
-    if (cells_.of(Role::op)) row_.op = op_field(input_, *cells_.of(Role::op));
-    if (row_.op == Op::put) row_.value = cells_.of(Role::value);
-    if (row_.op == Op::scan) {
-      row_.scan_length =
+  void read_row(Request& request) const {
+    request = {.text = *cells_.of(Role::key)};
+    if (request.text.empty()) input_.fail("the key is empty");
+    if (cells_.of(Role::op)) request.op = op_field(input_, *cells_.of(Role::op));
+    if (request.op == Op::put) request.value = cells_.of(Role::value);
+    if (request.op == Op::scan) {
+      request.scan_length =
           amount_field(input_, cells_.of(Role::scan_length).value_or(""), "scan's count");
     }
-    if (filled(Role::size)) row_.value_bytes = amount_field(input_, *cells_.of(Role::size), "size");
-    repeats_ = filled(Role::repeat) ? run_length_field(input_, *cells_.of(Role::repeat)) : 1;
+    if (filled(Role::size))
+      request.value_bytes = amount_field(input_, *cells_.of(Role::size), "size");
   }
 
   Input& input_;
   std::unique_ptr<Table> table_;
   Cells cells_{};
-  Request row_;
   std::uint64_t repeats_ = 0;
 };
 

@@ -52,12 +52,19 @@ bool is_fully_quoted(std::string_view line) {
   return line.starts_with('"') && contains(line, "\"\t\"") && line.ends_with('"');
 }
 
-// Tabs under a title, or under a header that is not just a key and then a value.
+bool header_names(const HeadRow& header, std::string_view name) {
+  return std::any_of(header.cells.begin(), header.cells.end(),
+                     [&](const std::string& cell) { return plain_name(cell) == name; });
+}
+
+// Tabs are a table, and not the layout of a dump, if there is a header other than a bare "key" and
+// "value" on the first line.
 bool is_tabbed_table(const Layout& layout, std::string_view first_line) {
-  if (!layout.header_by_name || !layout.delimited) return false;
+  if (!layout.header_by_name || layout.dialect.delimiter != '\t') return false;
   const HeadRow& header = *layout.header;
-  return !contains(first_line, "\t") || header.width > 2 ||
-         (!has_one_tab(first_line) && trim_end(first_line).find('\t') == std::string_view::npos);
+  if (header.width > 2 || !contains(first_line, "\t")) return true;
+  return header_names(header, "key") && header_names(header, "value") &&
+         plain_name(first_line.substr(0, first_line.find('\t'))) != "key";
 }
 
 // Whatever a dump could have written is read as a dump, whatever its keys look like.
@@ -73,14 +80,14 @@ std::string detect_record_format(Input& input, const ReadOptions& options) {
   if (looks_like_json(lines[0]) && !has_one_tab(lines[0])) return "jsonl";
   const bool columns = options.delimiter || !(options.key_column + options.value_column).empty();
   if (columns || extension == ".csv") return "csv";
+  const Layout layout = find_layout(input, Content::records, options);
+  if (!could_be_a_dump(lines) && is_tabbed_table(layout, lines[0])) return "csv";
   if (std::all_of(lines.begin(), lines.end(), is_fully_quoted)) {
     input.fail(
         "every key and value is in quotes; pass --format csv if they are only quoting, or --format "
         "tsv to keep them");
   }
-  if (has_one_tab(lines[0])) return "tsv";
-  const Layout layout = find_layout(input, Content::records, options);
-  if (layout.dialect.delimiter == '\t') return is_tabbed_table(layout, lines[0]) ? "csv" : "tsv";
+  if (layout.dialect.delimiter == '\t') return "tsv";
   return layout.delimited && !contains(lines[0], "\t") ? "csv" : "tsv";
 }
 

@@ -9,18 +9,6 @@
 namespace belga::trace {
 namespace {
 
-// A dump is in key order, so lines out of order are no dump.
-bool could_be_a_dump(const std::vector<std::string_view>& lines) {
-  std::string previous;
-  std::string key;
-  for (std::size_t at = 0; at < lines.size(); ++at) {
-    if (!unescape(lines[at].substr(0, lines[at].find('\t')), key)) return false;
-    if (at != 0 && key <= previous) return false;
-    previous.swap(key);
-  }
-  return true;
-}
-
 // The first line "key<TAB>value" may be a header, or the first record of a dump.
 bool starts_with_header(Input& input) {
   const std::vector<std::string_view> lines = head_lines(input);
@@ -98,6 +86,18 @@ class TsvReader : public RecordReader {
 };
 
 }  // namespace
+
+bool could_be_a_dump(const std::vector<std::string_view>& lines) {
+  std::string previous;
+  std::string key;
+  for (std::size_t at = 0; at < lines.size(); ++at) {
+    if (std::count(lines[at].begin(), lines[at].end(), '\t') != 1) return false;
+    if (!unescape(lines[at].substr(0, lines[at].find('\t')), key)) return false;
+    if (at != 0 && key <= previous) return false;
+    previous.swap(key);
+  }
+  return true;
+}
 
 std::unique_ptr<RecordReader> read_tsv(Input& input, const ReadOptions& options,
                                        const LineRules& rules) {

@@ -42,8 +42,9 @@ class CsvTable : public Table {
     check_first_row();
     chosen_ = choose_columns(columns, content, options, input);
     key_at_ = *chosen_.of(Role::key);
-    const std::vector<std::string>& keys = columns[key_at_].samples;
-    keys_may_start_lines_ = key_at_ == 0 && !std::all_of(keys.begin(), keys.end(), parse_real);
+    const std::vector<std::string>& first = columns[0].samples;
+    free_text_first_ =
+        chosen_.of(Role::op) != 0U && !std::all_of(first.begin(), first.end(), parse_real);
     first_line_ = layout_.header ? layout_.header->line + 1 : layout_.rows[0].line;
   }
 
@@ -55,7 +56,11 @@ class CsvTable : public Table {
     check_row(fields);
     for (std::size_t role = 0; role < role_count; ++role) {
       const std::optional<std::size_t>& at = chosen_[role];
-      cells[role] = at && *at < fields.size() ? std::optional(fields[*at].text) : std::nullopt;
+      if (at && *at < fields.size()) {
+        cells[role].emplace(fields[*at].text.data(), fields[*at].text.size());
+      } else {
+        cells[role].reset();
+      }
     }
     return true;
   }
@@ -84,9 +89,9 @@ class CsvTable : public Table {
   bool skips_comment() const {
     if (!rows_.is_comment()) return false;
     const std::string_view start = rows_.fields()[0].text;
-    if (keys_may_start_lines_ && rows_.width() == width_ && start.size() > 1 && start[1] != ' ') {
+    if (free_text_first_ && rows_.width() == width_ && start.size() > 1 && start[1] != ' ') {
       input_.fail(excerpt(start) +
-                  " could be a key or a comment; pass --no-comments, or start comments with '# '");
+                  " could be data or a comment; pass --no-comments, or start comments with '# '");
     }
     input_.note("comments skipped");
     return true;
@@ -128,7 +133,7 @@ class CsvTable : public Table {
   std::size_t width_ = 0;
   ByRole<std::size_t> chosen_{};
   std::size_t key_at_ = 0;
-  bool keys_may_start_lines_ = false;
+  bool free_text_first_ = false;
   std::uint64_t first_line_ = 0;
 };
 

@@ -1,7 +1,7 @@
 #include <simdjson.h>
 
 #include "trace/escape.hpp"
-#include "trace/table/table.hpp"
+#include "trace/table/json_pattern.hpp"
 #include "trace/text.hpp"
 
 namespace belga::trace {
@@ -21,12 +21,17 @@ class JsonTable : public Table {
       if (!lines_.next(line)) return false;
       line = trim(line);
     } while (line.empty() || is_comment(line));
+    cells.fill(std::nullopt);
+    if (pattern_.match(line, cells)) return true;
     read_members(line);
     if (!names_.of(Role::key)) choose_names();
-    cells = {};
+    cells.fill(std::nullopt);
     for (std::size_t at = 0; at < members_.size(); ++at) take_member(at, cells);
     require(Role::key, cells);
     if (content_ == Content::records) require(Role::value, cells);
+    // Not from every line, or a file whose lines all differ would pay for both ways.
+    constexpr std::uint64_t lines_between_patterns = 16;
+    if (parsed_lines_++ % lines_between_patterns == 0) learn_pattern(line.size());
     return true;
   }
 
@@ -35,6 +40,7 @@ class JsonTable : public Table {
     std::string_view name;
     std::string_view text;
     JsonType type;
+    std::string_view token;  // As it stands in padded_, if it is a string or number.
   };
 
   bool is_comment(std::string_view line) const {
@@ -66,18 +72,19 @@ class JsonTable : public Table {
       simdjson::ondemand::field field = checked(std::move(result));
       const std::string_view name = checked(field.unescaped_key());
       const JsonType type = checked(field.value().type());
-      members_.push_back({name, text_of(field.value(), type), type});
+      const std::string_view token = trim_end(field.value().raw_json_token());
+      members_.push_back({name, text_of(field.value(), type, token), type, token});
     }
     if (document.current_location().error() == simdjson::SUCCESS) {
       lines_.input().fail("more follows the JSON object; each needs a line of its own");
     }
   }
 
-  std::string_view text_of(simdjson::ondemand::value& value, JsonType type) const {
+  std::string_view text_of(simdjson::ondemand::value& value, JsonType type,
+                           std::string_view token) const {
     if (type == JsonType::string) return checked(value.get_string());
     if (type == JsonType::object) return closed(checked(checked(value.get_object()).raw_json()));
     if (type == JsonType::array) return closed(checked(checked(value.get_array()).raw_json()));
-    const std::string_view token = trim_end(value.raw_json_token());
     if (type == JsonType::number ? !parse_unsigned(token) && !parse_real(token)
                                  : !is_one_of(token, {"true", "false", "null"})) {
       lines_.input().fail(excerpt(token) + " is not a JSON value");
@@ -137,6 +144,24 @@ class JsonTable : public Table {
     }
   }
 
+  void learn_pattern(std::size_t line_bytes) {
+    std::vector<JsonPattern::Hole> holes;
+    const char* done = padded_.data();
+    for (std::size_t at = 0; at < members_.size(); ++at) {
+      const Member& member = members_[at];
+      const bool is_string = member.type == JsonType::string;
+      if (is_string || member.type == JsonType::number) {
+        const std::size_t quote = is_string ? 1 : 0;
+        holes.push_back({{done, member.token.data() + quote}, is_string, seen_[at].second});
+        done = member.token.data() + member.token.size() - quote;
+      } else if (seen_[at].second) {
+        return;
+      }
+    }
+    pattern_ = {std::move(holes),
+                std::string(padded_, done - padded_.data(), line_bytes - (done - padded_.data()))};
+  }
+
   void require(Role role, const Cells& cells) const {
     if (names_.of(role) && !cells.of(role)) {
       lines_.input().fail("the field " + excerpt(*names_.of(role)) + " is missing");
@@ -149,6 +174,8 @@ class JsonTable : public Table {
   simdjson::ondemand::parser parser_;
   std::string padded_;
   std::vector<Member> members_;
+  JsonPattern pattern_;
+  std::uint64_t parsed_lines_ = 0;
   ByRole<std::string> names_{};
   std::vector<std::pair<std::string, std::optional<Role>>> seen_;  // The last name at each place.
 };

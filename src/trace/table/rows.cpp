@@ -2,59 +2,76 @@
 
 #include "trace/escape.hpp"
 #include "trace/text.hpp"
+#include "trace/words.hpp"
 
 namespace belga::trace {
+
+namespace {
+
+// A spreadsheet's errors also start with '#', and a row that opens with one is still a row.
+bool starts_a_comment(std::string_view line, char delimiter) {
+  return line.starts_with('#') &&
+         !is_one_of(line.substr(0, line.find(delimiter)),
+                    {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"});
+}
+
+}  // namespace
 
 bool Rows::next() {
   std::string_view line;
   while (lines_.next(line)) {
     fields_.clear();
-    comment_ = dialect_.comments && line.starts_with('#');
+    comment_ = dialect_.comments && starts_a_comment(line, dialect_.delimiter);
     if (dialect_.delimiter == ' ') line = trim(line);
     if (comment_ || line.find('"') == std::string_view::npos) {
       split_plain(line);
     } else {
       split_quoted(line);
     }
-    if (width() != 0) return true;
+    if (dialect_.trim_start || dialect_.trim_end || dialect_.delimiter == ' ') drop_padding();
+    measure();
+    if (width_ != 0) return true;
   }
   return false;
 }
 
-std::size_t Rows::width() const {
-  std::size_t width = fields_.size();
-  while (width > 0 && trim(fields_[width - 1].text).empty()) --width;
-  // A quoted blank was meant, but a row of nothing but "" is how some programs save an empty row.
-  for (std::size_t at = fields_.size(); at > width; --at) {
-    if (fields_[at - 1].quoted && !fields_[at - 1].text.empty()) return at;
-  }
-  return width;
+// A quoted blank was meant, but a row of nothing but "" is how some programs save an empty row.
+void Rows::measure() {
+  const auto empty = [](const Field& field) {
+    return (field.quoted ? field.text : trim_end(field.text)).empty();
+  };
+  width_ = fields_.size();
+  while (width_ > 0 && empty(fields_[width_ - 1])) --width_;
 }
 
-void Rows::add_field(std::string_view text, bool quoted) {
-  if (!quoted) {
-    if (dialect_.trim_start) text = trim_start(text);
-    if (dialect_.trim_end) text = trim_end(text);
-    if (text.empty() && dialect_.delimiter == ' ') return;
+void Rows::drop_padding() {
+  for (Field& field : fields_) {
+    if (dialect_.trim_start && !field.quoted) field.text = trim_start(field.text);
+    if (dialect_.trim_end && !field.quoted) field.text = trim_end(field.text);
   }
-  fields_.push_back({text, quoted});
+  if (dialect_.delimiter != ' ') return;
+  std::erase_if(fields_, [](const Field& field) { return !field.quoted && field.text.empty(); });
 }
 
 void Rows::split_plain(std::string_view line) {
-  const char delimiter = dialect_.delimiter;
-  const char* start = line.data();
-  for (const char& c : line) {
-    if (c != delimiter) continue;
-    add_field({start, &c}, false);
-    start = &c + 1;
+  const auto is_delimiter = [delimiter = dialect_.delimiter](std::uint64_t word) {
+    return bytes_equal(word, delimiter);
+  };
+  std::size_t start = 0;
+  for (std::size_t at = 0; at < line.size(); at += 8) {
+    for (std::uint64_t marks = marks_at(line, at, is_delimiter); marks != 0; marks &= marks - 1) {
+      const std::size_t end = at + first_marked(marks);
+      fields_.emplace_back().text = {line.data() + start, end - start};
+      start = end + 1;
+    }
   }
-  add_field({start, line.data() + line.size()}, false);
+  fields_.emplace_back().text = line.substr(start);
 }
 
 // A quoted field may go on over later lines, so the whole row is copied.
 void Rows::split_quoted(std::string_view line) {
   const std::uint64_t first_line = lines_.input().line();
-  std::vector<std::pair<std::size_t, bool>> ends;
+  ends_.clear();
   unquoted_.clear();
   for (;;) {
     const std::size_t first = line.find_first_not_of(' ');
@@ -70,14 +87,14 @@ void Rows::split_quoted(std::string_view line) {
       lines_.input().fail(excerpt(rest) +
                           " follows a closing quote; a quote inside quotes is \"\"");
     }
-    ends.emplace_back(unquoted_.size(), quoted);
+    ends_.emplace_back(unquoted_.size(), quoted);
     if (rest.size() == line.size()) break;
     line.remove_prefix(rest.size() + 1);
   }
   lines_.input().set_line(first_line);
   std::size_t start = 0;
-  for (const auto& [end, quoted] : ends) {
-    add_field(std::string_view(unquoted_).substr(start, end - start), quoted);
+  for (const auto& [end, quoted] : ends_) {
+    fields_.push_back({std::string_view(unquoted_).substr(start, end - start), quoted});
     start = end;
   }
 }

@@ -30,20 +30,23 @@ class Rows {
 
   // These describe the current row. The input's line number is that of the row's first line.
   const std::vector<Field>& fields() const { return fields_; }
-  std::size_t width() const;  // Without the empty fields at the end.
+  std::size_t width() const { return width_; }  // Without the empty fields at the end.
   bool is_comment() const { return comment_; }
 
  private:
   void split_plain(std::string_view line);
   void split_quoted(std::string_view line);
   void read_quoted_field(std::string_view& line, std::uint64_t first_line);
-  void add_field(std::string_view text, bool quoted);
+  void drop_padding();
+  void measure();
 
   Lines lines_;
   Dialect dialect_;
   std::vector<Field> fields_;
+  std::size_t width_ = 0;
   bool comment_ = false;
   std::string unquoted_;
+  std::vector<std::pair<std::size_t, bool>> ends_;  // Of fields in unquoted_, and whether quoted.
 };
 
 }  // namespace belga::trace

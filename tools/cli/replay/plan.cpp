@@ -3,8 +3,7 @@
 #include <algorithm>
 
 #include "cli/index_names.hpp"
-#include "storage/volume.hpp"
-#include "store/access.hpp"
+#include "cli/store_target.hpp"
 #include "trace/escape.hpp"
 #include "trace/text.hpp"
 #include "trees/offline.hpp"
@@ -66,10 +65,7 @@ IndexSetup plan_index(const std::string& name, const ReplayArguments& given) {
       __builtin_mul_overflow(*given.frames, options.page_bytes, &options.memory_bytes)) {
     refuse("--frames is more than any memory holds");
   }
-  // The store itself knows best which options it takes. A large budget is not worth allocating.
-  Options trial = options;
-  trial.memory_bytes = std::min<std::size_t>(options.memory_bytes, 1 << 20);
-  store::Access::open(storage::scratch_volume(storage::DeviceKind::memory, {}), trial);
+  check_store_options(options);
   return setup;
 }
 
