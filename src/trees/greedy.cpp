@@ -2,6 +2,7 @@
 // alone, so that what will be needed first is highest.
 
 #include <algorithm>
+#include <utility>
 
 #include "trees/binary.hpp"
 #include "trees/classic_build.hpp"
