@@ -1,0 +1,92 @@
+#include <memory>
+
+#include "belga/lab.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/drawing.hpp"
+#include "cli/output.hpp"
+#include "cli/trace_source.hpp"
+#include "lab/access.hpp"
+#include "trace/key_table.hpp"
+#include "trace/text.hpp"
+#include "trees/offline.hpp"
+
+namespace belga::cli {
+namespace {
+
+constexpr std::uint64_t max_drawn_keys = 1023;
+
+struct DrawArguments {
+  TraceSource source;
+  std::string tree = "belga";
+  std::uint64_t B = 32;
+};
+
+// The keys as the trace spells them, by rank.
+std::vector<std::string> key_names(const trace::Ranks& ranks) {
+  std::vector<std::string> names(ranks.keys() + 1);
+  for (std::uint64_t rank = 1; rank <= ranks.keys(); ++rank) {
+    std::uint64_t number = rank;
+    if (const auto& table = ranks.table()) {
+      names[rank] = table->in_order()[rank - 1]->bytes;
+      if (!ranks.trace().numeric()) continue;
+      for (const unsigned char byte : names[rank]) number = number << 8 | byte;
+    }
+    names[rank] = std::to_string(number);
+  }
+  return names;
+}
+
+Exit run_draw(const DrawArguments& arguments) {
+  lab::Options options{.B = arguments.B,
+                       .frames = 2 * max_drawn_keys,
+                       .device = lab::Device::memory,
+                       .seed = arguments.source.how.seed};
+  lab::validate(arguments.tree, options);
+  const trace::Trace trace = arguments.source.read();
+  const trace::Ranks ranks(trace);
+  if (ranks.keys() > max_drawn_keys) {
+    throw Error(ErrorCode::limit_exceeded, "a drawing is limited to " +
+                                               trace::count_of(max_drawn_keys, "key") + ", not " +
+                                               trace::with_commas(ranks.keys()));
+  }
+  std::vector<lab::Key> future;
+  if (lab::tree_info(arguments.tree).offline) {
+    trees::require_future_fits(arguments.tree, trace.requests());
+    future = ranks.all();
+  }
+  options.keys = ranks.keys();
+  options.future = future;
+
+  lab::Tree tree(arguments.tree, options);
+  ReferencePaths reference(options.keys);
+  ranks.play([&](std::span<const std::uint64_t> keys) {
+    for (const std::uint64_t key : keys) {
+      tree.search(key);
+      reference.search(key);
+    }
+  });
+  const std::string title = arguments.tree + ", B = " + std::to_string(tree.options().B) +
+                            ", after " + trace::count_of(trace.requests(), "request");
+  print(draw_trees(title, lab::Access::structure(tree), reference, key_names(ranks)));
+  return Exit::success;
+}
+
+}  // namespace
+
+void add_draw(Command& program) {
+  const auto arguments = std::make_shared<DrawArguments>();
+  Command command =
+      program.subcommand("draw", "Write Graphviz of a small tree and its preferred paths");
+  command.text("--tree", "NAME", arguments->tree, "Any tree that replay knows; default belga");
+  command.count("-B", arguments->B, "Most children per node; default 32");
+  command.count("--keys", arguments->source.options.keys,
+                "The keys are 1..N, at most " + std::to_string(max_drawn_keys) +
+                    "; default: those of the trace");
+  arguments->source.add_options(command);
+  command.footer(
+      "Example:\n  belga gen uniform --keys 31 --requests 20 | belga draw - --keys 31 -B 4 |\n"
+      "    dot -Tsvg > tree.svg");
+  command.on_run([arguments] { return run_draw(*arguments); });
+}
+
+}  // namespace belga::cli
