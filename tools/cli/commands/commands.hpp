@@ -8,6 +8,8 @@ namespace belga::cli {
 void add_replay(Command& program);
 void add_bounds(Command& program);
 void add_gen(Command& program);
+void add_experiment(Command& program);
+void add_draw(Command& program);
 void add_trace(Command& program);
 void add_put(Command& program);
 void add_get(Command& program);
@@ -25,6 +27,8 @@ inline void add_commands(Command& program) {
   add_replay(program);
   add_bounds(program);
   add_gen(program);
+  add_experiment(program);
+  add_draw(program);
   add_trace(program);
   add_put(program);
   add_get(program);

@@ -1,0 +1,20 @@
+// The experiments of "Belga B-trees". docs/experiments.md discusses their results.
+#pragma once
+
+#include "cli/experiment/study.hpp"
+
+namespace belga::cli {
+
+Study interleave_study();
+Study sequential_study();
+Study working_set_study();
+Study simulation_study();
+Study static_study();
+Study map_study();
+
+inline std::vector<Study> paper_studies() {
+  return {interleave_study(), sequential_study(), working_set_study(),
+          simulation_study(), static_study(),     map_study()};
+}
+
+}  // namespace belga::cli

@@ -1,0 +1,59 @@
+#include "cli/experiment/row.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <sstream>
+
+namespace belga::cli {
+namespace {
+
+const Figure* find_column(const Figures& row, const std::string& column) {
+  const auto at = std::find_if(row.begin(), row.end(),
+                               [&](const Figure& figure) { return figure.name == column; });
+  return at == row.end() ? nullptr : &*at;
+}
+
+}  // namespace
+
+bool has_column(const Figures& row, const std::string& column) {
+  return find_column(row, column) != nullptr;
+}
+
+double number_in(const Figures& row, const std::string& column) {
+  const Figure* figure = find_column(row, column);
+  if (figure == nullptr) return NAN;
+  if (const auto* whole = std::get_if<std::uint64_t>(&figure->value)) return *whole;
+  const auto* real = std::get_if<double>(&figure->value);
+  return real != nullptr ? *real : NAN;
+}
+
+std::string text_in(const Figures& row, const std::string& column) {
+  std::ostringstream text;
+  if (const Figure* figure = find_column(row, column)) {
+    std::visit([&](const auto& value) { text << value; }, figure->value);
+  }
+  return text.str();
+}
+
+void add_missing_columns(Figures& row, const Figures& more) {
+  for (const Figure& figure : more) {
+    if (!has_column(row, figure.name)) row.push_back(figure);
+  }
+}
+
+std::vector<Rows> group_rows(const Rows& rows, const std::vector<std::string>& columns) {
+  std::vector<Rows> groups;
+  std::map<std::vector<std::string>, std::size_t> group_of;
+  for (const Figures& row : rows) {
+    std::vector<std::string> values;
+    values.reserve(columns.size());
+    for (const std::string& column : columns) values.push_back(text_in(row, column));
+    const auto [entry, is_new] = group_of.try_emplace(values, groups.size());
+    if (is_new) groups.emplace_back();
+    groups[entry->second].push_back(row);
+  }
+  return groups;
+}
+
+}  // namespace belga::cli

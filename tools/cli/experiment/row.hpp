@@ -1,0 +1,21 @@
+// A row of results is a list of named figures.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/output.hpp"
+
+namespace belga::cli {
+
+using Rows = std::vector<Figures>;
+
+bool has_column(const Figures& row, const std::string& column);
+double number_in(const Figures& row, const std::string& column);     // NaN if it has none.
+std::string text_in(const Figures& row, const std::string& column);  // Empty if it has none.
+void add_missing_columns(Figures& row, const Figures& more);
+
+// Rows that agree on `columns` stay together, in order of first appearance.
+std::vector<Rows> group_rows(const Rows& rows, const std::vector<std::string>& columns);
+
+}  // namespace belga::cli

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <memory>
+
+#include "cli/experiment/study.hpp"
+#include "cli/replay/plan.hpp"
+
+namespace belga::cli {
+
+// A trace file, read once for all its runs.
+struct LoadedTrace {
+  explicit LoadedTrace(const TraceSource& source) : trace(source.read()), ranks(trace) {}
+
+  trace::Trace trace;
+  trace::Ranks ranks;
+};
+
+// What is replayed: a file, or else a workload that each run generates.
+struct SweepInput {
+  std::string name;
+  std::string identity;
+  std::shared_ptr<const LoadedTrace> file = {};
+  trace::Workload workload = {};
+};
+
+SweepInput generated_input(const std::string& name, const trace::Workload& workload);
+
+// Every structure on every input, with every B and every size of pool.
+struct Sweep {
+  ReplayArguments common = {};  // The structures, and what all runs share.
+  std::vector<std::uint64_t> B = {32};
+  std::vector<std::uint64_t> pools = {256};
+  bool pools_are_bytes = false;  // Or else frames.
+  std::vector<SweepInput> inputs = {};
+};
+
+Sweep read_sweep(const std::filesystem::path& path);
+
+// Refuses, before anything has run, every combination that cannot work.
+std::vector<Job> sweep_jobs(const Sweep& sweep);
+// With the map of winners, and a chart of transfers for each input.
+Study sweep_study(const Sweep& sweep);
+Chart map_of_winners(const Sweep& sweep, const Rows& rows);
+
+}  // namespace belga::cli
