@@ -99,7 +99,7 @@ def main(options: argparse.Namespace) -> bool:
 
     tables = all_tables(suites)
     names = {row.name for row in rows}
-    touched = [table for table in tables if any(row.name in names for row in table.rows)]
+    touched = [table for table in tables if table.owns_any(names)]
     print(report.as_markdown(touched, results), end="")
     (options.results / "tables.md").write_text(report.as_markdown(tables, results))
     if tables[0] in touched and report.measured(tables[0], results):

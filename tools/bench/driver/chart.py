@@ -5,7 +5,7 @@ from .plan import INDEXES, Row
 from .results import Results
 from .tables import LABELS, column_figure
 
-COLUMNS = 4
+COLUMNS = 5
 
 
 def colour(store: str) -> str:
@@ -21,7 +21,7 @@ def draw_transfers(results: Results, rows: list[Row], path: Path) -> None:
 
     rows = [row for row in rows if row.name in results.latest]
     height = -(-len(rows) // COLUMNS)
-    figure = Figure(figsize=(10, 0.5 + 2.2 * height), layout="constrained")
+    figure = Figure(figsize=(11.5, 0.5 + 2.2 * height), layout="constrained")
     figure.suptitle("Page reads and writes per request (fewer is better; each panel has its own "
                     "scale)")
     panels = figure.subplots(height, COLUMNS, sharey=True, squeeze=False).flatten()
@@ -33,7 +33,7 @@ def draw_transfers(results: Results, rows: list[Row], path: Path) -> None:
                         padding=2, fontsize=9)
         panel.set_title(row.title, loc="left", fontsize=11, fontweight="bold")
         panel.set_xticks([])
-        panel.margins(x=0.3)
+        panel.margins(x=0.36)
         panel.tick_params(left=False)
         panel.spines[["top", "right", "bottom"]].set_visible(False)
     panels[0].invert_yaxis()

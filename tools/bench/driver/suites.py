@@ -96,7 +96,7 @@ def speed(size: Size) -> list[Row]:
 def ycsb(size: Size) -> list[Row]:
     rows = []
     for letter, (title, shares, distribution) in YCSB.items():
-        requests = size.of(2_000 if "scan" in shares else 15_000)
+        requests = size.of(2_000 if "scan" in shares else 10_000)
         properties = {"readproportion": 0, "updateproportion": 0, "maxscanlength": 100,
                       "requestdistribution": distribution}
         properties |= {f"{operation}proportion": share for operation, share in shares.items()}
@@ -118,7 +118,7 @@ def scale(size: Size) -> list[Row]:
         return Row(f"scale/{name}", title, Method.COUNTED, job, contenders)
 
     crash = {"workload": "uniform", "put_share": 1, "requests": size.of(200_000)}
-    lookups = {"uniform": 400_000, "zipf": 4_000_000, "hotset": 4_000_000}
+    lookups = {"uniform": 400_000, "zipf": 2_000_000, "hotset": 2_000_000}
     return [
         *(row(workload, f"Transfers per lookup, {workload}",
               {"task": "transfers", "workload": workload}, both(size.of(requests)))

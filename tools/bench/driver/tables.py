@@ -165,6 +165,11 @@ class Table:
     rows: list[Row]
     make: Callable[[Results, list[Row]], Lines]
 
+    def owns_any(self, names: set[str]) -> bool:
+        """A table may start with rows that it borrows from another suite."""
+        suite = self.rows[-1].name.split("/")[0]
+        return any(row.name in names and row.name.startswith(suite) for row in self.rows)
+
     def markdown(self, results: Results) -> str:
         header, *body = self.make(results, self.rows)
         rule = ["---" if title in (header[0], "Against") else "--:" for title in header]

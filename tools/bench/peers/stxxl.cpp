@@ -1,5 +1,10 @@
 // stxxl::map, a B+tree of fixed-size records that lasts as long as its process.
 #include <sched.h>
+#include <stxxl/bits/config.h>
+
+// The map has no use for OpenMP.
+#undef STXXL_PARALLEL_MODE_EXPLICIT
+#define STXXL_PARALLEL_MODE_EXPLICIT 0
 
 #include <stxxl/map>
 
