@@ -76,7 +76,9 @@ void Pager::checkpoint(const TreeState& tree, Generation generation) {
   slots_.store(next);
   or_refuse_writes([&] {
     counter_.sync();
-    const std::size_t first = odd_header_.value_or(0);
+    // Else the copy that the checkpoint before wrote last: if its sync failed, that copy may be
+    // visible and yet not on the disk.
+    const std::size_t first = odd_header_.value_or(next.checkpoint % header_copies);
     for (const std::size_t copy : {first, 1 - first}) {
       write_header(counter_, next, copy);
       counter_.sync();
@@ -117,7 +119,8 @@ void Pager::or_refuse_writes(const std::function<void()>& step) {
     step();
   } catch (const std::exception& error) {
     failure_ = error.what();
-    throw;
+    // Never disk_full, which promises that the write did not happen.
+    throw Error(ErrorCode::io, failure_);
   }
 }
 
