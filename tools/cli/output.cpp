@@ -8,6 +8,7 @@
 #include <cstdio>
 #include <nlohmann/json.hpp>
 #include <system_error>
+#include <utility>
 
 #include "belga/error.hpp"
 #include "trace/escape.hpp"
@@ -94,19 +95,31 @@ Progress::Progress(std::string_view label, std::uint64_t total, std::string unit
       on_terminal_(::isatty(STDERR_FILENO) != 0) {}
 
 Progress::~Progress() {
-  if (drawn_ != start_) std::fputs(erase_line, stderr);
+  if (drawn_) std::fputs(erase_line, stderr);
+}
+
+void Progress::wait_for(std::string_view step) {
+  if (!on_terminal_) return;
+  waiting_ = true;
+  draw(std::string(step) + "...");
+}
+
+void Progress::draw(const std::string& text) {
+  drawn_ = Clock::now();
+  std::fprintf(stderr, "%s%s: %s", erase_line, label_.c_str(), text.c_str());
 }
 
 void Progress::show(std::uint64_t done) {
-  if (!on_terminal_ || Clock::now() - drawn_ < std::chrono::milliseconds(250)) return;
-  drawn_ = Clock::now();
-  std::string line = label_ + ": " + trace::count_of(done, unit_);
+  if (!on_terminal_) return;
+  if (std::exchange(waiting_, false)) start_ = Clock::now();
+  if (Clock::now() - drawn_.value_or(start_) < std::chrono::milliseconds(250)) return;
+  std::string line = trace::count_of(done, unit_);
   if (total_ != 0 && done != 0) {
     const double share = static_cast<double>(done) / total_;
-    const double seconds = std::chrono::duration<double>(drawn_ - start_).count();
+    const double seconds = std::chrono::duration<double>(Clock::now() - start_).count();
     line += ", " + fixed(100 * share, 0) + "%, " + fixed(seconds / share - seconds, 0) + " s left";
   }
-  std::fprintf(stderr, "%s%s", erase_line, line.c_str());
+  draw(line);
 }
 
 }  // namespace belga::cli

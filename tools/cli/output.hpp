@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -45,17 +46,21 @@ class Progress {
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
 
-  void show(std::uint64_t done);  // Reads the clock, so call it every thousand steps or so.
+  void wait_for(std::string_view step);  // Names a step that cannot tell how far it is.
+  void show(std::uint64_t done);         // Reads the clock, so call it every thousand steps or so.
 
  private:
   using Clock = std::chrono::steady_clock;
+
+  void draw(const std::string& text);
 
   std::string label_;
   std::uint64_t total_;
   std::string unit_;
   bool on_terminal_;
   Clock::time_point start_ = Clock::now();
-  Clock::time_point drawn_ = start_;
+  std::optional<Clock::time_point> drawn_;
+  bool waiting_ = false;
 };
 
 }  // namespace belga::cli

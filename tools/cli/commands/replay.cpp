@@ -21,6 +21,7 @@ class ReplaySession {
            const std::function<ReplayResult(const ReplaySettings&)>& replay) {
     {
       Progress progress(name, requests_, "request");
+      progress.wait_for("building");
       ReplaySettings settings{.warmup = arguments_.warmup, .policy = arguments_.policy};
       settings.progress = [&](std::uint64_t done) { progress.show(done); };
       if (log_) {
