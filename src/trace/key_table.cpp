@@ -1,67 +1,122 @@
 #include "trace/key_table.hpp"
 
+#include <deque>
 #include <memory_resource>
-#include <unordered_map>
+#include <utility>
 
-#include "storage/bytes.hpp"
 #include "trace/limits.hpp"
 #include "trace/random.hpp"
 #include "trace/text.hpp"
 
 namespace belga::trace {
 
-struct KeyHash {
-  std::size_t operator()(std::string_view bytes) const {
-    return bytes.size() == sizeof(std::uint64_t) ? mix(storage::load<std::uint64_t>(bytes.data()))
-                                                 : std::hash<std::string_view>()(bytes);
-  }
-};
-
+// Open addressing, so that a batch can ask for all of its cache lines before it needs the first.
+// With a node-based map, finding the ranks costs more than reading the trace.
 struct KeyTable::State {
-  KeyFacts& add(std::string_view key, const Request& first) {
+  struct Slot {
+    std::uint64_t tag = 0;   // A number key itself, or a text key's hash.
+    std::uint32_t id = 0;    // The key's place in `facts` from 1, or 0 for a free slot.
+    std::uint32_t rank = 0;  // Once all keys are known.
+  };
+
+  static std::uint64_t tag_of(const Request& request) {
+    return request.numeric ? request.number : std::hash<std::string_view>()(request.text);
+  }
+
+  std::size_t home_of(std::uint64_t tag) const { return mix(tag) & (slots.size() - 1); }
+
+  void prefetch(std::span<const Request> batch, std::vector<std::uint64_t>& tags) const {
+    tags.resize(batch.size());
+    for (std::size_t at = 0; at < batch.size(); ++at) {
+      tags[at] = tag_of(batch[at]);
+      __builtin_prefetch(&slots[home_of(tags[at])]);
+    }
+  }
+
+  // The key's slot, or the free one that it would take.
+  std::size_t find(std::uint64_t tag, const Request& request) const {
+    for (std::size_t at = home_of(tag);; at = (at + 1) & (slots.size() - 1)) {
+      const Slot& slot = slots[at];
+      if (slot.id == 0) return at;
+      if (slot.tag == tag && (request.numeric || facts[slot.id - 1].bytes == request.text))
+        return at;
+    }
+  }
+
+  void count(std::uint64_t tag, const Request& request) {
+    if (2 * facts.size() >= slots.size()) grow();
+    Slot& slot = slots[find(tag, request)];
+    if (slot.id == 0) slot = {tag, add(request)};
+    if (request.op != Op::load) ++facts[slot.id - 1].requests;
+  }
+
+  std::uint32_t add(const Request& first) {
     if (facts.size() == max_distinct_keys) {
       throw Error(ErrorCode::limit_exceeded,
                   "the trace is over the limit of " + count_of(max_distinct_keys, "distinct key"));
     }
-    char* const copy = static_cast<char*>(arena.allocate(key.size() + 1, 1));
-    const std::string_view bytes(copy, key.copy(copy, key.size()));
-    const bool exists = first.op != Op::put && first.op != Op::del;
-    return facts[bytes] = {bytes, 0, 0, first.value_bytes, exists};
+    const StoredKey key(first);
+    const std::size_t size = key.bytes().size();
+    char* const copy = static_cast<char*>(arena.allocate(std::max<std::size_t>(size, 1), 1));
+    key.bytes().copy(copy, size);
+    facts.push_back(
+        {{copy, size}, 0, first.value_bytes, first.op != Op::put && first.op != Op::del});
+    return facts.size();
+  }
+
+  void grow() {
+    for (const Slot& slot : std::exchange(slots, std::vector<Slot>(2 * slots.size()))) {
+      if (slot.id == 0) continue;
+      std::size_t at = home_of(slot.tag);
+      while (slots[at].id != 0) at = (at + 1) & (slots.size() - 1);
+      slots[at] = slot;
+    }
+  }
+
+  void assign_ranks(bool numeric) {
+    std::vector<std::pair<std::uint64_t, Slot*>> used;
+    used.reserve(facts.size());
+    for (Slot& slot : slots) {
+      if (slot.id != 0) used.emplace_back(numeric ? slot.tag : 0, &slot);
+    }
+    std::sort(used.begin(), used.end(), [&](const auto& a, const auto& b) {
+      return numeric ? a.first < b.first
+                     : facts[a.second->id - 1].bytes < facts[b.second->id - 1].bytes;
+    });
+    in_order.reserve(used.size());
+    for (const auto& [number, slot] : used) {
+      in_order.push_back(&facts[slot->id - 1]);
+      slot->rank = in_order.size();
+    }
   }
 
   std::pmr::monotonic_buffer_resource arena;
-  std::pmr::unordered_map<std::string_view, KeyFacts, KeyHash> facts{&arena};
-  std::vector<KeyFacts*> in_order;
+  std::deque<KeyFacts> facts;
+  std::vector<Slot> slots = std::vector<Slot>(16);
+  std::vector<const KeyFacts*> in_order;
 };
 
 KeyTable::KeyTable(const Trace& trace) : state_(std::make_unique<State>()) {
+  std::vector<std::uint64_t> tags;
   const Trace::Visit count = [&](std::span<const Request> batch) {
-    for (const Request& request : batch) {
-      const StoredKey key(request);
-      const auto known = state_->facts.find(key.bytes());
-      const bool is_new = known == state_->facts.end();
-      KeyFacts& facts = is_new ? state_->add(key.bytes(), request) : known->second;
-      if (is_new) state_->in_order.push_back(&facts);
-      if (request.op != Op::load) ++facts.requests;
-    }
+    state_->prefetch(batch, tags);
+    for (std::size_t at = 0; at < batch.size(); ++at) state_->count(tags[at], batch[at]);
   };
   trace.play_load(count);
   trace.play(count);
-  std::sort(state_->in_order.begin(), state_->in_order.end(),
-            [](const KeyFacts* a, const KeyFacts* b) { return a->bytes < b->bytes; });
-  std::uint64_t rank = 0;
-  for (KeyFacts* facts : state_->in_order) facts->rank = ++rank;
+  state_->assign_ranks(trace.numeric());
 }
 
 KeyTable::KeyTable(KeyTable&&) noexcept = default;
 KeyTable::~KeyTable() = default;
 
-std::span<const KeyFacts* const> KeyTable::in_order() const {
-  return {state_->in_order.data(), state_->in_order.size()};
-}
+std::span<const KeyFacts* const> KeyTable::in_order() const { return state_->in_order; }
 
-std::uint64_t KeyTable::rank_of(const Request& request) const {
-  return state_->facts.at(StoredKey(request).bytes()).rank;
+void KeyTable::rank(std::span<const Request> batch, std::vector<std::uint64_t>& ranks) const {
+  state_->prefetch(batch, ranks);
+  for (std::size_t at = 0; at < batch.size(); ++at) {
+    ranks[at] = state_->slots[state_->find(ranks[at], batch[at])].rank;
+  }
 }
 
 Ranks::Ranks(const Trace& trace) : trace_(trace) {
@@ -72,11 +127,16 @@ std::uint64_t Ranks::keys() const {
   return table_ ? table_->in_order().size() : *trace_.declared_keys();
 }
 
+void Ranks::of(std::span<const Request> batch, std::vector<std::uint64_t>& ranks) const {
+  if (table_) return table_->rank(batch, ranks);
+  ranks.clear();
+  for (const Request& request : batch) ranks.push_back(request.number);
+}
+
 void Ranks::play(const Visit& visit) const {
   std::vector<std::uint64_t> ranks;
   trace_.play([&](std::span<const Request> batch) {
-    ranks.clear();
-    for (const Request& request : batch) ranks.push_back(of(request));
+    of(batch, ranks);
     visit(ranks);
   });
 }

@@ -11,7 +11,6 @@ namespace belga::trace {
 struct KeyFacts {
   std::string_view bytes;  // As an index stores the key.
   std::uint64_t requests = 0;
-  std::uint64_t rank = 0;                         // Its place among the keys in order, from 1.
   std::optional<std::uint64_t> value_bytes = {};  // The size given with its first request.
   bool exists_at_start = false;                   // It is loaded, or its first request reads it.
 };
@@ -24,7 +23,8 @@ class KeyTable {
   ~KeyTable();
 
   std::span<const KeyFacts* const> in_order() const;
-  std::uint64_t rank_of(const Request& request) const;
+  // Each key's place in that order, from 1. The batch is one of this trace's.
+  void rank(std::span<const Request> batch, std::vector<std::uint64_t>& ranks) const;
 
  private:
   struct State;
@@ -43,9 +43,7 @@ class Ranks {
   const std::optional<KeyTable>& table() const { return table_; }
   std::uint64_t keys() const;
   // Outside 1..keys() only for a key that the trace did not declare.
-  std::uint64_t of(const Request& request) const {
-    return table_ ? table_->rank_of(request) : request.number;
-  }
+  void of(std::span<const Request> batch, std::vector<std::uint64_t>& ranks) const;
 
   void play(const Visit& visit) const;     // In batches.
   std::vector<std::uint64_t> all() const;  // For offline algorithms.

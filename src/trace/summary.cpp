@@ -41,9 +41,10 @@ Summary summarise(const Trace& trace) {
   std::uint64_t sequential = 0;
   std::uint64_t repeats = 0;
   std::uint64_t previous = 0;
+  std::vector<std::uint64_t> ranks;
   trace.play([&](std::span<const Request> batch) {
-    for (const Request& request : batch) {
-      const std::uint64_t rank = table.rank_of(request);
+    table.rank(batch, ranks);
+    for (const std::uint64_t rank : ranks) {
       if (previous != 0 && rank == previous + 1) ++sequential;
       if (rank == previous) ++repeats;
       previous = rank;

@@ -1,7 +1,9 @@
+#include <set>
 #include <tuple>
 
 #include "support/errors.hpp"
 #include "support/files.hpp"
+#include "support/seed.hpp"
 #include "trace/key_table.hpp"
 #include "trace/reading.hpp"
 #include "trace/summary.hpp"
@@ -25,6 +27,23 @@ TEST(KeyTypes, NumbersCoverTheWholeRangeAndSortAsNumbers) {
   EXPECT_EQ(ranks_of("18446744073709551615\n10\n9\n0\n9223372036854775808\n"),
             (RankList{5, 3, 2, 1, 4}));
   EXPECT_EQ(ranks_of("10\n9\n", {.key_type = trace::KeyType::text}), (RankList{1, 2}));
+}
+
+TEST(KeyTypes, RanksAgreeWithAnOrderedSet) {
+  trace::Random random(seed());
+  for (const std::string prefix : {"", "k"}) {
+    std::vector<std::uint64_t> numbers(5000);
+    std::string text;
+    for (std::uint64_t& number : numbers) {
+      number = 10'000 + random.below(3000);
+      text += prefix + std::to_string(number) + "\n";
+    }
+    const std::set<std::uint64_t> distinct(numbers.begin(), numbers.end());
+    const RankList sorted(distinct.begin(), distinct.end());
+    RankList found = ranks_of(text);
+    for (std::uint64_t& rank : found) rank = sorted.at(rank - 1);
+    EXPECT_TRUE(found == numbers) << prefix;
+  }
 }
 
 TEST(KeyTypes, OneOtherKeyMakesThemAllText) {

@@ -150,8 +150,11 @@ class ColumnChooser {
 
   void require(Role role) const {
     if (chosen_.of(role)) return;
+    const bool may_be_keys =
+        role == Role::key && content_ == Content::requests && !names_.empty() && names_[0].empty();
     input_.fail("cannot tell which column is the " + role_word(role) + "; pass --" +
-                role_word(role) + "-column with one of " + choices());
+                role_word(role) + "-column with one of " + choices() +
+                (may_be_keys ? ", or --format text if each line is one key" : ""));
   }
 
   std::string choices() const {

@@ -34,11 +34,7 @@ class CsvTable : public Table {
     const std::vector<Column> columns = columns_of(layout_);
     width_ = columns.size();
     describe();
-    // With no row in sight, any row that does turn up has the key first.
-    if (!layout_.header && layout_.rows.empty()) {
-      chosen_.of(Role::key) = 0;
-      return;
-    }
+    if (!layout_.header && layout_.rows.empty()) return;
     check_first_row();
     chosen_ = choose_columns(columns, content, options, input);
     key_at_ = *chosen_.of(Role::key);
@@ -83,7 +79,10 @@ class CsvTable : public Table {
     input_.set_line(first.line);
     input_.fail(title ? excerpt(first.cells[0]) + " is no row; pass --skip-lines to drop a title"
                       : "cannot tell whether the row that starts " + excerpt(first.cells[0]) +
-                            " is a header; pass --header or --no-header");
+                            " is a header; pass --header or --no-header" +
+                            (content_ == Content::requests
+                                 ? ", or --format text if each line is one key"
+                                 : ""));
   }
 
   bool skips_comment() const {
@@ -113,6 +112,9 @@ class CsvTable : public Table {
   }
 
   void check_row(const std::vector<Field>& fields) const {
+    if (!chosen_.of(Role::key)) {
+      input_.fail("the first 64 KiB hold no whole row to tell the columns from; add a header");
+    }
     const auto lacks = [&](Role role) { return chosen_.of(role).value_or(0) >= fields.size(); };
     const bool wide = fields.size() > width_ && rows_.width() > width_;
     if (wide || lacks(Role::key) || lacks(content_ == Content::records ? Role::value : Role::op)) {

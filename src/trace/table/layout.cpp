@@ -77,15 +77,6 @@ bool has_key_name(const HeadRow& row, const ReadOptions& options) {
   });
 }
 
-// Rows above a header are dropped, so they must look like no data: be narrower than it, be a
-// phrase above a single column, or stand apart from it.
-bool only_titles_above(const std::vector<HeadRow>& rows, std::size_t at) {
-  if (at == 0 || rows[at - 1].line + 1 < rows[at].line) return true;
-  return std::all_of(rows.begin(), rows.begin() + at, [&](const HeadRow& row) {
-    return row.width < rows[at].width || (row.width == 1 && contains(trim(row.cells[0]), " "));
-  });
-}
-
 bool numbers_below(const std::vector<HeadRow>& rows, std::size_t at) {
   for (std::size_t column = 0; column < rows[at].width && at + 1 < rows.size(); ++column) {
     const auto number = [&](const HeadRow& row) {
@@ -94,6 +85,19 @@ bool numbers_below(const std::vector<HeadRow>& rows, std::size_t at) {
     if (std::all_of(rows.begin() + at + 1, rows.end(), number)) return true;
   }
   return false;
+}
+
+// Rows above a header are dropped, so they must look like no data: stand apart from it, be narrower
+// than it, or be a phrase above a single column or a word above one of numbers.
+bool only_titles_above(const std::vector<HeadRow>& rows, std::size_t at) {
+  const bool numbers = numbers_below(rows, at);
+  if (at == 0) return true;
+  const bool apart = rows[at - 1].line + 1 < rows[at].line;
+  return std::all_of(rows.begin(), rows.begin() + at, [&](const HeadRow& row) {
+    if (row.width < rows[at].width) return true;
+    if (row.width != 1) return apart && !(rows[at].width > 2 && row.width == rows[at].width);
+    return !is_number_cell(row.cells[0]) && (apart || numbers || contains(trim(row.cells[0]), " "));
+  });
 }
 
 std::optional<std::size_t> find_header(Layout& layout, Content content,

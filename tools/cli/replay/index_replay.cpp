@@ -39,9 +39,8 @@ class IndexSubject : public Subject {
     db_.bulk_load([&]() -> std::optional<Record> {
       while (rank < ranks.keys()) {
         number = trace::StoredKey(++rank);
-        const trace::KeyFacts facts = ranks.table()
-                                          ? *ranks.table()->in_order()[rank - 1]
-                                          : trace::KeyFacts{number.bytes(), 0, rank, {}, true};
+        const trace::KeyFacts facts = ranks.table() ? *ranks.table()->in_order()[rank - 1]
+                                                    : trace::KeyFacts{number.bytes(), 0, {}, true};
         if (!facts.exists_at_start) continue;
         ++loaded;
         return Record{facts.bytes, values_.next(facts.value_bytes)};

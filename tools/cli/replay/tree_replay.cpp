@@ -15,10 +15,7 @@ class TreeSubject : public Subject {
     if (policy == Policy::opt) optimal_.emplace(tree);
   }
 
-  void prepare(std::span<const trace::Request> batch) override {
-    keys_.clear();
-    for (const trace::Request& request : batch) keys_.push_back(ranks_.of(request));
-  }
+  void prepare(std::span<const trace::Request> batch) override { ranks_.of(batch, keys_); }
   bool run(std::size_t place, const trace::Request& /*request*/) override {
     return tree_.search(keys_[place]);
   }
