@@ -52,8 +52,9 @@ void set_axis(std::ostream& script, char name, const Axis& axis, const Rows& row
   std::set<double> values;
   for (const Figures& row : rows) values.insert(number_in(row, axis.column));
   script << "set " << name << "label " << gnuplot_text(axis.label) << "\n";
-  // A logarithmic axis cannot show zero, and a run that fits in memory may well cost that.
-  if (axis.scale == Scale::linear || *values.begin() <= 0) {
+  // A logarithmic axis cannot show zero, and over a narrow range it would have no ticks.
+  const bool narrow = axis.scale == Scale::log10 && *values.rbegin() < 5 * *values.begin();
+  if (axis.scale == Scale::linear || *values.begin() <= 0 || narrow) {
     script << "set " << name << "range [0:" << (*values.rbegin() > 0 ? "*" : "1") << "]\n";
     return;
   }
