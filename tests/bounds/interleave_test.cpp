@@ -2,8 +2,10 @@
 
 #include <gtest/gtest.h>
 
+#include <cmath>
 #include <tuple>
 
+#include "belga/lab.hpp"
 #include "support/files.hpp"
 #include "support/seed.hpp"
 #include "trace/key_table.hpp"
@@ -65,6 +67,30 @@ TEST(Interleave, MatchesPublicTraces) {
     const trace::Ranks ranks(trace);
     EXPECT_EQ(ranks.keys(), keys) << name;
     EXPECT_EQ(interleave_of(ranks.keys(), ranks.all()), bound) << name;
+  }
+}
+
+// The proof's two steps: switches are at most the bound plus N, and each costs O(1 + log_B log N).
+TEST(BelgaCost, IsWithinTheTheoremsFactorOfTheInterleaveBound) {
+  constexpr std::uint64_t keys = 2000;
+  constexpr std::uint64_t searches = 2 * keys;
+  for (const char* kind : {"bit-reversal", "zipf", "sequential"}) {
+    for (const std::size_t B : {4, 16}) {
+      lab::Tree tree("belga",
+                     {.keys = keys, .B = B, .frames = 2048, .device = lab::Device::memory});
+      trace::Generator generator({.kind = kind, .keys = keys, .seed = test::seed()});
+      Interleave bound(keys);
+      for (std::uint64_t done = 0; done < searches; ++done) {
+        const std::uint64_t key = generator.next().key;
+        tree.search(key);
+        bound.search(key);
+      }
+      const lab::Counters counters = tree.counters();
+      const double factor = 1 + std::log2(std::log2(keys)) / std::log2(B);
+      EXPECT_GE(counters.path_switches, bound.value()) << kind;
+      EXPECT_LE(counters.path_switches, bound.value() + keys) << kind;
+      EXPECT_LE(counters.model_cost, 24 * factor * (bound.value() + keys + searches)) << kind;
+    }
   }
 }
 

@@ -14,10 +14,10 @@
 namespace belga::cli {
 namespace {
 
-// Okabe and Ito's colours, which colour-blind readers can tell apart, and then some more.
+// The first five are Okabe and Ito's, which colour-blind readers can tell apart.
 constexpr std::array<const char*, 14> chart_colours{
-    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333",
-    "#882255", "#999933", "#332288", "#44aa99", "#aa4499", "#661100", "#888888"};
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#7b3fbf", "#333333",
+    "#882255", "#999933", "#56b4e9", "#44aa99", "#aa4499", "#661100", "#888888"};
 constexpr std::array<int, 7> point_shapes{7, 5, 9, 13, 11, 6, 4};
 
 std::string colour_of(std::size_t series) {
@@ -36,12 +36,10 @@ std::ostringstream begin_script(const std::string& title, std::size_t width, std
   return script;
 }
 
-// Large powers of two, and the numbers just below them, as 2 with a superscript.
-std::string tick_label(std::uint64_t value) {
-  if (value <= 1024 && std::has_single_bit(value)) return trace::with_commas(value);
-  if (value < 15 || !(std::has_single_bit(value) || std::has_single_bit(value + 1))) {
-    return trace::with_commas(value);
-  }
+// On an axis of large numbers, powers of two and their predecessors become 2 with a superscript.
+std::string tick_label(std::uint64_t value, double largest) {
+  const bool is_round = std::has_single_bit(value) || (value > 7 && std::has_single_bit(value + 1));
+  if (largest < 10'000 || !is_round) return trace::with_commas(value);
   constexpr std::array<const char*, 10> raised{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
   std::string label = "2";
   for (const char digit : std::to_string(std::bit_width(value - 1))) label += raised[digit - '0'];
@@ -63,7 +61,7 @@ void set_axis(std::ostream& script, char name, const Axis& axis, const Rows& row
   std::vector<std::string> ticks;
   if (axis.scale == Scale::log2) {
     for (const double value : values) {
-      ticks.push_back(gnuplot_text(tick_label(value)) + " " + fixed(value, 0));
+      ticks.push_back(gnuplot_text(tick_label(value, *values.rbegin())) + " " + fixed(value, 0));
     }
   } else {
     for (int power = -9; power < 9; ++power) {

@@ -48,8 +48,8 @@ Study working_set_study() {
               .title = "The working-set tree on w hot keys",
               .caption =
                   "Searches are uniform over w scattered keys, and the second half is "
-                  "counted. The cost follows log w / log B. It depends on N only by "
-                  "stopping to grow once the hot keys reach the leaves."};
+                  "counted. The cost follows log w / log B. N matters only once hot keys sink to "
+                  "the leaves."};
   for (const std::uint64_t keys : {1 << 14, 1 << 17, 1 << 20}) {
     for (std::uint64_t hot = 1; hot <= 4096; hot *= 4) {
       Sweep sweep = sweep_in_memory({"working-set"}, 32);

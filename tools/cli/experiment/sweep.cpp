@@ -88,7 +88,7 @@ class SweepCell {
 }  // namespace
 
 SweepInput generated_input(const std::string& name, const trace::Workload& w) {
-  trace::Generator{w};  // It refuses what cannot be made.
+  const trace::Generator trial(w);  // It refuses what cannot be made.
   return {.name = name,
           .identity = spaced(w.kind, w.keys, w.requests, w.seed, w.put_share, w.theta, w.hot_keys,
                              w.hot_share, w.phases, w.repeats, w.step),
