@@ -10,12 +10,12 @@ using StoreCommand = CommandTest;
 TEST_F(StoreCommand, PutGetAndDelKeepArgumentsExactly) {
   for (const std::string word :
        {"", "get", "[a,b]", "{}", "a\\tb", "-", "-5", "%%", "--help", "++"}) {
-    const std::string quoted = " '" + word + "'";
-    EXPECT_EQ(output_of("belga put db --" + quoted + quoted + "; belga get db --" + quoted),
-              word + "\n");
-    EXPECT_EQ(run("belga del db --" + quoted).status, 0) << word;
-    EXPECT_EQ(run("belga get db --" + quoted).status, 1) << word;
-    EXPECT_EQ(run("belga del db --" + quoted).status, 1) << word;
+    const std::string with_word = "word='" + word + "'; belga ";
+    output_of(with_word + R"(put db -- "$word" "$word")");
+    EXPECT_EQ(output_of(with_word + R"(get db -- "$word")"), word + "\n");
+    EXPECT_EQ(run(with_word + R"(del db -- "$word")").status, 0) << word;
+    EXPECT_EQ(run(with_word + R"(get db -- "$word")").status, 1) << word;
+    EXPECT_EQ(run(with_word + R"(del db -- "$word")").status, 1) << word;
   }
   EXPECT_EQ(files(), "db\n");
 }
