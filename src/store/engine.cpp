@@ -62,13 +62,25 @@ void Engine::apply(Transaction& transaction, std::string_view batch) {
 void Engine::commit(std::span<const std::string_view> batches) {
   const std::unique_lock lock = lock_for_writing();
   try {
-    try_commit(batches);
+    return try_commit(batches);
   } catch (const Error& error) {
-    if (error.code() != ErrorCode::disk_full || pager_->refuses_writes() || !needs_checkpoint())
-      throw;
-    // A checkpoint needs no new space, and frees both the log and the pages that it replaces.
-    checkpoint_locked();
-    try_commit(batches);
+    if (error.code() != ErrorCode::disk_full) throw;
+  }
+  // A checkpoint needs no new space, and frees both the log and the pages that it replaces.
+  checkpoint_locked();
+  pager_->slots().trim_if_possible();
+  returning_space_on_failure([&] { try_commit(batches); });
+}
+
+// A large write that fails would otherwise keep the disk full.
+void Engine::returning_space_on_failure(const std::function<void()>& write) {
+  try {
+    write();
+  } catch (...) {
+    pager_->slots().allocate_from(0);
+    // After a failed checkpoint, a header on the disk may name the pages that were written.
+    if (!pager_->refuses_writes()) pager_->slots().trim_if_possible();
+    throw;
   }
 }
 
@@ -122,16 +134,18 @@ void Engine::bulk_load(const RecordSource& records) {
 
   const RecordSource ascending = checked_ascending(records);
   const bool is_empty = !all_records()();
-  Transaction transaction(*pager_);
-  if (is_empty) {
-    transaction.free_all();
-    build_tree(transaction, tree_->directory(), ascending);
-  } else {
-    while (const std::optional<Record> record = ascending()) {
-      tree_->put(transaction, record->key, record->value);
+  returning_space_on_failure([&] {
+    Transaction transaction(*pager_);
+    if (is_empty) {
+      transaction.free_all();
+      build_tree(transaction, tree_->directory(), ascending);
+    } else {
+      while (const std::optional<Record> record = ascending()) {
+        tree_->put(transaction, record->key, record->value);
+      }
     }
-  }
-  commit_by_checkpoint(transaction);
+    commit_by_checkpoint(transaction);
+  });
   pager_->slots().trim_if_possible();
 }
 
@@ -148,17 +162,12 @@ RecordSource Engine::all_records() {
 
 void Engine::rebuild_from(std::uint32_t first_page) {
   pager_->slots().allocate_from(first_page);
-  try {
+  returning_space_on_failure([&] {
     Transaction transaction(*pager_);
     transaction.free_all();
     build_tree(transaction, tree_->directory(), all_records());
     commit_by_checkpoint(transaction);
-  } catch (...) {
-    pager_->slots().allocate_from(0);
-    // After a failed checkpoint, a header on the disk may name the pages of the copy.
-    if (!pager_->refuses_writes()) pager_->slots().trim_if_possible();
-    throw;
-  }
+  });
   pager_->reclaim_after_readers();
 }
 

@@ -68,6 +68,7 @@ class Engine : public std::enable_shared_from_this<Engine> {
   void apply(Transaction& transaction, std::string_view batch);
   void commit(std::span<const std::string_view> batches);
   void try_commit(std::span<const std::string_view> batches);
+  void returning_space_on_failure(const std::function<void()>& write);
   void commit_by_checkpoint(Transaction& transaction);
   bool needs_checkpoint() const;
   void checkpoint_locked();

@@ -9,7 +9,8 @@ std::size_t pick_page(const Image& image, FuzzedDataProvider& input) {
   const auto kind = input.ConsumeIntegralInRange<std::uint8_t>(0, store::tree_page_kinds);
   std::vector<std::size_t> pages;
   for (std::size_t page = store::header_copies; page < image.data.size() / page_bytes; ++page) {
-    if (image.data[page * page_bytes + store::page_layout::stamp] == kind) pages.push_back(page);
+    const char* stamp = &image.data[page * page_bytes + store::page_layout::stamp];
+    if (storage::load<std::uint8_t>(stamp) == kind) pages.push_back(page);
   }
   if (pages.empty()) return store::header_copies;
   return pages[input.ConsumeIntegralInRange<std::size_t>(0, pages.size() - 1)];

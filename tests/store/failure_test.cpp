@@ -156,7 +156,7 @@ TEST_P(FailingDisk, LookupsGoOnWhileNoPageCanBeWritten) {
 }
 
 // The reopened store sees a header that the disk may not have.
-TEST_P(FailingDisk, DISABLED_AtAHeadersSyncAndThenAPowerCutInTheNextCheckpoint) {
+TEST_P(FailingDisk, AtAHeadersSyncAndThenAPowerCutInTheNextCheckpoint) {
   RecoveryCheck check(random_);
   for (int round = 0; round < 100; ++round) {
     Workload workload(GetParam(), true, Workload::small, random_());
@@ -222,6 +222,18 @@ TEST_P(FullDisk, FailsTheWriteKeepsReadsWorkingAndLosesNothing) {
     workload.compact();
     workload.verify();
   }
+}
+
+TEST_P(FullDisk, GetsItsSpaceBackFromALargeWriteThatFailed) {
+  const SimulatedDisk::Handle disk = SimulatedDisk::blank();
+  Db db = store::Access::open(disk->volume(), options());
+  disk->spare_bytes = 200000;
+  EXPECT_THAT([&] { db.put("long", std::string(1 << 20, 'v')); }, fails_with(ErrorCode::disk_full));
+  EXPECT_EQ(disk->spare_bytes, 200000);
+  EXPECT_THAT([&] { load_numbers(db, 10000); }, fails_with(ErrorCode::disk_full));
+  EXPECT_EQ(disk->spare_bytes, 200000);
+  db.put("short", "value");
+  EXPECT_EQ(contents_of(db.scan()), (Contents{{"short", "value"}}));
 }
 
 TEST_P(FullDisk, DuringCreationLeavesNoFile) {

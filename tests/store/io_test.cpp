@@ -54,8 +54,9 @@ TEST_P(Io, StatisticsEqualTheKernelsCounts) {
     });
     const IoStats stats = db.io_stats();
     EXPECT_GT(stats.page_reads, 200);
-    EXPECT_EQ(stats.page_reads * 4096, kernel.read_bytes);
-    EXPECT_EQ(stats.page_writes * 4096 + stats.log_bytes, kernel.written_bytes);
+    const double slack = thinning > 1 ? 512 : 0;  // Sanitizers probe memory through a pipe.
+    EXPECT_NEAR(stats.page_reads * 4096, kernel.read_bytes, slack);
+    EXPECT_NEAR(stats.page_writes * 4096 + stats.log_bytes, kernel.written_bytes, slack);
   }
 }
 

@@ -141,6 +141,7 @@ class ManyGroups {
 };
 
 TEST_P(Space, IsAccountedForAcrossSeveralBitmaps) {
+  if (thinning > 1 && GetParam() != Index::btree) GTEST_SKIP() << "too slow under sanitizers";
   ManyGroups store(GetParam(), random_);
   store.put(0, 270);
   store.cut_power();
