@@ -27,7 +27,7 @@ RecordSource checked_ascending(const RecordSource& records) {
 void Engine::require_writer() const {
   require_open();
   if (options_.read_only) throw Error(ErrorCode::read_only, volume_->name() + " is open read-only");
-  if (bulk_loader_.load() == std::this_thread::get_id()) {
+  if (pager_->is_called_back()) {
     throw Error(ErrorCode::invalid_argument, "a bulk load's source must not write to the store");
   }
 }
@@ -126,11 +126,7 @@ void Engine::checkpoint_locked() {
 
 void Engine::bulk_load(const RecordSource& records) {
   const std::unique_lock lock = lock_for_writing();
-  struct Loading {
-    std::atomic<std::thread::id>& loader;
-    ~Loading() { loader = std::thread::id(); }
-  } const loading{bulk_loader_};
-  bulk_loader_ = std::this_thread::get_id();
+  const Pager::CallingBack calling_back(*pager_);
 
   const RecordSource ascending = checked_ascending(records);
   const bool is_empty = !all_records()();

@@ -4,8 +4,6 @@
 // at any step leaves nothing behind, and readers never see what a crash could take back.
 #pragma once
 
-#include <thread>
-
 #include "store/commit_queue.hpp"
 #include "store/inspection.hpp"
 #include "store/journal.hpp"
@@ -85,7 +83,6 @@ class Engine : public std::enable_shared_from_this<Engine> {
   CommitQueue queue_;
   std::uint64_t pages_read_by_writes_ = 0;
   IoStats detached_stats_;  // Of reading the header, and of everything once closed.
-  std::atomic<std::thread::id> bulk_loader_;
 };
 
 // A snapshot: keeps one version's pages from being reused.

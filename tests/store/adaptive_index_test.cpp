@@ -226,7 +226,7 @@ TEST_P(NeverMuchWorse, ThanABTreeWithLessMemory) {
     });
   };
   EXPECT_LE(replay(Index::adaptive, pool_bytes),
-            1.05 * replay(Index::btree, pool_bytes * 9 / 10) + 2 * (pool_bytes / 4096));
+            1.05 * replay(Index::btree, pool_bytes * 9 / 10) + 2.0 * pool_bytes / 4096);
 }
 
 }  // namespace

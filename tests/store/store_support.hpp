@@ -61,10 +61,12 @@ class EveryIndex : public testing::TestWithParam<Index> {
   std::mt19937_64 random_{seed()};
 };
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument names a class.
 #define BELGA_TEST_EVERY_INDEX(suite)                                             \
   class suite : public ::belga::test::EveryIndex {};                              \
   INSTANTIATE_TEST_SUITE_P(                                                       \
       Store, suite, testing::Values(Index::btree, Index::belga, Index::adaptive), \
       [](const auto& each) { return std::string(store::index_name(each.param)); })
+// NOLINTEND(bugprone-macro-parentheses)
 
 }  // namespace belga::test

@@ -42,7 +42,7 @@ Pager::Pager(std::unique_ptr<storage::Device> device, const FoundHeader& found,
 }
 
 bool Pager::try_restructure(const std::function<void(Transaction&)>& change) {
-  if (read_only_) return false;
+  if (read_only_ || is_called_back()) return false;
   const std::unique_lock lock(writer_mutex_, std::try_to_lock);
   if (!lock || refuses_writes()) return false;
   if (restructures_to_skip_ > 0) {

@@ -7,6 +7,8 @@
 //  3. Once a sync or a header write has failed, no transaction begins.
 #pragma once
 
+#include <thread>
+
 #include "storage/counting_device.hpp"
 #include "store/file/page_codec.hpp"
 #include "store/file/versions.hpp"
@@ -29,6 +31,21 @@ class Pager {
   // Runs and commits a change of shape that leaves the records as they are. It is skipped, and
   // leaves no trace, if another writer is at work or pages cannot be written.
   bool try_restructure(const std::function<void(Transaction&)>& change);
+
+  // Marks the writer while it runs the user's code, which may call the store again.
+  class CallingBack {
+   public:
+    explicit CallingBack(Pager& pager) : pager_(pager) {
+      pager_.caller_ = std::this_thread::get_id();
+    }
+    ~CallingBack() { pager_.caller_ = std::thread::id(); }
+    CallingBack(const CallingBack&) = delete;
+    CallingBack& operator=(const CallingBack&) = delete;
+
+   private:
+    Pager& pager_;
+  };
+  bool is_called_back() const { return caller_.load() == std::this_thread::get_id(); }
 
   // Everything below needs this lock.
   std::mutex& writer_mutex() { return writer_mutex_; }
@@ -64,6 +81,7 @@ class Pager {
   Pages pages_;
   Versions& versions_;
   bool read_only_;
+  std::atomic<std::thread::id> caller_;
 
   alignas(storage::cache_line_bytes) std::mutex writer_mutex_;
   Header header_;
