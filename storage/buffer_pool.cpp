@@ -46,7 +46,6 @@ BufferPool::BufferPool(Device& device, const PoolOptions& options)
       memory_(options.frames * options.page_bytes),
       staging_(options.flush_run_pages * options.page_bytes),
       table_(options.frames),
-      shortcuts_(std::bit_ceil(options.frames)),
       pin_stride_(round_up(options.frames, cache_line_bytes) + cache_line_bytes),
       pins_(pin_stripes * pin_stride_),
       page_in_(options.frames, no_page),
@@ -115,6 +114,8 @@ Pin BufferPool::create(PageId page, Priority priority) {
   const Frame frame = table_.get(page).frame;
   if (priority != Priority::passing) replacer_->touch(frame);
   set_dirty(frame, true);
+  // Writers create pages in runs, and the next one's frame is cold.
+  if (!free_.empty()) warm(bytes(free_.back()), head_bytes);
   return pin(frame);
 }
 
@@ -157,6 +158,10 @@ void BufferPool::prefetch(std::span<const PageId> pages, Priority priority) {
     return;
   }
   for (const Frame frame : targets) end_transfer(frame, priority);
+}
+
+void BufferPool::warm(PageId page) {
+  if (const std::byte* memory = peek(page)) warm(memory, std::min<std::size_t>(page_bytes(), 4096));
 }
 
 bool BufferPool::is_dirty(PageId page) {
@@ -243,11 +248,6 @@ void BufferPool::withhold(std::size_t frames) {
   }
 }
 
-void BufferPool::set_entry(Entry entry) {
-  table_.set(entry);
-  shortcut(entry.page) = entry;
-}
-
 bool BufferPool::pinned(Frame frame) const {
   for (unsigned stripe = 0; stripe < pin_stripes; ++stripe) {
     if (pins_[stripe * pin_stride_ + frame].load() != 0) return true;
@@ -283,9 +283,9 @@ bool BufferPool::evict(Lock& lock, Evict kind) {
   const std::optional<Frame> victim = replacer_->victim([this, kind](Frame frame) {
     if (kind != Evict::any && (dirty_[frame] != 0) != (kind == Evict::dirty)) return false;
     if (table_.get(page_in_[frame]).busy) return false;
-    set_entry({page_in_[frame], frame, true});
+    table_.set({page_in_[frame], frame, true});
     if (!pinned(frame)) return true;
-    set_entry({page_in_[frame], frame, false});
+    table_.set({page_in_[frame], frame, false});
     return false;
   });
   if (!victim) return false;
@@ -296,7 +296,7 @@ bool BufferPool::evict(Lock& lock, Evict kind) {
       if (options_.codec != nullptr) options_.codec->seal(page, span(*victim));
       device_.write(offset(page), span(*victim));
     } catch (...) {
-      set_entry({page, *victim, false});
+      table_.set({page, *victim, false});
       transfer_done_.notify_all();
       throw;
     }
@@ -320,19 +320,18 @@ Frame BufferPool::begin_transfer(PageId page) {
   const Frame frame = free_.back();
   free_.pop_back();
   page_in_[frame] = page;
-  set_entry({page, frame, true});
+  table_.set({page, frame, true});
   return frame;
 }
 
 void BufferPool::end_transfer(Frame frame, Priority priority) {
   replacer_->add(frame, priority);
-  set_entry({page_in_[frame], frame, false});
+  table_.set({page_in_[frame], frame, false});
   transfer_done_.notify_all();
 }
 
 void BufferPool::release(Frame frame) {
   table_.erase(page_in_[frame]);
-  if (shortcut(page_in_[frame]).load().page == page_in_[frame]) shortcut(page_in_[frame]) = Entry{};
   page_in_[frame] = no_page;
   set_dirty(frame, false);
   free_.push_back(frame);

@@ -19,6 +19,7 @@
 
 #include "storage/aligned_buffer.hpp"
 #include "storage/device.hpp"
+#include "storage/frame_index.hpp"
 #include "storage/pin.hpp"
 #include "storage/replacer.hpp"
 #include "storage/thread_stripe.hpp"
@@ -80,6 +81,8 @@ class BufferPool {
     const Entry entry = table_.get(page);
     return entry.page == no_page ? nullptr : bytes(entry.frame);
   }
+  // Starts bringing a resident page into the processor's cache.
+  void warm(PageId page);
   bool is_dirty(PageId page);
 
   // Writes back those of these that are dirty. Any thread may, if none of them is being changed.
@@ -99,14 +102,15 @@ class BufferPool {
   using Entry = FrameTable::Entry;
   enum class Evict { any, clean, dirty };
   static constexpr unsigned pin_stripes = 8;
+  static constexpr std::size_t head_bytes = 512;  // What a search reads first.
+
+  [[gnu::always_inline]] static void warm(const std::byte* memory, std::size_t bytes) {
+    for (std::size_t at = 0; at < bytes; at += cache_line_bytes) __builtin_prefetch(memory + at);
+  }
 
   std::byte* bytes(Frame frame) const { return memory_.data() + frame * options_.page_bytes; }
   std::span<std::byte> span(Frame frame) const { return {bytes(frame), options_.page_bytes}; }
   std::uint64_t offset(PageId page) const { return std::uint64_t{number(page)} * page_bytes(); }
-  FrameTable::Cell& shortcut(PageId page) {
-    return shortcuts_[number(page) & (shortcuts_.size() - 1)];
-  }
-  void set_entry(Entry entry);
   Pin pin(Frame frame);
   bool pinned(Frame frame) const;
 
@@ -127,10 +131,7 @@ class BufferPool {
   PoolOptions options_;
   AlignedBuffer memory_;
   AlignedBuffer staging_;
-  FrameTable table_;
-  // Copies of table entries, placed by page number. While the file fits in the pool none collide,
-  // and a hit reads from a small dense array where the table would scatter it.
-  std::vector<FrameTable::Cell> shortcuts_;
+  FrameIndex table_;
   std::size_t pin_stride_;
   std::vector<Pin::Count> pins_;
   std::unique_ptr<Replacer> replacer_;
@@ -155,16 +156,12 @@ inline Pin BufferPool::pin(Frame frame) {
 
 inline Pin BufferPool::try_read(PageId page, Priority priority) {
   if (clock_ == nullptr) return {};
-  const FrameTable::Cell* cell = &shortcut(page);
-  Entry entry = cell->load(std::memory_order_acquire);
-  if (entry.page != page) cell = &table_.find(page, entry);
+  Entry entry;
+  const FrameIndex::Cell& cell = table_.find(page, entry);
   if (entry.page == no_page || entry.busy) return {};
-  // The head of a page is what a search reads first; fetch it while the pin is taken.
-  for (std::size_t at = 0; at < 8 * cache_line_bytes; at += cache_line_bytes) {
-    __builtin_prefetch(bytes(entry.frame) + at);
-  }
+  warm(bytes(entry.frame), head_bytes);
   Pin held = pin(entry.frame);
-  if (cell->load() != entry) return {};
+  if (cell.load() != entry) return {};
   if (priority != Priority::passing) clock_->touch(entry.frame);
   return held;
 }

@@ -1,5 +1,8 @@
 #include "store/batch.hpp"
 
+#include <algorithm>
+#include <tuple>
+
 namespace belga::store {
 namespace {
 
@@ -72,6 +75,34 @@ Change take_change(std::string_view& batch) {
     throw_malformed_batch();
   }
   return change;
+}
+
+std::span<const Change> ChangeSorter::take_run(std::string_view& batch) {
+  constexpr std::size_t longest_run = 4096;
+  const auto is_of_one_key = [](auto kind) {
+    return static_cast<Change::Kind>(kind) <= Change::Kind::erase;
+  };
+  taken_.assign(1, take_change(batch));
+  while (is_of_one_key(taken_[0].kind) && taken_.size() < longest_run && !batch.empty() &&
+         is_of_one_key(batch.front())) {
+    taken_.push_back(take_change(batch));
+  }
+  if (taken_.size() == 1) return taken_;
+
+  ranks_.clear();
+  for (const Change& change : taken_) {
+    std::uint64_t head = 0;
+    change.key.copy(reinterpret_cast<char*>(&head), sizeof head);
+    ranks_.push_back({__builtin_bswap64(head), ranks_.size()});
+  }
+  std::sort(ranks_.begin(), ranks_.end(), [this](const Rank& left, const Rank& right) {
+    if (left.head != right.head) return left.head < right.head;
+    return std::tie(taken_[left.index].key, left.index) <
+           std::tie(taken_[right.index].key, right.index);
+  });
+  sorted_.clear();
+  for (const Rank& rank : ranks_) sorted_.push_back(taken_[rank.index]);
+  return sorted_;
 }
 
 }  // namespace belga::store

@@ -26,4 +26,21 @@ void append_change(std::string& batch, const Change& change);
 // Removes the first change from `batch`. Throws if it is malformed.
 Change take_change(std::string_view& batch);
 
+// Changes to different keys commute, and in key order each finds its pages still warm.
+class ChangeSorter {
+ public:
+  // Removes the first changes from `batch`, and returns them in an order with the same effect.
+  // They last until the next call.
+  std::span<const Change> take_run(std::string_view& batch);
+
+ private:
+  struct Rank {
+    std::uint64_t head;  // The key's first eight bytes, as a number that sorts like them.
+    std::size_t index;
+  };
+  std::vector<Change> taken_;
+  std::vector<Rank> ranks_;
+  std::vector<Change> sorted_;
+};
+
 }  // namespace belga::store

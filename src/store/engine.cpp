@@ -46,16 +46,23 @@ void Engine::write(std::string_view batch) {
 
 void Engine::apply(Transaction& transaction, std::string_view batch) {
   while (!batch.empty()) {
-    const Change change = take_change(batch);
-    if (change.kind == Change::Kind::put) {
-      tree_->put(transaction, change.key, change.value);
-    } else if (change.kind == Change::Kind::erase) {
-      tree_->erase(transaction, change.key);
-    } else {
-      Range range{std::string(change.key)};
-      if (change.kind == Change::Kind::erase_range) range.to = change.value;
-      tree_->erase(transaction, range);
+    const std::span<const Change> run = sorter_.take_run(batch);
+    for (std::size_t i = 0; i < run.size(); ++i) {
+      if (i + 1 < run.size()) tree_->expect_write(transaction, run[i + 1].key);
+      apply(transaction, run[i]);
     }
+  }
+}
+
+void Engine::apply(Transaction& transaction, const Change& change) {
+  if (change.kind == Change::Kind::put) {
+    tree_->put(transaction, change.key, change.value);
+  } else if (change.kind == Change::Kind::erase) {
+    tree_->erase(transaction, change.key);
+  } else {
+    Range range{std::string(change.key)};
+    if (change.kind == Change::Kind::erase_range) range.to = change.value;
+    tree_->erase(transaction, range);
   }
 }
 

@@ -4,6 +4,7 @@
 // at any step leaves nothing behind, and readers never see what a crash could take back.
 #pragma once
 
+#include "store/batch.hpp"
 #include "store/commit_queue.hpp"
 #include "store/inspection.hpp"
 #include "store/journal.hpp"
@@ -64,6 +65,7 @@ class Engine : public std::enable_shared_from_this<Engine> {
   void require_writer() const;
   std::unique_lock<std::mutex> lock_for_writing();
   void apply(Transaction& transaction, std::string_view batch);
+  void apply(Transaction& transaction, const Change& change);
   void commit(std::span<const std::string_view> batches);
   void try_commit(std::span<const std::string_view> batches);
   void returning_space_on_failure(const std::function<void()>& write);
@@ -81,6 +83,7 @@ class Engine : public std::enable_shared_from_this<Engine> {
   std::unique_ptr<Journal> journal_;
   std::unique_ptr<Tree> tree_;
   CommitQueue queue_;
+  ChangeSorter sorter_;
   std::uint64_t pages_read_by_writes_ = 0;
   IoStats detached_stats_;  // Of reading the header, and of everything once closed.
 };

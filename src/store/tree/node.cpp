@@ -86,12 +86,13 @@ void Node::decode(std::size_t first, std::size_t end, Arena& arena, Items& into)
   const Node local = *this;  // The compiler must assume that storing a char changes *this.
   for (std::size_t index = first; index < end; ++index, ++item) {
     const char* cell_end = cell_copy + (local.offset(index + 1) - local.offset(index));
-    const Cell entry = decode_cell(cell_copy, cell_end);
+    // Not const, or GCC keeps it on the stack and copying the payload out of it stalls.
+    Cell entry = decode_cell(cell_copy, cell_end);
     copy(key, shared);
     save<Head>(key + shared.size(), __builtin_bswap32(local.head(index)));
     if (!entry.tail.empty()) copy(key + shared.size() + head_bytes, entry.tail);
     item->key = {key, shared.size() + entry.suffix_bytes};
-    item->payload = entry.payload;
+    item->payload = {entry.payload.data(), entry.payload.size()};
     item->tag = entry.tag;
     key += shared.size() + entry.suffix_bytes;
     cell_copy = cell_end;

@@ -61,6 +61,12 @@ void Tree::multi_get(std::span<const std::string_view> keys,
   });
 }
 
+// In memory, the wait for the leaf is most of a write. From disk, looking ahead could evict.
+void Tree::expect_write(Transaction& transaction, std::string_view key) const {
+  if (transaction.tree().total_pages() > pages_.pool().frames() / 2) return;
+  pages_.pool().warm(directory_.find(pages_, transaction.tree().root, key));
+}
+
 void Tree::put(Transaction& transaction, std::string_view key, std::string_view value) {
   Leaves(transaction, directory_).put(key, value);
 }

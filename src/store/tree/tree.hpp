@@ -23,6 +23,8 @@ class Tree {
   // A scan is about to use this gap's leaf.
   virtual void note_scan(const Gap& /*gap*/) {}
 
+  // A hint that this key will be written soon.
+  void expect_write(Transaction& transaction, std::string_view key) const;
   virtual void put(Transaction& transaction, std::string_view key, std::string_view value);
   virtual void erase(Transaction& transaction, std::string_view key);
   virtual void erase(Transaction& transaction, const Range& range);
