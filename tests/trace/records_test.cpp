@@ -48,6 +48,12 @@ TEST(Records, TabsHaveAHeaderOnlyWhereNoDumpCouldLookSo) {
   expect_bad_records("\"a\"\t\"1\"\n", "--format csv if they are only quoting");
 }
 
+TEST(Records, AKeyThatBeginsLikeAPackedFileIsStillAKey) {
+  EXPECT_EQ(records_in("BZh91AY&SY\t1\nkey\t2\n"), (Described{"BZh91AY&SY|1", "key|2"}));
+  EXPECT_THAT([] { records_in(std::string("BZh91AY&SYc>\xD6\xE2\0\0", 16)); },
+              testing::ThrowsMessage<Error>(testing::HasSubstr("bzip2")));
+}
+
 TEST(Records, ABadTsvLineIsNamed) {
   expect_bad_records("a\t1\nb\n", "sample:2: expected KEY<TAB>VALUE");
   expect_bad_records("a\t1\nb\t2\t3\n", "sample:2: there are more than two fields");

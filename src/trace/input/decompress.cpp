@@ -3,6 +3,7 @@
 #include <zlib.h>
 #include <zstd.h>
 
+#include <algorithm>
 #include <array>
 #include <limits>
 #include <new>
@@ -153,7 +154,10 @@ constexpr std::array<Packing, 7> packings{{
 }  // namespace
 
 void decompress(Input& input) {
-  const std::string_view start = input.peek(10);
+  const std::string_view start = input.peek(16).substr(0, 16);
+  // bzip2's is the only magic that text can begin with. A real file's 15th byte is below a tab.
+  const auto is_control = [](unsigned char byte) { return byte < '\t'; };
+  if (start.starts_with("BZh") && std::none_of(start.begin(), start.end(), is_control)) return;
   for (const Packing& packing : packings) {
     if (!start.starts_with(packing.magic)) continue;
     if (packing.make == nullptr) {
