@@ -28,14 +28,20 @@ fs::path real_location(const fs::path& path) {
 
 class DiskVolume final : public Volume {
  public:
-  DiskVolume(const fs::path& path, bool direct)
+  DiskVolume(const fs::path& path, bool direct, unsigned new_permissions)
       : name_(path),
         path_(real_location(path)),
         log_path_(path_.string() + "-wal"),
-        direct_(direct) {}
+        direct_(direct),
+        new_permissions_(new_permissions) {}
   ~DiskVolume() override { forget_draft(); }
 
   std::string name() const override { return name_; }
+
+  unsigned permissions() const override {
+    struct stat status {};
+    return ::stat(path_.c_str(), &status) == 0 ? status.st_mode & anyone : 0600;
+  }
 
   bool has_data() const override { return ::access(path_.c_str(), F_OK) == 0; }
 
@@ -51,12 +57,12 @@ class DiskVolume final : public Volume {
       throw Error(ErrorCode::invalid_argument,
                   "cannot create " + name_ + ": a name that ends in -wal is another store's log");
     }
-    Descriptor file = Descriptor::open(path_.parent_path(), O_TMPFILE | O_RDWR);
+    Descriptor file = Descriptor::open(path_.parent_path(), O_TMPFILE | O_RDWR, new_permissions_);
     draft_ = "/proc/self/fd/" + std::to_string(file.number());
     // An unnamed file can only be linked through /proc. Without either, a crash leaves a draft.
     if (!file || ::access(draft_.c_str(), F_OK) != 0) {
       draft_ = path_.string() + "-new";
-      file = Descriptor::uniquely_named(draft_, 0666);
+      file = Descriptor::uniquely_named(draft_, new_permissions_);
       if (!file) throw_system_error(errno, "create " + name_);
       draft_has_name_ = true;
     }
@@ -82,10 +88,8 @@ class DiskVolume final : public Volume {
 
   std::unique_ptr<Device> create_log() override {
     // The log holds the store's data, so it is no more readable than the store.
-    struct stat status {};
-    const unsigned mode = ::stat(path_.c_str(), &status) == 0 ? status.st_mode & 0666 : 0600;
     remove_log();
-    Descriptor file = Descriptor::open(log_path_, O_CREAT | O_EXCL | O_RDWR, mode);
+    Descriptor file = Descriptor::open(log_path_, O_CREAT | O_EXCL | O_RDWR, permissions());
     if (!file) throw_system_error(errno, "create " + log_name());
     return open_file_device(std::move(file), log_name(), false);
   }
@@ -140,14 +144,15 @@ class DiskVolume final : public Volume {
   fs::path path_;
   fs::path log_path_;
   bool direct_;
+  unsigned new_permissions_;
   fs::path draft_;
   bool draft_has_name_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Volume> disk_volume(const fs::path& path, bool direct) {
-  return std::make_unique<DiskVolume>(path, direct);
+std::unique_ptr<Volume> disk_volume(const fs::path& path, bool direct, unsigned new_permissions) {
+  return std::make_unique<DiskVolume>(path, direct, new_permissions);
 }
 
 }  // namespace belga::storage

@@ -146,7 +146,7 @@ class FileDevice final : public Device {
 
 }  // namespace
 
-std::unique_ptr<Device> open_file_device(Descriptor file, std::string name, bool direct,
+std::unique_ptr<Device> open_file_device(Descriptor file, const std::string& name, bool direct,
                                          Threads threads) {
   try {
     return std::make_unique<FileDevice>(std::move(file), name, direct, threads);

@@ -16,7 +16,7 @@ enum class Threads {
 // A device on STXXL's file layer. `name` is for messages. With `direct`, buffers, offsets and
 // sizes should be multiples of the sector size; where the file system refuses direct I/O the
 // device warns and is buffered from then on.
-std::unique_ptr<Device> open_file_device(Descriptor file, std::string name, bool direct,
+std::unique_ptr<Device> open_file_device(Descriptor file, const std::string& name, bool direct,
                                          Threads threads = Threads::many);
 
 }  // namespace belga::storage

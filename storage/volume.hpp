@@ -11,9 +11,13 @@ namespace belga::storage {
 // The files of one store: its data, its log, and scratch space.
 class Volume {
  public:
+  static constexpr unsigned anyone = 0666;
+
   virtual ~Volume() = default;
   virtual std::string name() const = 0;
 
+  // Who may read and write the data file.
+  virtual unsigned permissions() const { return anyone; }
   virtual bool has_data() const = 0;
   // Locked against every other user if writable, and against writers if not. Null if absent.
   virtual std::unique_ptr<Device> open_data(bool writable) = 0;
@@ -32,7 +36,8 @@ class Volume {
 };
 
 // The file `path`, with its log in `path`-wal.
-std::unique_ptr<Volume> disk_volume(const std::filesystem::path& path, bool direct);
+std::unique_ptr<Volume> disk_volume(const std::filesystem::path& path, bool direct,
+                                    unsigned new_permissions = Volume::anyone);
 
 // Files without names, for a store that lasts as long as it is open.
 std::unique_ptr<Volume> scratch_volume(DeviceKind kind, const std::filesystem::path& directory);

@@ -121,7 +121,7 @@ void Db::compact() { Access::engine(*this).compact(); }
 
 void Db::backup(const std::filesystem::path& copy) const {
   store::Engine& engine = Access::engine(*this);
-  engine.backup(storage::disk_volume(copy, engine.options().direct_io));
+  engine.backup(storage::disk_volume(copy, engine.options().direct_io, engine.permissions()));
 }
 
 IoStats Db::io_stats() const { return Access::engine(*this).io_stats(); }

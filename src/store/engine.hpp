@@ -51,6 +51,7 @@ class Engine : public std::enable_shared_from_this<Engine> {
   const Options& options() const { return options_; }  // With the store's own index and page size.
   std::size_t frames() const { return tree().pages().pool().frames(); }
   bool is_direct() const;
+  unsigned permissions() const { return volume_->permissions(); }
   std::uint64_t file_bytes() const;
   std::uint64_t path_switches() const { return tree().path_switches(); }
 

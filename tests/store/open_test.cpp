@@ -156,5 +156,16 @@ TEST_P(Opening, ANewStoreIgnoresTheLogOfARemovedOne) {
   EXPECT_EQ(Db(path()).get("key"), std::nullopt);
 }
 
+TEST_P(Opening, APrivateStoreHasAPrivateLogAndBackup) {
+  namespace fs = std::filesystem;
+  const fs::perms owner_only = fs::perms::owner_read | fs::perms::owner_write;
+  Db db(path(), options());
+  fs::permissions(path(), owner_only);
+  db.put("key", "secret");
+  db.backup(directory_ / "copy");
+  EXPECT_EQ(fs::status(path() + "-wal").permissions(), owner_only);
+  EXPECT_EQ(fs::status(directory_ / "copy").permissions(), owner_only);
+}
+
 }  // namespace
 }  // namespace belga::test

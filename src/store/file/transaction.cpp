@@ -19,6 +19,8 @@ Transaction::Transaction(Pager& pager)
   pager_.replaced_.clear();
 }
 
+// Undoing touches only bitmaps that are already loaded, so it reads nothing and cannot fail.
+// NOLINTNEXTLINE(bugprone-exception-escape)
 Transaction::~Transaction() {
   if (committed_) return;
   for (const Replaced& replaced : pager_.replaced_) {

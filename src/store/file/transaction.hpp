@@ -11,7 +11,7 @@ enum class Records { unchanged, changed };
 class Transaction {
  public:
   explicit Transaction(Pager& pager);
-  ~Transaction();
+  ~Transaction();  // NOLINT(bugprone-exception-escape)
   Transaction(const Transaction&) = delete;
   Transaction& operator=(const Transaction&) = delete;
 
