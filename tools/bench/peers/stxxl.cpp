@@ -6,11 +6,12 @@
 #undef STXXL_PARALLEL_MODE_EXPLICIT
 #define STXXL_PARALLEL_MODE_EXPLICIT 0
 
+#include <cstdlib>
 #include <stxxl/map>
 
 #include "worker/peer.hpp"
 
-// STXXL would print to standard output, and keep log files in the working directory.
+// STXXL would print to standard output.
 void stxxl::print_msg(const char* /*label*/, const std::string& /*text*/, unsigned /*flags*/) {}
 
 namespace belga::bench {
@@ -46,6 +47,9 @@ class StxxlPeer final : public Peer {
  public:
   explicit StxxlPeer(const Settings& settings) : memory_bytes_(settings.memory_bytes) {
     stay_on_this_processor();
+    // Or it would leave these two in the working directory.
+    ::setenv("STXXLLOGFILE", "/dev/null", 1);
+    ::setenv("STXXLERRLOGFILE", "/dev/null", 1);
     stxxl::config::get_instance()->add_disk(
         {settings.directory / "store", 0,
          std::string("syscall autogrow direct=") + (settings.direct ? "on" : "off")});
