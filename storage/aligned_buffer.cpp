@@ -22,6 +22,10 @@ AlignedBuffer::AlignedBuffer(std::size_t bytes) : size_(bytes) {
 
 AlignedBuffer::~AlignedBuffer() { ::munmap(data_, size_); }
 
+bool AlignedBuffer::wipe_in_children() const {
+  return ::madvise(data_, size_, MADV_WIPEONFORK) == 0;
+}
+
 void AlignedBuffer::give_back(std::span<std::byte> part) {
   if (part.size() % ::getpagesize() == 0) ::madvise(part.data(), part.size(), MADV_DONTNEED);
 }

@@ -17,6 +17,9 @@ class AlignedBuffer {
   std::size_t size() const { return size_; }
   std::span<std::byte> span() const { return {data_, size_}; }
 
+  // A forked child then finds it zeroed, and shares no page of it. False if the kernel cannot.
+  bool wipe_in_children() const;
+
   // Returns the memory behind a part that will not be used again.
   static void give_back(std::span<std::byte> part);
 

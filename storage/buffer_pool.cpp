@@ -8,6 +8,7 @@
 
 #include "belga/error.hpp"
 #include "storage/bytes.hpp"
+#include "storage/uncancellable.hpp"
 
 namespace belga::storage {
 namespace {
@@ -49,7 +50,8 @@ BufferPool::BufferPool(Device& device, const PoolOptions& options)
       pin_stride_(round_up(options.frames, cache_line_bytes) + cache_line_bytes),
       pins_(pin_stripes * pin_stride_),
       page_in_(options.frames, no_page),
-      dirty_(options.frames) {
+      content_(options.frames) {
+  if (options.wipe_in_children) memory_.wipe_in_children();
   if (options.replacement == Replacement::clock) {
     auto clock = std::make_unique<ClockReplacer>(options.frames);
     clock_ = clock.get();
@@ -93,8 +95,7 @@ Pin BufferPool::fetch(Lock& lock, PageId page, Priority priority) {
 Pin BufferPool::write(PageId page, Priority priority) {
   if (observer_) observer_(page, Request::write);
   Lock lock(mutex_);
-  const Entry entry = table_.get(page);
-  if (entry.page == no_page || entry.busy || !dirty_[entry.frame]) make_room_to_dirty(lock);
+  if (!is_dirty(idle_entry(lock, page))) make_room_to_dirty(lock);
   Pin held = fetch(lock, page, priority);
   set_dirty(table_.get(page).frame, true);
   return held;
@@ -104,7 +105,7 @@ Pin BufferPool::create(PageId page, Priority priority) {
   if (observer_) observer_(page, Request::create);
   Lock lock(mutex_);
   make_room_to_dirty(lock);
-  while (settled_entry(lock, page).page == no_page) {
+  while (idle_entry(lock, page).page == no_page) {
     if (free_.empty()) {
       make_room(lock);
     } else {
@@ -122,7 +123,7 @@ Pin BufferPool::create(PageId page, Priority priority) {
 void BufferPool::discard(PageId page) {
   if (observer_) observer_(page, Request::discard);
   Lock lock(mutex_);
-  const Entry entry = settled_entry(lock, page);
+  const Entry entry = idle_entry(lock, page);
   if (entry.page == no_page) return;
   // With threads, a count may be raised for a moment by one that then finds the table changed.
   if (clock_ == nullptr && pinned(entry.frame)) {
@@ -166,70 +167,80 @@ void BufferPool::warm(PageId page) {
 
 bool BufferPool::is_dirty(PageId page) {
   const Lock lock(mutex_);
-  const Entry entry = table_.get(page);
-  return entry.page != no_page && dirty_[entry.frame] != 0;
+  return is_dirty(table_.get(page));
 }
 
+// Each dirty page is written with the whole stretch of dirty neighbours that it lies in.
 void BufferPool::flush() {
+  const std::lock_guard staging(staging_mutex_);
   Lock lock(mutex_);
-  std::vector<PageId> pages;
-  pages.reserve(dirty_frames_);
-  for (const std::uint8_t* at = dirty_.data(); pages.size() < dirty_frames_; ++at) {
-    at = static_cast<const std::uint8_t*>(std::memchr(at, 1, dirty_.data() + frames() - at));
-    pages.push_back(page_in_[at - dirty_.data()]);
+  for (auto at = content_.begin(); dirty_frames_ > 0;) {
+    at = std::find(at, content_.end(), Content::dirty);
+    if (at == content_.end()) return;
+    std::uint32_t page = number(page_in_[at - content_.begin()]);
+    while (page > 0 && is_dirty(table_.get(PageId{page - 1}))) --page;
+    while (const std::size_t written = write_run(lock, PageId{page}, SIZE_MAX)) page += written;
   }
-  lock.unlock();
-  write_back(std::move(pages));
 }
 
-void BufferPool::write_back(std::vector<PageId> pages) {
+void BufferPool::write_back(std::span<PageId> pages) {
   std::sort(pages.begin(), pages.end());
   const std::lock_guard staging(staging_mutex_);
   Lock lock(mutex_);
-  for (std::size_t first = 0, end = 0; first < pages.size(); first = end) {
-    do {
-      ++end;
-    } while (end < pages.size() && end - first < options_.flush_run_pages &&
-             number(pages[end]) == number(pages[end - 1]) + 1);
-    write_run(lock, std::span(pages).subspan(first, end - first));
+  while (!pages.empty()) {
+    std::size_t run = 1;
+    while (run < std::min(pages.size(), options_.flush_run_pages) &&
+           number(pages[run]) == number(pages[0]) + run) {
+      ++run;
+    }
+    pages = pages.subspan(std::max<std::size_t>(write_run(lock, pages[0], run), 1));
   }
 }
 
-// Writes copies, because readers may be using the frames. A page that a reader evicted meanwhile
-// is already written, and splits the run.
-void BufferPool::write_run(Lock& lock, std::span<const PageId> run) {
-  while (!run.empty()) {
-    std::size_t count = 0;
-    for (; count < run.size(); ++count) {
-      const Entry entry = settled_entry(lock, run[count]);
-      if (entry.page == no_page || !dirty_[entry.frame]) break;
-      std::byte* copy = staging_.data() + count * page_bytes();
-      if (options_.codec != nullptr) {
-        options_.codec->copy(span(entry.frame), copy);
-      } else {
-        std::memcpy(copy, bytes(entry.frame), page_bytes());
-      }
+// Writes the dirty pages from `first` on, up to one that is not, and returns how many.
+std::size_t BufferPool::write_run(Lock& lock, PageId first, std::size_t most_pages) {
+  const auto page = [first](std::size_t i) { return static_cast<PageId>(number(first) + i); };
+  const auto copy = [this](std::size_t i) {
+    return staging_.span().subspan(i * page_bytes(), page_bytes());
+  };
+  std::size_t count = 0;
+  for (; count < std::min(most_pages, options_.flush_run_pages); ++count) {
+    const Entry entry = settled_entry(lock, page(count));
+    if (!is_dirty(entry)) break;
+    content_[entry.frame] = Content::being_written;
+    if (options_.codec != nullptr) {
+      options_.codec->copy(span(entry.frame), copy(count).data());
+    } else {
+      std::memcpy(copy(count).data(), bytes(entry.frame), page_bytes());
     }
-    if (count > 0) {
-      const Unlocked unlocked(lock);
-      for (std::size_t i = 0; i < count && options_.codec != nullptr; ++i) {
-        options_.codec->seal(run[i], staging_.span().subspan(i * page_bytes(), page_bytes()));
-      }
-      device_.write(offset(run[0]), staging_.span().first(count * page_bytes()));
-    }
-    for (const PageId page : run.first(count)) {
-      const Entry entry = settled_entry(lock, page);
-      if (entry.page == page) set_dirty(entry.frame, false);
-    }
-    run = run.subspan(std::min(count + 1, run.size()));
   }
+  const auto finish = [&](bool still_dirty) {
+    for (std::size_t i = 0; i < count; ++i) set_dirty(table_.get(page(i)).frame, still_dirty);
+    transfer_done_.notify_all();
+  };
+  if (count == 0) return 0;
+  try {
+    const Unlocked unlocked(lock);
+    for (std::size_t i = 0; i < count && options_.codec != nullptr; ++i) {
+      options_.codec->seal(page(i), copy(i));
+    }
+    device_.write(offset(first), staging_.span().first(count * page_bytes()));
+  } catch (...) {
+    finish(true);
+    throw;
+  }
+  finish(false);
+  return count;
+}
+
+void BufferPool::forget_clean() {
+  Lock lock(mutex_);
+  for (std::size_t left = frames(); left > 0 && evict(lock, Evict::clean);) --left;
 }
 
 void BufferPool::clear() {
   flush();
-  Lock lock(mutex_);
-  while (evict(lock, Evict::clean)) {
-  }
+  forget_clean();
 }
 
 void BufferPool::set_upper_quota(std::size_t frames) {
@@ -256,15 +267,28 @@ bool BufferPool::pinned(Frame frame) const {
 }
 
 BufferPool::Entry BufferPool::settled_entry(Lock& lock, PageId page) {
-  Entry entry;
-  transfer_done_.wait(lock, [&] { return !(entry = table_.get(page)).busy; });
+  Entry entry = table_.get(page);
+  for (; entry.busy; entry = table_.get(page)) wait_for_transfer(lock);
   return entry;
+}
+
+// The same, and not being written back either.
+BufferPool::Entry BufferPool::idle_entry(Lock& lock, PageId page) {
+  for (;; wait_for_transfer(lock)) {
+    const Entry entry = settled_entry(lock, page);
+    if (entry.page == no_page || content_[entry.frame] != Content::being_written) return entry;
+  }
+}
+
+void BufferPool::wait_for_transfer(Lock& lock) {
+  const Uncancellable uncancellable;
+  transfer_done_.wait(lock);
 }
 
 void BufferPool::make_room(Lock& lock) {
   try {
     if (evict(lock, Evict::any)) return;
-  } catch (const Error&) {
+  } catch (const std::exception&) {
     // The page stays dirty, and the failure is reported when a writer next needs room.
     if (options_.clean_frames == 0) throw;
     if (!free_.empty() || evict(lock, Evict::clean)) return;
@@ -281,7 +305,9 @@ void BufferPool::make_room_to_dirty(Lock& lock) {
 
 bool BufferPool::evict(Lock& lock, Evict kind) {
   const std::optional<Frame> victim = replacer_->victim([this, kind](Frame frame) {
-    if (kind != Evict::any && (dirty_[frame] != 0) != (kind == Evict::dirty)) return false;
+    const Content content = content_[frame];
+    if (content == Content::being_written) return false;
+    if (kind != Evict::any && (content == Content::dirty) != (kind == Evict::dirty)) return false;
     if (table_.get(page_in_[frame]).busy) return false;
     table_.set({page_in_[frame], frame, true});
     if (!pinned(frame)) return true;
@@ -290,7 +316,7 @@ bool BufferPool::evict(Lock& lock, Evict kind) {
   });
   if (!victim) return false;
   const PageId page = page_in_[*victim];
-  if (dirty_[*victim]) {
+  if (content_[*victim] == Content::dirty) {
     try {
       const Unlocked unlocked(lock);
       if (options_.codec != nullptr) options_.codec->seal(page, span(*victim));
@@ -313,6 +339,7 @@ void BufferPool::wait_for_unpin(Lock& lock) const {
                 "all " + std::to_string(frames()) + " frames of the pool are pinned");
   }
   const Unlocked unlocked(lock);
+  const Uncancellable uncancellable;
   std::this_thread::sleep_for(std::chrono::microseconds(20));
 }
 
@@ -339,8 +366,8 @@ void BufferPool::release(Frame frame) {
 }
 
 void BufferPool::set_dirty(Frame frame, bool dirty) {
-  dirty_frames_ = dirty_frames_ - dirty_[frame] + (dirty ? 1 : 0);
-  dirty_[frame] = dirty ? 1 : 0;
+  dirty_frames_ = dirty_frames_ - (content_[frame] != Content::clean ? 1 : 0) + (dirty ? 1 : 0);
+  content_[frame] = dirty ? Content::dirty : Content::clean;
 }
 
 }  // namespace belga::storage

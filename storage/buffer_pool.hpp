@@ -9,6 +9,10 @@
 //  3. A dirty page leaves only by a successful write or by discard.
 //  4. The lock is never held during a transfer.
 //  5. At least `clean_frames` frames are not dirty, so reads go on when writes fail.
+//  6. What is written cannot change meanwhile, and a page has one write under way at most. An
+//     eviction writes a busy frame. A write-back writes a copy, and until it ends the page may be
+//     read but neither evicted, changed nor discarded.
+//  7. Only prefetch allocates, and before it changes anything.
 //
 // Any thread may read. The other calls that take a page, and flush, are for one thread at a time.
 #pragma once
@@ -49,6 +53,7 @@ struct PoolOptions {
   const PageCodec* codec = nullptr;
   std::size_t clean_frames = 0;
   std::size_t flush_run_pages = 1;  // Flush merges up to this many neighbours into one call.
+  bool wipe_in_children = false;    // Spares a fork the frames, where no child may use them.
 };
 
 class BufferPool {
@@ -85,10 +90,11 @@ class BufferPool {
   void warm(PageId page);
   bool is_dirty(PageId page);
 
-  // Writes back those of these that are dirty. Any thread may, if none of them is being changed.
-  void write_back(std::vector<PageId> pages);
-  void flush();  // Writes back every dirty page.
-  void clear();  // Flushes, then empties the pool.
+  // Sorts the pages, and writes back the dirty ones. Any thread may, if none is being changed.
+  void write_back(std::span<PageId> pages);
+  void flush();         // Writes back every dirty page.
+  void forget_clean();  // Evicts every page that is neither dirty nor pinned.
+  void clear();         // Both.
 
   void set_upper_quota(std::size_t frames);
   // Gives frames back to the system until this many are gone, to pay for memory used elsewhere.
@@ -101,6 +107,7 @@ class BufferPool {
   using Lock = std::unique_lock<std::mutex>;
   using Entry = FrameTable::Entry;
   enum class Evict { any, clean, dirty };
+  enum class Content : std::uint8_t { clean, dirty, being_written };
   static constexpr unsigned pin_stripes = 8;
   static constexpr std::size_t head_bytes = 512;  // What a search reads first.
 
@@ -117,15 +124,20 @@ class BufferPool {
   Pin fetch(PageId page, Priority priority);
   Pin fetch(Lock& lock, PageId page, Priority priority);
   Entry settled_entry(Lock& lock, PageId page);
+  Entry idle_entry(Lock& lock, PageId page);
+  bool is_dirty(Entry entry) const {
+    return entry.page != no_page && content_[entry.frame] != Content::clean;
+  }
   void make_room(Lock& lock);
   void make_room_to_dirty(Lock& lock);
   bool evict(Lock& lock, Evict kind);
+  void wait_for_transfer(Lock& lock);
   void wait_for_unpin(Lock& lock) const;
   Frame begin_transfer(PageId page);
   void end_transfer(Frame frame, Priority priority);
   void release(Frame frame);
   void set_dirty(Frame frame, bool dirty);
-  void write_run(Lock& lock, std::span<const PageId> run);
+  std::size_t write_run(Lock& lock, PageId first, std::size_t most_pages);
 
   Device& device_;
   PoolOptions options_;
@@ -142,7 +154,7 @@ class BufferPool {
   std::mutex staging_mutex_;  // Taken before mutex_.
   std::condition_variable transfer_done_;
   std::vector<PageId> page_in_;
-  std::vector<std::uint8_t> dirty_;
+  std::vector<Content> content_;
   std::vector<Frame> free_;
   std::size_t dirty_frames_ = 0;
   std::size_t withheld_frames_ = 0;

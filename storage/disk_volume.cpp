@@ -1,12 +1,10 @@
-#include <fcntl.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstdio>
 
 #include "belga/error.hpp"
+#include "storage/directory.hpp"
 #include "storage/volume.hpp"
 
 namespace belga::storage {
@@ -14,11 +12,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// The log must be found again whichever link or working directory leads to the store.
-fs::path real_location(const fs::path& path) {
-  if (path.empty()) throw Error(ErrorCode::invalid_argument, "the store's path is empty");
+constexpr const char* log_ending = "-wal";
+
+// The log must be found again whichever link leads to the store.
+fs::path behind_links(fs::path place) {
+  if (place.empty()) throw Error(ErrorCode::invalid_argument, "the store's path is empty");
   std::error_code failure;
-  fs::path place = fs::absolute(path, failure);
   constexpr int max_links = 40;
   for (int links = 0; links < max_links && fs::is_symlink(place, failure); ++links) {
     place = place.parent_path() / fs::read_symlink(place, failure);
@@ -26,86 +25,171 @@ fs::path real_location(const fs::path& path) {
   return place;
 }
 
+// A data file's directory and names.
+struct Place {
+  explicit Place(const fs::path& path)
+      : data(path.has_filename() ? path.filename() : "."), log(data + log_ending) {
+    const fs::path parent = path.has_parent_path() ? path.parent_path() : ".";
+    directory = Directory(parent.c_str());
+    failure = directory ? 0 : errno;
+  }
+
+  std::string data;
+  std::string log;
+  Directory directory;
+  int failure;  // Of opening the directory.
+};
+
+struct OpenFile {
+  explicit operator bool() const { return descriptor != nullptr; }
+  bool is_removed() const noexcept {
+    const std::optional<FileStatus> status = status_of(*descriptor);
+    return status ? status->names == 0 : errno == ENOENT || errno == ESTALE;
+  }
+
+  std::shared_ptr<Descriptor> descriptor;
+  FileId id = {};
+};
+
 class DiskVolume final : public Volume {
  public:
-  DiskVolume(const fs::path& path, bool direct, unsigned new_permissions)
+  DiskVolume(const fs::path& path, const FileOptions& options, unsigned new_permissions)
       : name_(path),
-        path_(real_location(path)),
-        log_path_(path_.string() + "-wal"),
-        direct_(direct),
+        log_name_(name_ + log_ending),
+        place_(behind_links(path)),
+        options_(options),
         new_permissions_(new_permissions) {}
-  ~DiskVolume() override { forget_draft(); }
+  ~DiskVolume() override { remove_draft(); }
 
   std::string name() const override { return name_; }
 
   unsigned permissions() const override {
-    struct stat status {};
-    return ::stat(path_.c_str(), &status) == 0 ? status.st_mode & anyone : 0600;
+    const std::optional<FileStatus> status = status_of(*data_.descriptor);
+    return status ? status->mode & anyone : 0600;
   }
 
-  bool has_data() const override { return ::access(path_.c_str(), F_OK) == 0; }
+  bool has_data() const override {
+    return status_of(directory().number(), place_.data.c_str()).has_value();
+  }
 
   std::unique_ptr<Device> open_data(bool writable) override {
-    Descriptor file = open_regular(path_, name_, writable ? O_RDWR : O_RDONLY);
-    if (!file) return nullptr;
-    lock(file, writable);
-    return open_file_device(std::move(file), name_, direct_);
+    if (place_.failure == ENOENT) return nullptr;
+    if (!directory()) fail(place_.failure, "open");
+    Descriptor file = open_existing(place_.data, writable ? O_RDWR : O_RDONLY);
+    if (!file && errno == ENOENT) return nullptr;
+    if (!file && errno != EISDIR) fail(errno, "open");
+    if (!file) {
+      throw Error(ErrorCode::not_a_store,
+                  name_ + " is not a Belga store: it is not a regular file");
+    }
+    is_published_ = true;
+    return use_as_data(std::move(file), writable);
   }
 
   std::unique_ptr<Device> create_data() override {
-    if (path_.string().ends_with("-wal")) {
+    if (place_.data.ends_with(log_ending)) {
       throw Error(ErrorCode::invalid_argument,
                   "cannot create " + name_ + ": a name that ends in -wal is another store's log");
     }
-    Descriptor file = Descriptor::open(path_.parent_path(), O_TMPFILE | O_RDWR, new_permissions_);
-    draft_ = "/proc/self/fd/" + std::to_string(file.number());
-    // An unnamed file can only be linked through /proc. Without either, a crash leaves a draft.
-    if (!file || ::access(draft_.c_str(), F_OK) != 0) {
-      draft_ = path_.string() + "-new";
-      file = Descriptor::uniquely_named(draft_, new_permissions_);
-      if (!file) throw_system_error(errno, "create " + name_);
-      draft_has_name_ = true;
+    if (!directory()) fail(place_.failure, "create");
+    const int in = directory().number();
+    Descriptor file = Descriptor::open(in, ".", O_TMPFILE | O_RDWR, new_permissions_);
+    // Without an unnamed file, or the /proc to link it through, a crash leaves a draft.
+    if (!file || !Directory::can_link(file)) {
+      constexpr std::size_t longest_stem = 200;
+      std::string draft = place_.data.substr(0, longest_stem) + "-new";
+      file = Descriptor::uniquely_named(in, draft, new_permissions_);
+      if (!file) fail(errno, "create");
+      draft_ = std::move(draft);
     }
-    lock(file, true);
-    return open_file_device(std::move(file), name_, direct_);
+    return use_as_data(std::move(file), true);
   }
 
   bool publish_data() override {
-    const char* from = draft_.c_str();
-    const bool named =
-        ::linkat(AT_FDCWD, from, AT_FDCWD, path_.c_str(), AT_SYMLINK_FOLLOW) == 0 ||
-        (errno != EEXIST && draft_has_name_ &&
-         ::renameat2(AT_FDCWD, from, AT_FDCWD, path_.c_str(), RENAME_NOREPLACE) == 0);
-    if (!named && errno != EEXIST) throw_system_error(errno, "create " + name_);
-    forget_draft();
-    return named;
+    is_published_ = draft_.empty() ? directory().link(*data_.descriptor, place_.data)
+                                   : place_.directory.rename(draft_, place_.data);
+    if (!is_published_ && errno != EEXIST) fail(errno, "create");
+    if (is_published_ && draft_.empty()) {
+      linked_ = Descriptor::open(directory().number(), place_.data.c_str(), O_PATH);
+    }
+    if (is_published_) draft_.clear();
+    remove_draft();
+    return is_published_;
+  }
+
+  void withdraw_data() noexcept override {
+    if (directory().find(place_.data, data_.id)) directory().remove(place_.data);
   }
 
   std::unique_ptr<Device> open_log() override {
-    Descriptor file = open_regular(log_path_, log_name(), O_RDONLY);
-    return file ? open_file_device(std::move(file), log_name(), false) : nullptr;
+    Descriptor file = open_existing(place_.log, O_RDONLY);
+    if (file) return open_file_device(std::make_shared<Descriptor>(std::move(file)), log_name_, {});
+    if (errno == ENOENT || errno == ENAMETOOLONG || errno == EISDIR) return nullptr;
+    fail(errno, "open the log of");
+  }
+
+  void remove_old_log() override {
+    Descriptor old = open_existing(place_.log, O_RDONLY);
+    if (!old || (!old.try_lock(false) && errno == EWOULDBLOCK)) return;
+    if (!directory().remove(place_.log) && errno != ENOENT) fail(errno, "remove the log of");
   }
 
   std::unique_ptr<Device> create_log() override {
+    const std::optional<FileStatus> data = directory().find(place_.data, data_.id);
+    if (!data) fail(errno, "find");
+    OpenFile log{std::make_shared<Descriptor>()};
     // The log holds the store's data, so it is no more readable than the store.
-    remove_log();
-    Descriptor file = Descriptor::open(log_path_, O_CREAT | O_EXCL | O_RDWR, permissions());
-    if (!file) throw_system_error(errno, "create " + log_name());
-    return open_file_device(std::move(file), log_name(), false);
+    *log.descriptor = Descriptor::open(directory().number(), place_.log.c_str(),
+                                       O_CREAT | O_EXCL | O_RDWR, data->mode & anyone);
+    if (!*log.descriptor) fail(errno, "create the log of");
+    try {
+      log.id = identity(*log.descriptor);
+      log.descriptor->try_lock(true);  // So that no other store takes it for an old one.
+      // After a crash the store's owner must be able to read it. Only root can see to that.
+      [[maybe_unused]] const int ignored =
+          ::fchown(log.descriptor->number(), data->owner, data->group);
+      std::unique_ptr<Device> device = open_file_device(log.descriptor, log_name_, {});
+      log_ = std::move(log);
+      return device;
+    } catch (...) {
+      directory().remove(place_.log);
+      throw;
+    }
   }
 
+  // Where we may no longer remove it, it is emptied, and the next open removes it.
   void remove_log() override {
-    if (::unlink(log_path_.c_str()) != 0 && errno != ENOENT) {
-      throw_system_error(errno, "remove " + log_name());
+    if (!log_) return;
+    const bool is_there = directory().find(place_.log, log_.id).has_value();
+    if (is_there ? !directory().remove(place_.log) : errno == EACCES) {
+      [[maybe_unused]] const int ignored = ::ftruncate(log_.descriptor->number(), 0);
+    }
+    log_ = {};
+  }
+
+  Pairing pairing() noexcept override {
+    if (!is_published_) return Pairing::no_log;
+    const std::optional<FileStatus> data = directory().find(place_.data, data_.id);
+    const bool may_look = data || errno == ENOENT;
+    if (data && log_) {
+      if (const std::optional<FileStatus> log = directory().find(place_.log, log_.id)) {
+        if ((log->mode & ~data->mode) != 0)
+          ::fchmod(log_.descriptor->number(), data->mode & log->mode & anyone);
+        return Pairing::together;
+      }
+    }
+    if (data_.is_removed()) return Pairing::data_removed;
+    const bool has_log = log_ && !log_.is_removed();
+    try {
+      const Pairing found = data ? Pairing::apart : follow_data(has_log, may_look);
+      return has_log ? found : Pairing::no_log;
+    } catch (const std::exception&) {
+      return has_log ? Pairing::apart : Pairing::no_log;
     }
   }
 
   void sync_names() override {
-    const Descriptor directory = Descriptor::open(path_.parent_path(), O_RDONLY | O_DIRECTORY);
-    // EINVAL is a file system that has no such sync.
-    if (!directory || (::fsync(directory.number()) != 0 && errno != EINVAL)) {
-      throw_system_error(errno, "sync the directory of " + name_);
-    }
+    if (!directory().sync(*data_.descriptor)) fail(errno, "sync the directory of");
   }
 
   std::unique_ptr<Device> open_scratch() override {
@@ -113,46 +197,81 @@ class DiskVolume final : public Volume {
   }
 
  private:
-  std::string log_name() const { return name_ + "-wal"; }
+  const Directory& directory() const { return place_.directory; }
 
-  // Empty if absent. Not blocking, so that a named pipe is refused and not waited on.
-  static Descriptor open_regular(const fs::path& path, const std::string& name, int access) {
-    Descriptor file = Descriptor::open(path, access | O_NONBLOCK);
-    if (!file && errno == ENOENT) return file;
-    if (!file && errno != EISDIR) throw_system_error(errno, "open " + name);
-    struct stat status {};
-    if (!file || ::fstat(file.number(), &status) != 0 || !S_ISREG(status.st_mode)) {
-      throw Error(ErrorCode::not_a_store, name + " is not a Belga store: it is not a regular file");
-    }
+  [[noreturn]] void fail(int cause, const char* verb) const {
+    throw_system_error(cause, verb + (" " + name_));
+  }
+
+  FileId identity(const Descriptor& file) const {
+    const std::optional<FileStatus> status = status_of(file);
+    if (!status) fail(errno, "examine");
+    return status->id;
+  }
+
+  // EISDIR stands for all that is not a regular file. It does not block, so that a named pipe is
+  // refused and not waited on.
+  Descriptor open_existing(const std::string& name, int access) const {
+    Descriptor file = Descriptor::open(directory().number(), name.c_str(), access | O_NONBLOCK);
+    const std::optional<FileStatus> status = file ? status_of(file) : std::nullopt;
+    if (status && !S_ISREG(status->mode)) errno = EISDIR;
+    if (!status || !S_ISREG(status->mode)) return {};
     ::fcntl(file.number(), F_SETFL, 0);
     return file;
   }
 
-  // flock, unlike fcntl's locks, also keeps out a second open in this process.
-  void lock(const Descriptor& file, bool exclusive) const {
-    if (::flock(file.number(), (exclusive ? LOCK_EX : LOCK_SH) | LOCK_NB) == 0) return;
-    if (errno != EWOULDBLOCK) throw_system_error(errno, "lock " + name_);
-    throw Error(ErrorCode::locked,
-                name_ + " is locked: it is already open" + (exclusive ? "" : " for writing"));
+  std::unique_ptr<Device> use_as_data(Descriptor file, bool exclusive) {
+    if (!file.try_lock(exclusive)) {
+      if (errno != EWOULDBLOCK) fail(errno, "lock");
+      throw Error(ErrorCode::locked,
+                  name_ + " is locked: it is already open" + (exclusive ? "" : " for writing"));
+    }
+    const FileId id = identity(file);
+    data_ = {std::make_shared<Descriptor>(std::move(file)), id};
+    return open_file_device(data_.descriptor, name_, options_);
   }
 
-  void forget_draft() {
-    if (std::exchange(draft_has_name_, false)) ::unlink(draft_.c_str());
+  // Moves with the data file, unless that would leave our log behind.
+  Pairing follow_data(bool has_log, bool may_look) {
+    const std::optional<fs::path> path = current_path(linked_ ? linked_ : *data_.descriptor);
+    if (!path) return may_look ? Pairing::apart : Pairing::unknown;
+    if (!may_look) {
+      const bool together =
+          has_log && current_path(*log_.descriptor) == path->string() + log_ending;
+      return together ? Pairing::together : Pairing::apart;
+    }
+    Place now(*path);
+    if (!now.directory.find(now.data, data_.id) ||
+        (has_log && !now.directory.find(now.log, log_.id)) ||
+        !now.directory.sync(*data_.descriptor)) {
+      return Pairing::apart;
+    }
+    place_ = std::move(now);
+    return Pairing::together;
   }
 
-  std::string name_;
-  fs::path path_;
-  fs::path log_path_;
-  bool direct_;
+  void remove_draft() noexcept {
+    if (!draft_.empty()) directory().remove(draft_);
+    draft_.clear();
+  }
+
+  std::string name_;  // These two are for messages.
+  std::string log_name_;
+  Place place_;
+  FileOptions options_;
   unsigned new_permissions_;
-  fs::path draft_;
-  bool draft_has_name_ = false;
+  OpenFile data_;
+  Descriptor linked_;  // The same file by its name: /proc never learns that of an unnamed one.
+  OpenFile log_;
+  bool is_published_ = false;
+  std::string draft_;  // The unpublished data file's name, if it has one.
 };
 
 }  // namespace
 
-std::unique_ptr<Volume> disk_volume(const fs::path& path, bool direct, unsigned new_permissions) {
-  return std::make_unique<DiskVolume>(path, direct, new_permissions);
+std::unique_ptr<Volume> disk_volume(const fs::path& path, const FileOptions& options,
+                                    unsigned new_permissions) {
+  return std::make_unique<DiskVolume>(path, options, new_permissions);
 }
 
 }  // namespace belga::storage

@@ -1,158 +1,148 @@
 #include "storage/file_device.hpp"
 
-#include <fcntl.h>
-#include <stxxl/bits/common/exceptions.h>
-#include <stxxl/bits/io/syscall_file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cerrno>
 #include <cstring>
-#include <system_error>
+#include <optional>
 
+#include "belga/error.hpp"
 #include "storage/log.hpp"
-#include "storage/read_ring.hpp"
+#include "storage/read_rings.hpp"
+#include "storage/stxxl_file.hpp"
+#include "storage/uncancellable.hpp"
 
 namespace belga::storage {
 namespace {
 
 template <typename Call>
 auto uninterrupted(const Call& call) {
+  const Uncancellable uncancellable;
   auto result = call();
   while (result < 0 && errno == EINTR) result = call();
   return result;
 }
 
-// STXXL reports a failure as text alone.
-int errno_in(const stxxl::io_error& error) {
-  const std::string_view text = error.what();
-  for (const int known : {EINTR, EINVAL, ENOSPC, EDQUOT, EFBIG}) {
-    if (text.find(std::generic_category().message(known)) != text.npos) return known;
-  }
-  return EIO;
-}
-
-// STXXL can only open a file by name, and ours may have none or need a lock first. So it opens a
-// placeholder, and then takes over our descriptor.
-class AdoptedFile final : public stxxl::syscall_file {
- public:
-  explicit AdoptedFile(Descriptor opened) : syscall_file("/dev/null", RDONLY | NO_LOCK) {
-    ::close(std::exchange(file_des, opened.release()));
-  }
-  // STXXL would abort if closing failed.
-  ~AdoptedFile() override { ::close(std::exchange(file_des, -1)); }
-
-  int descriptor() const { return file_des; }
-};
-
 class FileDevice final : public Device {
  public:
-  FileDevice(Descriptor opened, std::string name, bool direct, Threads threads)
-      : file_(std::move(opened)), name_(std::move(name)), threads_(threads), direct_(direct) {
-    if (direct && ::fcntl(fd_, F_SETFL, O_DIRECT) != 0) fall_back_to_buffered();
+  FileDevice(std::shared_ptr<const Descriptor> file, std::string name, const FileOptions& options)
+      : file_(std::move(file)), name_(std::move(name)), direct_(options.direct) {
+    if (options.transfers == Transfers::through_ring) rings_.emplace();
+    if (options.transfers == Transfers::through_stxxl) stxxl_.emplace(fd());
+    if (options.direct && ::fcntl(fd(), F_SETFL, O_DIRECT) != 0) fall_back_to_buffered();
   }
 
   void read(std::uint64_t offset, std::span<std::byte> into) override {
-    transfer(offset, into.data(), into.size(), stxxl::request::READ);
+    transfer(offset, into, true);
   }
   void read_many(std::span<const ReadRequest> requests) override {
-    for (const ReadRequest& left : read_together(fd_, requests)) read(left.offset, left.into);
+    while (!requests.empty()) {
+      const std::span some = requests.first(std::min(requests.size(), ReadRings::depth));
+      const ReadRings::Done done = rings_ ? rings_->read(fd(), some) : 0;
+      for (std::size_t i = 0; i < some.size(); ++i) {
+        if (!done[i]) read(some[i].offset, some[i].into);
+      }
+      requests = requests.subspan(some.size());
+    }
   }
   void write(std::uint64_t offset, std::span<const std::byte> from) override {
-    transfer(offset, const_cast<std::byte*>(from.data()), from.size(), stxxl::request::WRITE);
+    transfer(offset, {const_cast<std::byte*>(from.data()), from.size()}, false);
   }
   void sync() override {
-    if (uninterrupted([&] { return ::fdatasync(fd_); }) != 0) fail(errno, "sync");
+    if (uninterrupted([&] { return ::fdatasync(fd()); }) != 0) fail(errno, "sync");
   }
   std::uint64_t size() override {
     struct stat status {};
-    if (::fstat(fd_, &status) != 0) fail(errno, "measure");
+    if (::fstat(fd(), &status) != 0) fail(errno, "measure");
     return status.st_size;
   }
   void resize(std::uint64_t bytes) override {
     if (const std::uint64_t old = size(); bytes > old) {
-      if (uninterrupted([&] { return ::fallocate(fd_, 0, old, bytes - old); }) == 0) return;
+      if (uninterrupted([&] { return ::fallocate(fd(), 0, old, bytes - old); }) == 0) return;
       if (const int cause = errno; cause != EOPNOTSUPP) {
         // A claim that failed half-way would keep the disk's last space from others.
-        [[maybe_unused]] const int ignored = ::ftruncate(fd_, old);
+        [[maybe_unused]] const int ignored = ::ftruncate(fd(), old);
         fail(cause, "grow");
       }
     }
-    if (uninterrupted([&] { return ::ftruncate(fd_, bytes); }) != 0) fail(errno, "resize");
+    if (uninterrupted([&] { return ::ftruncate(fd(), bytes); }) != 0) fail(errno, "resize");
   }
   bool direct() const override { return direct_; }
 
  private:
-  using Direction = stxxl::request::request_type;
+  int fd() const {
+    if (*file_) return file_->number();
+    throw Error(ErrorCode::invalid_argument,
+                name_ + " was opened before a fork, and belongs to the parent process");
+  }
 
   [[noreturn]] void fail(int error_number, const char* verb) const {
     throw_system_error(error_number, verb + (" " + name_));
   }
 
   void fall_back_to_buffered() {
-    ::fcntl(fd_, F_SETFL, 0);
+    ::fcntl(fd(), F_SETFL, 0);
     if (direct_.exchange(false)) {
-      log(LogLevel::warning, "direct I/O is refused for " + name_ + "; using buffered I/O");
+      log(LogLevel::warning, {"direct I/O is refused for ", name_, "; using buffered I/O"});
     }
   }
 
-  void transfer(std::uint64_t offset, std::byte* data, std::size_t bytes, Direction direction) {
+  void transfer(std::uint64_t offset, std::span<std::byte> bytes, bool reading) {
+    const Uncancellable uncancellable;
+    const int descriptor = fd();
     for (;;) {
       const bool was_direct = direct_;
-      const int cause = threads_ == Threads::one ? serve_in_turn(offset, data, bytes, direction)
-                                                 : serve_at_once(offset, data, bytes, direction);
+      const int cause = stxxl_ && StxxlFile::is_usable()
+                            ? serve_in_turn(*stxxl_, offset, bytes, reading)
+                            : serve_at_once(descriptor, offset, bytes, reading);
       if (cause == 0) return;
       if (cause == EINVAL && was_direct) {
         fall_back_to_buffered();
       } else if (cause != EINTR) {
-        fail(cause, direction == stxxl::request::READ ? "read" : "write");
+        fail(cause, reading ? "read" : "write");
       }
     }
   }
 
-  int serve_in_turn(std::uint64_t offset, std::byte* data, std::size_t bytes, Direction direction) {
-    try {
-      file_.serve(data, offset, bytes, direction);
-    } catch (const stxxl::io_error& error) {
-      if (direction == stxxl::request::WRITE || offset < size()) return errno_in(error);
-      std::memset(data, 0, bytes);
-    }
+  int serve_in_turn(StxxlFile& file, std::uint64_t offset, std::span<std::byte> bytes,
+                    bool reading) {
+    const int cause = file.serve(offset, bytes, reading);
+    if (cause == 0 || !reading || offset < size()) return cause;
+    std::memset(bytes.data(), 0, bytes.size());
     return 0;
   }
 
-  int serve_at_once(std::uint64_t offset, std::byte* data, std::size_t bytes, Direction direction) {
-    const bool reading = direction == stxxl::request::READ;
-    for (std::size_t done = 0; done < bytes;) {
-      const ssize_t moved = reading ? ::pread(fd_, data + done, bytes - done, offset + done)
-                                    : ::pwrite(fd_, data + done, bytes - done, offset + done);
+  int serve_at_once(int descriptor, std::uint64_t offset, std::span<std::byte> left, bool reading) {
+    while (!left.empty()) {
+      const ssize_t moved = reading ? ::pread(descriptor, left.data(), left.size(), offset)
+                                    : ::pwrite(descriptor, left.data(), left.size(), offset);
       if (moved < 0) return errno;
-      done += moved;
       if (moved == 0 && !reading) return EIO;
-      if (reading && done < bytes && (moved == 0 || offset + done >= size())) {
-        std::memset(data + done, 0, bytes - done);
+      offset += moved;
+      left = left.subspan(moved);
+      if (reading && !left.empty() && (moved == 0 || offset >= size())) {
+        std::memset(left.data(), 0, left.size());
         break;
       }
     }
     return 0;
   }
 
-  AdoptedFile file_;
-  int fd_ = file_.descriptor();
+  std::shared_ptr<const Descriptor> file_;
   std::string name_;
-  Threads threads_;
   std::atomic<bool> direct_;
+  std::optional<ReadRings> rings_;
+  std::optional<StxxlFile> stxxl_;
 };
 
 }  // namespace
 
-std::unique_ptr<Device> open_file_device(Descriptor file, const std::string& name, bool direct,
-                                         Threads threads) {
-  try {
-    return std::make_unique<FileDevice>(std::move(file), name, direct, threads);
-  } catch (const stxxl::io_error&) {
-    throw_system_error(errno, "open " + name);
-  }
+std::unique_ptr<Device> open_file_device(std::shared_ptr<const Descriptor> file,
+                                         const std::string& name, const FileOptions& options) {
+  return std::make_unique<FileDevice>(std::move(file), name, options);
 }
 
 }  // namespace belga::storage

@@ -8,15 +8,21 @@
 
 namespace belga::storage {
 
-enum class Threads {
-  one,   // STXXL serves each transfer, under its per-file lock, and feeds stxxl::stats.
-  many,  // Transfers overlap.
+enum class Transfers {
+  at_once,        // Positional calls, which overlap between threads.
+  through_ring,   // The same, and io_uring for several reads together.
+  through_stxxl,  // STXXL serves each, under its per-file lock, and feeds stxxl::stats.
 };
 
-// A device on STXXL's file layer. `name` is for messages. With `direct`, buffers, offsets and
-// sizes should be multiples of the sector size; where the file system refuses direct I/O the
-// device warns and is buffered from then on.
-std::unique_ptr<Device> open_file_device(Descriptor file, const std::string& name, bool direct,
-                                         Threads threads = Threads::many);
+struct FileOptions {
+  // Buffers, offsets and sizes should then be multiples of the sector size. Where the file system
+  // refuses direct I/O the device warns, and is buffered from then on.
+  bool direct = false;
+  Transfers transfers = Transfers::at_once;
+};
+
+// `name` is for messages.
+std::unique_ptr<Device> open_file_device(std::shared_ptr<const Descriptor> file,
+                                         const std::string& name, const FileOptions& options);
 
 }  // namespace belga::storage

@@ -5,6 +5,8 @@
 
 #include <atomic>
 
+#include "storage/uncancellable.hpp"
+
 namespace belga {
 namespace {
 std::atomic<LogLevel> wanted_level{LogLevel::off};
@@ -12,8 +14,11 @@ std::atomic<LogLevel> wanted_level{LogLevel::off};
 
 void set_log_level(LogLevel level) { wanted_level = level; }
 
-void storage::log(LogLevel level, std::string_view message) {
+void storage::log(LogLevel level, std::initializer_list<std::string_view> parts) noexcept try {
   if (level > wanted_level.load()) return;
+  const Uncancellable uncancellable;
+  std::string message;
+  for (const std::string_view part : parts) message += part;
   // Outside spdlog's registry, which is the host program's, and never destroyed, because a store
   // with static lifetime may log while the process exits.
   static spdlog::logger* const logger = [] {
@@ -26,6 +31,8 @@ void storage::log(LogLevel level, std::string_view message) {
               : level == LogLevel::info  ? spdlog::level::info
                                          : spdlog::level::debug,
               message);
+} catch (const std::exception&) {
+  // A line that cannot be logged is no reason to fail.
 }
 
 }  // namespace belga

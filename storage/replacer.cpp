@@ -1,5 +1,7 @@
 #include "storage/replacer.hpp"
 
+#include <utility>
+
 namespace belga::storage {
 
 LruReplacer::LruReplacer(std::size_t frames)
@@ -28,15 +30,21 @@ std::optional<Frame> LruReplacer::victim(const Claim& claim) {
   return std::nullopt;
 }
 
-ClockReplacer::ClockReplacer(std::size_t frames) : used_(frames), priority_(frames) {}
+ClockReplacer::ClockReplacer(std::size_t frames)
+    : used_(frames), priority_(frames), passing_(frames) {}
 
 void ClockReplacer::add(Frame frame, Priority priority) {
   used_[frame].store(false, std::memory_order_relaxed);
   priority_[frame] = priority;
   if (priority == Priority::upper) ++upper_frames_;
   if (priority != Priority::passing) return;
-  if (passing_.size() == used_.size()) passing_.pop_front();
-  passing_.push_back(frame);
+  if (passing_count_ == passing_.size()) take_oldest_passing();
+  passing_[(oldest_passing_ + passing_count_++) % passing_.size()] = frame;
+}
+
+Frame ClockReplacer::take_oldest_passing() {
+  --passing_count_;
+  return passing_[std::exchange(oldest_passing_, (oldest_passing_ + 1) % passing_.size())];
 }
 
 void ClockReplacer::remove(Frame frame) {
@@ -45,9 +53,8 @@ void ClockReplacer::remove(Frame frame) {
 }
 
 std::optional<Frame> ClockReplacer::passing_victim(const Claim& claim) {
-  while (passing_.size() > read_ahead_limit(used_.size())) {
-    const Frame frame = passing_.front();
-    passing_.pop_front();
+  while (passing_count_ > read_ahead_limit(used_.size())) {
+    const Frame frame = take_oldest_passing();
     if (priority_[frame] != Priority::passing) continue;
     if (!used_[frame].load(std::memory_order_relaxed) && claim(frame)) return frame;
   }

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <atomic>
-#include <deque>
 #include <functional>
 #include <optional>
 #include <vector>
@@ -17,7 +16,7 @@ enum class Priority : std::uint8_t {
   upper,  // Stays, while such pages are within their quota.
 };
 
-// Chooses which frame to empty. The pool calls it under its lock.
+// Chooses which frame to empty. The pool calls it under its lock, and no call allocates.
 class Replacer {
  public:
   using Claim = std::function<bool(Frame)>;
@@ -65,10 +64,13 @@ class ClockReplacer final : public Replacer {
 
  private:
   std::optional<Frame> passing_victim(const Claim& claim);
+  Frame take_oldest_passing();
 
   std::vector<std::atomic<bool>> used_;
   std::vector<std::optional<Priority>> priority_;  // Empty for a frame with no page.
-  std::deque<Frame> passing_;
+  std::vector<Frame> passing_;  // A ring, oldest first, so that adding a frame cannot fail.
+  std::size_t oldest_passing_ = 0;
+  std::size_t passing_count_ = 0;
   std::size_t upper_frames_ = 0;
   std::size_t upper_quota_ = 0;
   Frame hand_ = 0;

@@ -14,7 +14,7 @@ enum class DeviceKind { direct, buffered, memory };
 // A device with no name, which vanishes however the process ends. An empty directory is $TMPDIR.
 // Where direct transfers are refused, it warns and is buffered.
 std::unique_ptr<Device> open_scratch_device(DeviceKind kind, const std::filesystem::path& directory,
-                                            Threads threads = Threads::many);
+                                            Transfers transfers = Transfers::at_once);
 
 inline DeviceKind kind_in_use(DeviceKind asked, const Device& device) {
   return asked == DeviceKind::direct && !device.direct() ? DeviceKind::buffered : asked;
@@ -29,13 +29,14 @@ class ScratchDisk {
 
   BlockManager& pages() { return pages_; }
   BufferPool& pool() { return pool_; }
-  IoCounts counts() const { return counter_.counts(); }
+  IoCounts counts() const { return tally_.counts(); }
   DeviceKind kind() const { return kind_in_use(kind_, *device_); }  // As really used.
   std::uint64_t file_bytes() const { return pages_.high_water_pages() * pool_.page_bytes(); }
 
  private:
   std::unique_ptr<Device> device_;
   DeviceKind kind_;
+  IoTally tally_;
   CountingDevice counter_;
   BufferPool pool_;
   BlockManager pages_;

@@ -8,7 +8,17 @@
 
 namespace belga::storage {
 
-// The files of one store: its data, its log, and scratch space.
+// What someone who opened the data file by its present name would find.
+enum class Pairing {
+  together,      // Our log, beside it.
+  apart,         // Some other log, or none, while ours has a name elsewhere.
+  unknown,       // This process may no longer look.
+  no_log,        // We have no log, or it was removed.
+  data_removed,  // Nobody can open it.
+};
+
+// The files of one store: its data, its log, and scratch space. After they are opened, it knows
+// them by their descriptors, and uses a name only once it has seen that it still leads there.
 class Volume {
  public:
   static constexpr unsigned anyone = 0666;
@@ -25,10 +35,17 @@ class Volume {
   virtual std::unique_ptr<Device> create_data() = 0;
   // Gives it its name. False if the name is taken.
   virtual bool publish_data() = 0;
+  virtual void withdraw_data() noexcept = 0;  // Undoes that.
 
   virtual std::unique_ptr<Device> open_log() = 0;  // For reading. Null if absent.
+  // Removes what an earlier session left under the log's name, unless an open store is using it.
+  virtual void remove_old_log() = 0;
+  // Fails if the name is taken.
   virtual std::unique_ptr<Device> create_log() = 0;
+  // Removes the log that was created, if it can be found.
   virtual void remove_log() = 0;
+  // It also follows the files if they have moved, and keeps the log as private as the data.
+  virtual Pairing pairing() noexcept = 0;
 
   // Makes the names given so far survive a power cut.
   virtual void sync_names() = 0;
@@ -36,10 +53,11 @@ class Volume {
 };
 
 // The file `path`, with its log in `path`-wal.
-std::unique_ptr<Volume> disk_volume(const std::filesystem::path& path, bool direct,
+std::unique_ptr<Volume> disk_volume(const std::filesystem::path& path, const FileOptions& options,
                                     unsigned new_permissions = Volume::anyone);
 
 // Files without names, for a store that lasts as long as it is open.
-std::unique_ptr<Volume> scratch_volume(DeviceKind kind, const std::filesystem::path& directory);
+std::unique_ptr<Volume> scratch_volume(DeviceKind kind, const std::filesystem::path& directory,
+                                       bool io_uring = true);
 
 }  // namespace belga::storage

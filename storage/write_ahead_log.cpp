@@ -74,28 +74,36 @@ LogWriter::LogWriter(Device& device, std::uint64_t salt, bool preallocate)
   restart(salt);
 }
 
-void LogWriter::restart(std::uint64_t salt) {
+void LogWriter::restart(std::uint64_t salt) noexcept {
   salt_ = chain_ = salt;
   end_ = synced_end_ = 0;
 }
 
-void LogWriter::append(std::string_view record) {
+void LogWriter::prepare(std::span<const std::string_view> parts) {
+  if (buffer_.capacity() > 2 * log_block_bytes) std::string().swap(buffer_);
+  buffer_.resize(sizeof(RecordHeader));
+  // A long record is worth a second call more than a copy.
+  const bool copied = parts.size() > 1 || parts[0].size() <= log_block_bytes;
+  for (const std::string_view part : parts.first(copied ? parts.size() : 0)) buffer_ += part;
+  rest_ = copied ? std::string_view() : parts[0];
+  const std::string_view record =
+      copied ? std::string_view(buffer_).substr(sizeof(RecordHeader)) : rest_;
   if (record.size() > max_record_bytes) {
     throw Error(ErrorCode::limit_exceeded, "a log record holds at most 1 GiB");
   }
   RecordHeader header{0, static_cast<std::uint32_t>(record.size()),
                       checksum(bytes_of(record), chain_), synced_end_};
   header.header_check = header.expected_check(salt_, end_);
+  save<RecordHeader>(buffer_.data(), header);
   const std::uint64_t new_end = end_ + header.stored_bytes();
   if (preallocate_ && new_end > filled_end_) fill_ahead(new_end);
+}
 
-  // A long record is worth a second call more than a copy.
-  const bool copied = record.size() <= log_block_bytes;
-  buffer_.assign(reinterpret_cast<const char*>(&header), sizeof header);
-  if (copied) buffer_.append(record);
+void LogWriter::append() {
   device_.write(end_, bytes_of(buffer_));
-  if (!copied) device_.write(end_ + sizeof header, bytes_of(record));
-  end_ = new_end;
+  if (!rest_.empty()) device_.write(end_ + buffer_.size(), bytes_of(rest_));
+  const auto header = load<RecordHeader>(buffer_.data());
+  end_ += header.stored_bytes();
   chain_ = header.payload_check;
 }
 

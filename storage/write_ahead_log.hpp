@@ -17,12 +17,14 @@ class LogWriter {
   // With `preallocate` the file is zero-filled ahead, so that a sync has no metadata to write.
   LogWriter(Device& device, std::uint64_t salt, bool preallocate);
 
-  // After a failure the record is not in the log, and the next one takes its place.
-  void append(std::string_view record);
+  // Makes ready a record of these parts, which must last until it is appended.
+  void prepare(std::span<const std::string_view> parts);
+  // Allocates nothing. After a failure the record is not in the log, and the next takes its place.
+  void append();
   void sync();
   std::uint64_t size_bytes() const { return end_; }
   // Starts again at the beginning of the file.
-  void restart(std::uint64_t salt);
+  void restart(std::uint64_t salt) noexcept;
 
  private:
   void fill_ahead(std::uint64_t needed_bytes);
@@ -34,7 +36,8 @@ class LogWriter {
   std::uint64_t end_ = 0;
   std::uint64_t synced_end_ = 0;
   std::uint64_t filled_end_ = 0;
-  std::string buffer_;
+  std::string buffer_;  // The prepared record's header, and its payload unless that is `rest_`.
+  std::string_view rest_;
 };
 
 // Passes each record to `apply`, in order, up to the first that is not whole. Throws if a later

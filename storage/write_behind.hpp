@@ -4,6 +4,7 @@
 #include <future>
 
 #include "storage/buffer_pool.hpp"
+#include "storage/uncancellable.hpp"
 
 namespace belga::storage {
 
@@ -13,18 +14,25 @@ class WriteBehind {
  public:
   explicit WriteBehind(BufferPool& pool)
       : pool_(pool), run_pages_(std::clamp<std::size_t>(pool.frames() / 8, 1, longest_run_pages)) {}
+  ~WriteBehind() {
+    const Uncancellable uncancellable;
+    if (writing_.valid()) writing_.wait();
+  }
+  WriteBehind(const WriteBehind&) = delete;
+  WriteBehind& operator=(const WriteBehind&) = delete;
 
   // The page must not change, or be discarded, until wait() or the end of this object.
   void add(PageId page) {
     run_.push_back(page);
     if (run_.size() < run_pages_) return;
     wait();
-    auto write = [this, run = std::exchange(run_, {})] { pool_.write_back(run); };
+    auto write = [this, run = std::exchange(run_, {})]() mutable { pool_.write_back(run); };
     if (run_pages_ < longest_run_pages / 4) return write();
     writing_ = std::async(std::launch::async | std::launch::deferred, std::move(write));
   }
 
   void wait() {
+    const Uncancellable uncancellable;
     if (writing_.valid()) writing_.get();
   }
 
@@ -34,7 +42,7 @@ class WriteBehind {
   BufferPool& pool_;
   std::size_t run_pages_;
   std::vector<PageId> run_;
-  std::future<void> writing_;  // Its destructor waits.
+  std::future<void> writing_;
 };
 
 }  // namespace belga::storage

@@ -7,6 +7,6 @@ target_link_libraries(belga_test_support INTERFACE belga_options GTest::gmock)
 target_compile_definitions(belga_test_support INTERFACE
   BELGA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
-foreach(suite IN ITEMS storage model trees bounds trace store lab cli)
+foreach(suite IN ITEMS storage model trees bounds trace harness store soak lab cli)
   belga_add_directory(tests/${suite})
 endforeach()

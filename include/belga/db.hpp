@@ -5,8 +5,9 @@
 //   for (auto [key, value] : db.scan(belga::Range::prefix("app"))) ...
 //
 // Keys and values are any bytes, and keys are ordered as by memcmp. Every failure is a
-// belga::Error. A Db or Snapshot may be used from many threads at once; a Cursor or WriteBatch by
-// one thread at a time.
+// belga::Error, or std::bad_alloc, which leaves the store as it was. A Db or Snapshot may be used
+// from many threads at once; a Cursor or WriteBatch by one thread at a time. In a forked child
+// their calls fail.
 #pragma once
 
 #include <cstddef>
@@ -54,6 +55,8 @@ struct Options {
   bool sync = true;
   // Bypass the kernel's page cache, where the file system allows it.
   bool direct_io = true;
+  // Off: never call io_uring, for sandboxes that kill on it. Reads then go one at a time.
+  bool io_uring = true;
 };
 
 // The keys from `from` up to, but not including, `to`. Range{} is every key.
@@ -185,9 +188,12 @@ class Db {
   // may exceed memory. It is atomic and durable, even if `next` throws; `next` must not write.
   void bulk_load(const std::function<std::optional<Record>()>& next);
 
-  void sync();     // Makes every write so far durable, for a store opened without `sync`.
-  void compact();  // Repacks the records and returns free space to the file system.
+  void sync();        // Makes every write so far durable, for a store opened without `sync`.
+  void checkpoint();  // The same, by moving them from the log into the file.
+  void compact();     // Repacks the records and returns free space to the file system.
   void backup(const std::filesystem::path& copy) const;  // `copy` must not exist.
+  // Reads every page in use, while writers wait. Returns a line for each piece of damage.
+  std::vector<std::string> check() const;
   IoStats io_stats() const;
 
   // Later calls, also on cursors and snapshots, fail. No other call may run at the same time.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "store/engine.hpp"
+#include "store/engine/engine.hpp"
 
 namespace belga::store {
 

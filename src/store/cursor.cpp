@@ -1,5 +1,5 @@
 #include "store/access.hpp"
-#include "store/scanner.hpp"
+#include "store/engine/scanner.hpp"
 
 namespace belga {
 namespace {

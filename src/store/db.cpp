@@ -2,7 +2,7 @@
 
 #include "storage/log.hpp"
 #include "store/access.hpp"
-#include "store/batch.hpp"
+#include "store/engine/batch.hpp"
 
 namespace belga {
 namespace {
@@ -23,9 +23,9 @@ void write_one(const Db& db, const Change& change) {
 
 void close_quietly(const std::shared_ptr<store::Engine>& engine) noexcept {
   try {
-    if (engine) engine->close();
+    if (engine && engine->owner().is_this_process()) engine->close();
   } catch (const std::exception& error) {
-    storage::log(LogLevel::warning, error.what());
+    storage::log(LogLevel::warning, {error.what()});
   }
 }
 
@@ -68,7 +68,7 @@ Cursor Snapshot::scan(const Range& range) const {
 }
 
 Db::Db(const std::filesystem::path& path, const Options& options)
-    : Db(store::Engine::open(storage::disk_volume(path, options.direct_io), options)) {}
+    : Db(store::Engine::open(storage::disk_volume(path, store::file_options(options)), options)) {}
 Db::Db(std::shared_ptr<store::Engine> engine) : engine_(std::move(engine)) {}
 Db::Db(Db&&) noexcept = default;
 Db::~Db() { close_quietly(engine_); }
@@ -117,12 +117,16 @@ void Db::bulk_load(const std::function<std::optional<Record>()>& next) {
 }
 
 void Db::sync() { Access::engine(*this).sync(); }
+void Db::checkpoint() { Access::engine(*this).checkpoint(); }
 void Db::compact() { Access::engine(*this).compact(); }
 
 void Db::backup(const std::filesystem::path& copy) const {
   store::Engine& engine = Access::engine(*this);
-  engine.backup(storage::disk_volume(copy, engine.options().direct_io, engine.permissions()));
+  const unsigned permissions = engine.permissions();
+  engine.backup(storage::disk_volume(copy, store::file_options(engine.options()), permissions));
 }
+
+std::vector<std::string> Db::check() const { return Access::engine(*this).inspect_file().problems; }
 
 IoStats Db::io_stats() const { return Access::engine(*this).io_stats(); }
 

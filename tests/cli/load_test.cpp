@@ -1,6 +1,8 @@
 #include <random>
 
 #include "cli/run.hpp"
+#include "support/child.hpp"
+#include "support/sandbox.hpp"
 #include "support/seed.hpp"
 
 namespace belga::test {
@@ -48,6 +50,20 @@ TEST_F(Load, AFullDiskIsAnErrorAndLeavesNoStore) {
   expect_error("ulimit -f 200; belga load db unsorted --memory 1M", "too large");
   expect_error("ulimit -f 200; belga load db sorted", "too large");
   EXPECT_EQ(files(), "sorted unsorted\n");
+}
+
+// The sorter moves blocks of 64 KiB, and with this much input it merges in several rounds.
+TEST_F(Load, AFailingScratchFileIsAnErrorAndLeavesNoStore) {
+  output_of("seq 250000 | rev | sed 's/$/\\tvalue/' >in");
+  for (const int call : {SYS_pread64, SYS_pwrite64}) {
+    for (const std::uint32_t offset : {0, 5 << 20, 18 << 20}) {
+      in_child([&] {
+        fail_call(call, EIO, {{2, Argument::equals, 64 << 10}, {3, Argument::at_least, offset}});
+        expect_error("belga load db in --memory 1M", "Input/output error (see --scratch)");
+      });
+      EXPECT_EQ(files(), "in\n");
+    }
+  }
 }
 
 TEST_F(Load, BatchesCommitInFileOrder) {

@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include <regex>
+
 #include "cli/run.hpp"
 
 namespace belga::test {
@@ -81,6 +83,22 @@ TEST_F(StoreCommand, CheckNamesDamage) {
   EXPECT_THAT(outcome.out, testing::HasSubstr("page"));
   expect_error("belga get db k", "page");
   expect_error("belga stat db", "belga check");
+}
+
+TEST_F(StoreCommand, SalvageDumpsWhatCanBeReadAndNamesTheRest) {
+  output_of(R"(seq 1000 3999 | sed 's/.*/&\tvalue&/' >in; belga load db in)");
+  EXPECT_EQ(output_of("belga dump db --salvage --no-io-uring"), read("in"));
+  std::string bytes = read("db");
+  bytes[bytes.find("value2500")] ^= 1;
+  write("db", bytes);
+  const Outcome outcome = run("belga dump db --salvage");
+  EXPECT_EQ(outcome.status, 1);
+  std::smatch lost;
+  ASSERT_TRUE(std::regex_search(outcome.err, lost, std::regex("from '(.*)' up to '(.*)'")));
+  EXPECT_EQ(outcome.out, output_of("belga scan db --to " + lost.str(1) + "; belga scan db --from " +
+                                   lost.str(2)));
+  EXPECT_GT(std::count(outcome.out.begin(), outcome.out.end(), '\n'), 2700);
+  EXPECT_TRUE(read("db") == bytes);
 }
 
 TEST_F(StoreCommand, CompactAndBackupKeepTheRecords) {

@@ -59,6 +59,9 @@ class ImageVolume final : public storage::Volume {
   bool publish_data() override { return true; }
   File open_log() override { return image_.log.empty() ? nullptr : create_log(); }
   File create_log() override { return std::make_unique<StringDevice>(image_.log); }
+  void withdraw_data() noexcept override { image_.data.clear(); }
+  storage::Pairing pairing() noexcept override { return storage::Pairing::together; }
+  void remove_old_log() override { remove_log(); }
   void remove_log() override { image_.log.clear(); }
   void sync_names() override {}
   File open_scratch() override { return std::make_unique<storage::MemoryDevice>(); }

@@ -9,7 +9,9 @@ void write_log(Image& image, FuzzedDataProvider& input) {
   StringDevice device(image.log);
   storage::LogWriter writer(device, image.header().log_salt(), false);
   for (int left = input.ConsumeIntegralInRange(1, 8); left > 0; --left) {
-    writer.append(input.ConsumeRandomLengthString());
+    const std::string record = input.ConsumeRandomLengthString();
+    writer.prepare(std::array{std::string_view(record)});
+    writer.append();
     if (input.ConsumeBool()) writer.sync();
   }
   if (input.ConsumeBool()) scribble(input, image.log, 0, image.log.size());

@@ -107,13 +107,14 @@ struct ClockPool {
     }
   }
   std::uint64_t reads_for(std::uint32_t first, std::uint32_t end, Priority priority) {
-    const std::uint64_t before = counter.counts().reads;
+    const std::uint64_t before = tally.counts().reads;
     for (std::uint32_t page = first; page < end; ++page) pool.read(PageId{page}, priority);
-    return counter.counts().reads - before;
+    return tally.counts().reads - before;
   }
 
   MemoryDevice device;
-  CountingDevice counter{device, 512};
+  IoTally tally;
+  CountingDevice counter{device, 512, tally};
   BufferPool pool;
 };
 
@@ -152,6 +153,40 @@ TEST(ClockPool, ThreadsSeeTheRightPagesThroughATinyPool) {
   clock.pool.flush();
   readers.clear();
   EXPECT_EQ(wrong, 0);
+}
+
+// Runs something in the middle of the first write.
+class InterruptedDevice final : public Device {
+ public:
+  void read(std::uint64_t offset, std::span<std::byte> into) override { inner_.read(offset, into); }
+  void write(std::uint64_t offset, std::span<const std::byte> from) override {
+    ++writes;
+    const std::vector before(from.begin(), from.end());
+    if (const auto work = std::exchange(meanwhile, nullptr)) std::jthread{work};
+    EXPECT_TRUE(std::equal(from.begin(), from.end(), before.begin()));
+    inner_.write(offset, from);
+  }
+  void sync() override {}
+  std::uint64_t size() override { return inner_.size(); }
+  void resize(std::uint64_t bytes) override { inner_.resize(bytes); }
+
+  std::function<void()> meanwhile;
+  int writes = 0;
+
+ private:
+  MemoryDevice inner_;
+};
+
+TEST(ClockPool, AThreadCanReadButNotEvictAPageThatIsBeingWritten) {
+  InterruptedDevice device;
+  BufferPool pool(device, {512, 6, Replacement::clock, nullptr, 2, 8});
+  save<int>(pool.create(PageId{0}).mutable_data(), 1);
+  device.meanwhile = [&] {
+    save<int>(pool.read(PageId{0}).mutable_data(), 2);  // As a lookup raises a record's heat.
+    for (std::uint32_t page = 1; page < 50; ++page) pool.read(PageId{page});
+  };
+  pool.flush();
+  EXPECT_EQ(device.writes, 1);
 }
 
 }  // namespace

@@ -46,8 +46,9 @@ TEST(IoCounter, EqualsTheKernelsAndStxxlsOnEveryDevice) {
 
 TEST(Device, ReadsWhatWasWrittenAndZerosPastTheEnd) {
   for (const DeviceKind kind : all_kinds) {
-    for (const Threads threads : {Threads::one, Threads::many}) {
-      const auto device = open_scratch_device(kind, {}, threads);
+    for (const Transfers transfers :
+         {Transfers::at_once, Transfers::through_ring, Transfers::through_stxxl}) {
+      const auto device = open_scratch_device(kind, {}, transfers);
       const AlignedBuffer buffer(3 * 4096);
       const auto page = [&](int i) { return buffer.span().subspan(i * 4096, 4096); };
       std::memset(buffer.data(), 1, buffer.size());

@@ -1,1 +1,1 @@
-belga_tests(store belga_store)
+belga_tests(store belga_harness)

@@ -1,5 +1,5 @@
 // What lifting is for, in exact counts of transfers against the plain B+tree.
-#include "store_support.hpp"
+#include "harness/store_support.hpp"
 
 namespace belga::test {
 namespace {

@@ -186,7 +186,7 @@ TEST_P(Api, BacksUpIntoOneNewFile) {
 
   const Db reader(copy, {.read_only = true});
   reader.backup(directory_ / "second");
-  const Db second(directory_ / "second");
+  const Db second(directory_ / "second", {.read_only = true});
   EXPECT_TRUE(contents_of(second.scan()) == expected);
   EXPECT_EQ(inspect(second).index, GetParam());
   EXPECT_THAT(inspect(second).problems, testing::IsEmpty());

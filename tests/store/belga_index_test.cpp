@@ -1,7 +1,8 @@
 #include <cmath>
 
+#include "harness/store_support.hpp"
 #include "store/belga/page_table.hpp"
-#include "store_support.hpp"
+#include "store/file/page_checksums.hpp"
 
 namespace belga::test {
 namespace {
@@ -69,14 +70,18 @@ TEST(PageTable, KeepsIdsThroughCopiesAcrossTwoLevels) {
   store::Versions versions;
   store::FoundHeader blank;
   blank.header.page_bytes = 4096;
-  store::Pager pager(storage::open_scratch_device(storage::DeviceKind::memory, {}), blank, 64 << 10,
-                     false, versions);
+  const auto volume = storage::scratch_volume(storage::DeviceKind::memory, {});
+  storage::IoTally tally;
+  store::Pager pager(volume->create_data(), tally, std::make_unique<store::PageChecksums>(0), 4096,
+                     64 << 10, versions);
+  store::Journal journal(*volume, tally, false);
+  store::Writer writer(pager, journal, blank, false);
   std::mt19937_64 random(seed());
   std::map<storage::PageId, std::uint64_t> expected;
   for (int round = 0; round < 40; ++round) {
-    store::Transaction transaction(pager);
-    if (round == 0) store::PageTable::create(transaction);
-    store::PageTable table(transaction);
+    store::Draft draft(writer);
+    if (round == 0) store::PageTable::create(draft);
+    store::PageTable table(draft);
     auto changed = expected;
     for (int step = 0; step < 150; ++step) {
       if (changed.empty() || random() % 2 == 0) {
@@ -91,12 +96,12 @@ TEST(PageTable, KeepsIdsThroughCopiesAcrossTwoLevels) {
       }
     }
     if (round % 5 == 4) continue;  // Abandoned.
-    transaction.commit(store::Records::unchanged);
+    writer.commit(draft, store::Route::none, store::Records::unchanged);
     expected = changed;
   }
-  ASSERT_GT(pager.tree().count(store::PageKind::table), 2);
-  EXPECT_EQ(pager.tree().count(store::PageKind::packed), expected.size());
-  store::PageTable table(pager.pages(), pager.tree().root);
+  ASSERT_GT(writer.tree().count(store::PageKind::table), 2);
+  EXPECT_EQ(writer.tree().count(store::PageKind::packed), expected.size());
+  store::PageTable table(pager.pages(), writer.tree().root);
   for (const auto& [id, value] : expected)
     EXPECT_EQ(storage::load<std::uint64_t>(table.read(id).data()), value);
 }

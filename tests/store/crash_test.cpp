@@ -1,5 +1,5 @@
 // Simulated power cuts and kills at every stage of a store's life.
-#include "recovery_check.hpp"
+#include "harness/recovery_check.hpp"
 
 namespace belga::test {
 namespace {
@@ -87,7 +87,9 @@ BELGA_TEST_EVERY_INDEX(Crash);
 // With the next two tests, at least 4,000 states for each index.
 TEST_P(Crash, AnywhereInASmallStoresLifeLosesNothing) {
   std::map<std::string, std::size_t> states = {{"creation", 0}, {"checkpoint", 0}, {"closing", 0}};
-  for (std::size_t life = 0, total = 0; total < rounds(2000) && !HasFailure(); ++life) {
+  const auto lacks_checkpoint = [&] { return thinning == 1 && states["checkpoint"] == 0; };
+  for (std::size_t life = 0, total = 0;
+       total < rounds(lacks_checkpoint() ? 20000 : 2000) && !HasFailure(); ++life) {
     Workload workload(GetParam(), life % 2 == 0, Workload::small, random_());
     Crasher crasher(workload, random_);
     crasher.run_from_creation();

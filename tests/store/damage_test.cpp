@@ -1,7 +1,7 @@
 // Damaged bytes give the right answer or a corruption error, and `check` names them.
 #include <set>
 
-#include "workload.hpp"
+#include "harness/workload.hpp"
 
 namespace belga::test {
 namespace {
@@ -182,6 +182,28 @@ TEST_P(Damage, ToALogRecordKnownToBeSyncedIsReportedAndChangesNothing) {
       disk->file(FileName::log).flip_bits(store.records[record].offset + byte, std::byte{0x10});
       ASSERT_EQ(inspect(open_on(*disk, false)).records, LoggedStore::puts);
     }
+  }
+}
+
+// Recovery holds back the first few mebibytes that it evicts, and then checks the rest of the log.
+TEST_P(Damage, AtTheEndOfALongLogChangesNoByteOfTheFile) {
+  for (const std::uint64_t records : {300, 8000}) {
+    const SimulatedDisk::Handle live = SimulatedDisk::blank();
+    Db db = store::Access::open(live->volume(), {.index = GetParam(), .sync = false});
+    for (std::uint64_t n = 0; n < records; ++n) db.put(number_key(n), std::string(1000, 'v'));
+    const std::uint64_t end = live->file(FileName::log).visible().size();
+    db.sync();
+    db.put("last", "");
+    const SimulatedDisk::Handle disk = live->after_kill();
+    disk->file(FileName::log).flip_bits(end - 1, std::byte{1});
+    disk->decide = [](const DiskCall& call) {
+      EXPECT_FALSE(call.changes_disk());
+      return Outcome::done;
+    };
+    EXPECT_THAT([&] { open_on(*disk, false); }, fails_with(ErrorCode::corruption, "-wal"));
+    disk->decide = nullptr;
+    disk->file(FileName::log).flip_bits(end - 1, std::byte{1});
+    EXPECT_EQ(digest_of(open_on(*disk, false).scan()), digest_of(db.scan()));
   }
 }
 

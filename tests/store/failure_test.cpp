@@ -3,107 +3,23 @@
 
 #include <csignal>
 
-#include "recovery_check.hpp"
+#include "harness/survivor.hpp"
 
 namespace belga::test {
 namespace {
 
-using Action = void (Workload::*)();
-
-// Runs a workload as a careful user would, while `fails` picks the calls that the disk refuses.
-class Survivor {
- public:
-  Survivor(Workload& workload, std::mt19937_64& random, std::function<bool(const DiskCall&)> fails)
-      : workload_(workload), random_(random), check_(random), fails_(std::move(fails)) {
-    workload.disk().decide = [this](const DiskCall& call) { return decide(call); };
-  }
-  ~Survivor() { workload_.disk().decide = nullptr; }
-
-  void run(Action action) {
-    if (!workload_.is_open() && !attempt(&Workload::open)) return;
-    if (action == &Workload::open || attempt(action)) return;
-    if (workload_.is_open()) unharmed([this] { check_after_failure(); });
-  }
-
-  // With a sound disk again, everything works.
-  void finish() {
-    is_armed_ = false;
-    if (workload_.is_open()) attempt(&Workload::close);
-    workload_.open();
-    workload_.write();
-    workload_.verify();
-    EXPECT_EQ(check_.problem(), "");
-  }
-
-  std::size_t faults = 0;
-  std::size_t errors = 0;
-
- private:
-  Outcome decide(const DiskCall& call) {
-    if (!is_armed_ || !fails_(call)) return Outcome::done;
-    ++faults;
-    must_refuse_ = must_refuse_ || call.is_sync() || call.writes_header();
-    return Outcome::failed;
-  }
-
-  bool attempt(Action action) {
-    try {
-      (workload_.*action)();
-      EXPECT_FALSE(must_refuse_) << "a failed sync was not reported";
-      return true;
-    } catch (const Error& error) {
-      ++errors;
-      EXPECT_EQ(error.code(), ErrorCode::io) << error.what();
-      must_refuse_ = must_refuse_ && workload_.is_open();
-      return false;
-    }
-  }
-
-  void unharmed(const std::function<void()>& work) {
-    const bool was_armed = std::exchange(is_armed_, false);
-    work();
-    is_armed_ = was_armed;
-  }
-
-  void check_after_failure() {
-    workload_.verify();
-    if (errors % 4 == 0 || must_refuse_) check_.run(CrashState::power_cut(workload_, random_));
-    if (!must_refuse_) return;
-    Db& db = workload_.db();
-    const auto is_refused = fails_with(ErrorCode::io, "refused until the store is reopened");
-    EXPECT_THAT([&] { db.put("k", "v"); }, is_refused);
-    EXPECT_THAT([&] { db.sync(); }, is_refused);
-    EXPECT_THAT([&] { db.compact(); }, is_refused);
-    workload_.look_up();
-    EXPECT_FALSE(attempt(&Workload::close));
-  }
-
-  Workload& workload_;
-  std::mt19937_64& random_;
-  RecoveryCheck check_;
-  std::function<bool(const DiskCall&)> fails_;
-  bool is_armed_ = true;
-  bool must_refuse_ = false;
-};
-
 // Fails the Nth call for every N. For every other N, all later calls of that kind fail too.
 void fail_every_call(const Workload& start, const std::vector<Action>& script,
                      std::mt19937_64& random) {
-  for (std::size_t n = 0; !testing::Test::HasFailure(); n += 1 + random() % (2 * thinning - 1)) {
-    SCOPED_TRACE("failing call " + std::to_string(n));
-    Workload workload = start.fork();
-    std::optional<DiskCall::Kind> broken;
-    Survivor survivor(workload, random, [&, calls = std::size_t{0}](const DiskCall& call) mutable {
+  const auto faults_at = [](std::size_t n) {
+    return Faults{[n, calls = std::size_t{0},
+                   broken = std::optional<DiskCall::Kind>()](const DiskCall& call) mutable {
       if (calls++ != n) return n % 2 == 1 && call.kind == broken;
       broken = call.kind;
       return true;
-    });
-    for (const Action action : script) survivor.run(action);
-    survivor.finish();
-    if (survivor.faults > 0) continue;
-    EXPECT_GT(n, 50);
-    return;
-  }
+    }};
+  };
+  EXPECT_GT(fail_for_every_n(start, script, random, faults_at), 50);
 }
 
 BELGA_TEST_EVERY_INDEX(FailingDisk);
@@ -131,9 +47,9 @@ TEST_P(FailingDisk, EveryCallOfRecoveringAndUsingAWarmStore) {
 TEST_P(FailingDisk, NowAndThenThroughALongRun) {
   Workload workload(GetParam(), true, Workload::large, random_());
   workload.warm();
-  Survivor survivor(workload, random_, [&](const DiskCall& call) {
-    return random_() % (call.kind == DiskCall::Kind::read ? 600 : 100) == 0;
-  });
+  Survivor survivor(workload, random_, {[&](const DiskCall& call) {
+                      return random_() % (call.kind == DiskCall::Kind::read ? 600 : 100) == 0;
+                    }});
   for (std::size_t step = 0; step < rounds(6000) && !HasFailure(); ++step) {
     survivor.run(&Workload::step);
   }
@@ -145,9 +61,9 @@ TEST_P(FailingDisk, NowAndThenThroughALongRun) {
 TEST_P(FailingDisk, LookupsGoOnWhileNoPageCanBeWritten) {
   Workload workload(GetParam(), false, Workload::large, random_());
   workload.warm();
-  Survivor survivor(workload, random_, [](const DiskCall& call) {
-    return call.kind == DiskCall::Kind::write && call.file == FileName::data;
-  });
+  Survivor survivor(workload, random_, {[](const DiskCall& call) {
+                      return call.kind == DiskCall::Kind::write && call.file == FileName::data;
+                    }});
   for (int i = 0; i < 2000 && survivor.errors < 5; ++i) survivor.run(&Workload::write);
   ASSERT_EQ(survivor.errors, 5);
   for (int i = 0; i < 200; ++i) workload.look_up();

@@ -1,5 +1,5 @@
 // Stores written by earlier releases, which every later one must open. They are in fixtures/.
-#include "store_support.hpp"
+#include "harness/store_support.hpp"
 
 namespace belga::test {
 namespace {

@@ -1,6 +1,6 @@
 // What the store reads and writes.
+#include "harness/workload.hpp"
 #include "support/kernel_io.hpp"
-#include "workload.hpp"
 
 namespace belga::test {
 namespace {

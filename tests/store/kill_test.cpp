@@ -5,8 +5,8 @@
 #include <csignal>
 #include <thread>
 
+#include "harness/rounds.hpp"
 #include "real_files.hpp"
-#include "rounds.hpp"
 
 namespace belga::test {
 namespace {
@@ -28,8 +28,9 @@ std::uint64_t batches_in(const Db& db) { return std::stoull(db.get("batches").va
 
 [[noreturn]] void write_until_killed(const std::string& path, const Options& options, int pipe) {
   try {
-    Db db = store::Access::open(storage::disk_volume(path, options.direct_io), options,
-                                {.log_bytes = 16 << 10});
+    Db db = store::Access::open(
+        storage::disk_volume(path, {options.direct_io, storage::Transfers::through_ring}), options,
+        {.log_bytes = 16 << 10});
     for (std::uint64_t n = batches_in(db) + 1;; ++n) {
       WriteBatch batch;
       for (const auto& [key, value] : numbered_batch(n)) batch.put(key, value);

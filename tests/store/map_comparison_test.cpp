@@ -53,7 +53,9 @@ class MapComparison {
     cursor_.reset();
     snapshots_.clear();
     db_.reset();
-    db_ = store::Access::open(storage::disk_volume(path_, false), options_, {.log_bytes = 1 << 20});
+    db_ =
+        store::Access::open(storage::disk_volume(path_, {false, storage::Transfers::through_ring}),
+                            options_, {.log_bytes = 1 << 20});
   }
 
   std::optional<std::string> expected(const std::string& key) const {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "store_support.hpp"
+#include "harness/store_support.hpp"
 
 namespace belga::test {
 

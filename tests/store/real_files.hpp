@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "store_support.hpp"
+#include "harness/store_support.hpp"
 
 namespace belga::test {
 
@@ -12,6 +12,13 @@ inline std::set<std::string> names_in(const TempDir& directory) {
     names.insert(entry.path().filename());
   }
   return names;
+}
+
+// Each file in the directory, with its bytes.
+inline Contents files_in(const TempDir& directory) {
+  Contents files;
+  for (const std::string& name : names_in(directory)) files[name] = read_file(directory / name);
+  return files;
 }
 
 // The files of an open store, as a kill would leave them.

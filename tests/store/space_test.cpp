@@ -1,7 +1,7 @@
 // How large the file is.
 #include <set>
 
-#include "workload.hpp"
+#include "harness/workload.hpp"
 
 namespace belga::test {
 namespace {

@@ -3,7 +3,7 @@
 #include <future>
 #include <thread>
 
-#include "workload.hpp"
+#include "harness/workload.hpp"
 
 namespace belga::test {
 namespace {

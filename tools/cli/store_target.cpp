@@ -10,7 +10,7 @@ namespace belga::cli {
 namespace {
 
 Options creation_options(const StoreTarget& target) {
-  Options options = target.options;
+  Options options = target.opening_options();
   options.index = target.index.value_or(options.index);
   options.page_bytes = target.page_bytes.value_or(options.page_bytes);
   return options;
@@ -21,6 +21,7 @@ Options creation_options(const StoreTarget& target) {
 void StoreTarget::add_options(Command& command) {
   command.text("DB", "", path, "The store's file");
   command.size("--memory", options.memory_bytes, "The memory budget; default 64M");
+  command.flag("--no-io-uring", no_io_uring, "For sandboxes that forbid io_uring");
 }
 
 void StoreTarget::add_creation_options(Command& command) {
@@ -33,14 +34,20 @@ void StoreTarget::add_escaped_flag(Command& command, const std::string& what) {
   command.flag("-e,--escaped", escaped, R"(Use the escapes \t, \n, \r, \\ and \xHH in )" + what);
 }
 
+Options StoreTarget::opening_options() const {
+  Options chosen = options;
+  chosen.io_uring = !no_io_uring;
+  return chosen;
+}
+
 Db StoreTarget::open_to_read() const {
-  Options reading = options;
+  Options reading = opening_options();
   reading.read_only = true;
   return Db(path, reading);
 }
 
 Db StoreTarget::open_to_write() const {
-  Options writing = options;
+  Options writing = opening_options();
   writing.create_if_missing = false;
   return Db(path, writing);
 }

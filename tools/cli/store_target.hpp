@@ -10,10 +10,11 @@ namespace belga::cli {
 
 // The store named on the command line, with the options for opening it.
 struct StoreTarget {
-  void add_options(Command& command);           // DB and --memory.
+  void add_options(Command& command);           // DB, --memory and --no-io-uring.
   void add_creation_options(Command& command);  // Also --index and --page-size.
   void add_escaped_flag(Command& command, const std::string& what);
 
+  Options opening_options() const;
   Db open_to_read() const;
   Db open_to_write() const;
   Db open_or_create() const;
@@ -26,6 +27,7 @@ struct StoreTarget {
   std::optional<Index> index;
   std::optional<std::size_t> page_bytes;
   bool escaped = false;
+  bool no_io_uring = false;
 };
 
 // Throws what a new store with these options would, without touching a file.

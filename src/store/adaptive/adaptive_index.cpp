@@ -2,7 +2,6 @@
 
 #include "storage/checksum.hpp"
 #include "store/adaptive/heat.hpp"
-#include "store/tree/overflow.hpp"
 
 namespace belga::store {
 namespace {
@@ -88,7 +87,7 @@ AdaptiveIndex::Answer AdaptiveIndex::look_up_and_learn(PageId root, std::string_
   note_separators(twig.separators());
   to.twig.release();
   const bool missed = fetched || !pages_.in_pool(to.leaf);
-  const std::uint64_t reads_before = pager_.counts().reads;
+  const std::uint64_t reads_before = writer_.pager().pages_read();
   const bool found = read_from_leaf(to.leaf, key, value);
   use.transfers = missed ? 1 : 0;
   use.lifted_bytes = found ? Lifter::lifted_bytes(pages_, key, value.size()) : 0;
@@ -96,7 +95,7 @@ AdaptiveIndex::Answer AdaptiveIndex::look_up_and_learn(PageId root, std::string_
   observe(use, lifts);
   if (found && use.lifted_bytes == 0) {
     observe_overflow(use.key, value.size(),
-                     pager_.counts().reads - reads_before > (missed && !fetched ? 1 : 0));
+                     writer_.pager().pages_read() - reads_before > (missed && !fetched ? 1 : 0));
   }
   return {found, lifts || (missed && needs_plan())};
 }
@@ -106,8 +105,7 @@ bool AdaptiveIndex::get(std::string_view key, std::string& value) {
     return Tree::get(key, value);
   KeyBuffer own;  // The key is needed to the end, and may lie in `value`.
   key = {own.data(), key.copy(own.data(), key.size())};
-  const Answer answer =
-      look_up_and_learn(Versions::Reading(pager_.versions()).root(), key, value, false);
+  const Answer answer = look_up_and_learn(Versions::Reading(versions_).root(), key, value, false);
   if (answer.wants_lift) lift({&key, 1});
   return answer.found;
 }
@@ -117,7 +115,7 @@ void AdaptiveIndex::multi_get(std::span<const std::string_view> keys,
   if (!learning_) return Tree::multi_get(keys, values);
   std::vector<std::string_view> to_lift;
   {
-    const Versions::Reading reading(pager_.versions());
+    const Versions::Reading reading(versions_);
     with_leaves_fetched(reading.root(), keys, [&](std::size_t i, bool fetched) {
       const Answer answer =
           look_up_and_learn(reading.root(), keys[i], values[i].emplace(), fetched);
@@ -129,17 +127,17 @@ void AdaptiveIndex::multi_get(std::span<const std::string_view> keys,
 }
 
 void AdaptiveIndex::lift(std::span<const std::string_view> keys) {
-  const bool done = pager_.try_restructure([&](Transaction& transaction) {
-    for (const std::string& key : backlog_.take()) lift(transaction, key);
-    for (const std::string_view key : keys) lift(transaction, key);
-    plan(transaction.tree());
+  const bool done = writer_.try_restructure([&](Draft& draft) {
+    for (const std::string& key : backlog_.take()) lift(draft, key);
+    for (const std::string_view key : keys) lift(draft, key);
+    plan(draft.tree());
   });
   if (done) return;
   for (const std::string_view key : keys) backlog_.add(key);
 }
 
-void AdaptiveIndex::lift(Transaction& transaction, std::string_view key) {
-  Lifter mover = lifter(transaction);
+void AdaptiveIndex::lift(Draft& draft, std::string_view key) {
+  Lifter mover = lifter(draft);
   if (share_ > 0) mover.lift(key);
   if (oversized_) mover.shrink();
 }
@@ -151,27 +149,27 @@ void AdaptiveIndex::note_scan(const Gap& gap) {
           false);
 }
 
-void AdaptiveIndex::put(Transaction& transaction, std::string_view key, std::string_view value) {
-  write(transaction, {key, value, Tag::dirty_value});
+void AdaptiveIndex::put(Draft& draft, std::string_view key, std::string_view value) {
+  write(draft, {key, value, Tag::dirty_value});
 }
 
-void AdaptiveIndex::erase(Transaction& transaction, std::string_view key) {
-  write(transaction, {key, {}, Tag::tombstone});
+void AdaptiveIndex::erase(Draft& draft, std::string_view key) {
+  write(draft, {key, {}, Tag::tombstone});
 }
 
-void AdaptiveIndex::erase(Transaction& transaction, const Range& range) {
-  if (may_have_lifted(transaction)) lifter(transaction).drop(range);
-  Tree::erase(transaction, range);
+void AdaptiveIndex::erase(Draft& draft, const Range& range) {
+  if (may_have_lifted(draft)) lifter(draft).drop(range);
+  Tree::erase(draft, range);
 }
 
-void AdaptiveIndex::write_to_leaf(Transaction& transaction, const Item& record) {
-  if (record.tag == Tag::tombstone) return Tree::erase(transaction, record.key);
-  Tree::put(transaction, record.key, record.payload);
+void AdaptiveIndex::write_to_leaf(Draft& draft, const Item& record) {
+  if (record.tag == Tag::tombstone) return Tree::erase(draft, record.key);
+  Tree::put(draft, record.key, record.payload);
 }
 
-void AdaptiveIndex::write(Transaction& transaction, const Item& record) {
-  if (!learning_ && !may_have_lifted(transaction)) return write_to_leaf(transaction, record);
-  Route to = route(transaction.tree().root, record.key);
+void AdaptiveIndex::write(Draft& draft, const Item& record) {
+  if (!learning_ && !may_have_lifted(draft)) return write_to_leaf(draft, record);
+  Route to = route(draft.tree().root, record.key);
   const InnerPage twig(to.twig.body());
   const bool leaf_is_owed = has_dirty_lifted(twig, to.child);
   note_separators(twig.separators());
@@ -185,18 +183,18 @@ void AdaptiveIndex::write(Transaction& transaction, const Item& record) {
     use.lifted_bytes = Lifter::lifted_bytes(pages_, record.key, record.payload.size());
   }
   const bool absorbed = learning_ && share_ > 0 && use.lifted_bytes > 0 &&
-                        (to.lifted || !has_leaf) && lifter(transaction).place(record);
+                        (to.lifted || !has_leaf) && lifter(draft).place(record);
   if (absorbed) {
     use.transfers = leaf_is_owed ? 0 : 2;
   } else {
     use.transfers = !has_leaf ? 2 : pages_.pool().is_dirty(to.leaf) ? 0 : 1;
-    if (to.lifted) lifter(transaction).drop(record.key);
-    write_to_leaf(transaction, record);
+    if (to.lifted) lifter(draft).drop(record.key);
+    write_to_leaf(draft, record);
   }
   if (!learning_) return;
   observe(use, absorbed);
-  if (needs_plan()) lifter(transaction).shrink();
-  for (const std::string& key : backlog_.take()) lift(transaction, key);
+  if (needs_plan()) lifter(draft).shrink();
+  for (const std::string& key : backlog_.take()) lift(draft, key);
 }
 
 }  // namespace belga::store

@@ -11,7 +11,7 @@ namespace belga::store {
 // class serves requests; the Advisor says how much to lift, and the Lifter does it.
 class AdaptiveIndex final : public Tree {
  public:
-  AdaptiveIndex(Pager& pager, std::size_t memory_bytes);
+  AdaptiveIndex(Writer& writer, std::size_t memory_bytes);
 
   bool get(std::string_view key, std::string& value) override;
   void multi_get(std::span<const std::string_view> keys,
@@ -19,10 +19,10 @@ class AdaptiveIndex final : public Tree {
   bool lookup(PageId root, std::string_view key, std::string& value) const override;
   void note_scan(const Gap& gap) override;
 
-  void put(Transaction& transaction, std::string_view key, std::string_view value) override;
-  void erase(Transaction& transaction, std::string_view key) override;
-  void erase(Transaction& transaction, const Range& range) override;
-  void committed() override;
+  void put(Draft& draft, std::string_view key, std::string_view value) override;
+  void erase(Draft& draft, std::string_view key) override;
+  void erase(Draft& draft, const Range& range) override;
+  void committed() noexcept override;
 
  private:
   // Where a key's twig sends a request.
@@ -42,10 +42,10 @@ class AdaptiveIndex final : public Tree {
   Route route(PageId root, std::string_view key) const;
   Answer look_up_and_learn(PageId root, std::string_view key, std::string& value, bool fetched);
   void lift(std::span<const std::string_view> keys);
-  void lift(Transaction& transaction, std::string_view key);
-  void write(Transaction& transaction, const Item& record);
-  void write_to_leaf(Transaction& transaction, const Item& record);
-  Lifter lifter(Transaction& transaction);
+  void lift(Draft& draft, std::string_view key);
+  void write(Draft& draft, const Item& record);
+  void write_to_leaf(Draft& draft, const Item& record);
+  Lifter lifter(Draft& draft);
 
   // In adaptive_state.cpp.
   void observe(const Use& use, bool warms_a_record);
@@ -53,10 +53,8 @@ class AdaptiveIndex final : public Tree {
   std::size_t plain_inner_pages(const TreeState& tree) const;
   bool needs_plan() const { return oversized_ || planned_share_ != share_; }
   void note_separators(const Node& separators);
-  void plan(const TreeState& tree);
-  bool may_have_lifted(Transaction& transaction) const {
-    return transaction.tree().lift_clock != 0;
-  }
+  void plan(const TreeState& tree) noexcept;
+  bool may_have_lifted(Draft& draft) const { return draft.tree().lift_clock != 0; }
 
   // Written under the writer's lock, and read by all.
   std::atomic<bool> learning_{false};  // False while everything fits in the pool.

@@ -5,15 +5,15 @@
 
 namespace belga::store {
 
-AdaptiveIndex::AdaptiveIndex(Pager& pager, std::size_t memory_bytes)
-    : Tree(pager, std::make_unique<InnerLevels>()),
-      now_(std::max(pager.tree().lift_clock, 1U)),
-      advisor_(memory_bytes, pages_.body_bytes(), pager.tree().lift_share) {
+AdaptiveIndex::AdaptiveIndex(Writer& writer, std::size_t memory_bytes)
+    : Tree(writer, std::make_unique<InnerLevels>()),
+      now_(std::max(writer.tree().lift_clock, 1U)),
+      advisor_(memory_bytes, pages_.body_bytes(), writer.tree().lift_share) {
   share_ = advisor_.share();
-  plan(pager.tree());
+  plan(writer.tree());
 }
 
-void AdaptiveIndex::committed() { plan(pager_.tree()); }
+void AdaptiveIndex::committed() noexcept { plan(writer_.tree()); }
 
 // Once is enough for an estimate that only has to be near.
 void AdaptiveIndex::note_separators(const Node& separators) {
@@ -59,11 +59,11 @@ std::size_t AdaptiveIndex::plain_inner_pages(const TreeState& tree) const {
   return std::min<std::size_t>(inner, 2 + bytes / (usual_fill * pages_.body_bytes()));
 }
 
-void AdaptiveIndex::plan(const TreeState& tree) {
+void AdaptiveIndex::plan(const TreeState& tree) noexcept {
   const std::size_t frames = pages_.pool().frames();
   const std::size_t inner = tree.count(PageKind::inner);
   const std::size_t plain = plain_inner_pages(tree);
-  const bool learning = !pager_.read_only() && tree.total_pages() - inner + plain > frames;
+  const bool learning = !writer_.read_only() && tree.total_pages() - inner + plain > frames;
   if (learning_ != learning) learning_ = learning;
   if (!learning && tree.lift_clock == 0 && upper_quota_ == 0) return;
 
@@ -89,12 +89,12 @@ void AdaptiveIndex::plan(const TreeState& tree) {
   if (std::exchange(upper_quota_, quota) != quota) pages_.pool().set_upper_quota(quota);
 }
 
-Lifter AdaptiveIndex::lifter(Transaction& transaction) {
-  TreeState& tree = transaction.tree();
+Lifter AdaptiveIndex::lifter(Draft& draft) {
+  TreeState& tree = draft.tree();
   plan(tree);
   tree.lift_share = share_;
   tree.lift_clock = now_;
-  return {transaction, directory_, tree.lift_clock, inner_page_limit_, sweep_};
+  return {draft, directory_, tree.lift_clock, inner_page_limit_, sweep_};
 }
 
 }  // namespace belga::store

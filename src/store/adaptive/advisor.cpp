@@ -45,7 +45,8 @@ void Advisor::observe(const Use& use) {
 }
 
 void Advisor::rebuild_if_outdated() {
-  const bool resized = differs(room_.frames, built_frames_);
+  // A rebuild that ran out of memory is begun again.
+  const bool resized = differs(room_.frames, built_frames_) || miniatures_.size() < shares.size();
   if (!resized && !differs(record_bytes_, built_record_bytes_)) return;
   // Once the mean has settled, the miniatures get time to be of use before they are thrown away.
   constexpr std::uint64_t settling_records = 256;

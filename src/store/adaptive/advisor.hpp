@@ -29,7 +29,7 @@ struct Room {
   std::size_t plain_inner_pages = 0;
   std::size_t leaves = 0;
 
-  // A transaction needs a few frames for its copies, whatever the share.
+  // A draft needs a few frames for its copies, whatever the share.
   static constexpr std::size_t least_leaf_frames = 6;
   std::size_t twig_frames(unsigned share) const {
     return std::min(frames * share / whole_share, frames - std::min(frames, least_leaf_frames));

@@ -12,12 +12,14 @@ namespace belga::store {
 // it, a store under constant durable writes would never lift a record that is only read.
 class LiftBacklog {
  public:
-  void add(std::string_view key) {
+  void add(std::string_view key) noexcept try {
     constexpr std::size_t most_bytes = 2048;
     const std::lock_guard lock(mutex_);
     if (bytes_ > most_bytes) return;
     keys_.emplace_back(key);
     bytes_ += sizeof(std::string) + key.size();
+  } catch (const std::exception&) {
+    // The lookup has its answer, and the key is only not lifted.
   }
 
   std::vector<std::string> take() {

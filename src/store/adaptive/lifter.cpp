@@ -44,10 +44,10 @@ Items trim_to_fit(Branch& twig, std::size_t body_bytes) {
 
 }  // namespace
 
-Lifter::Lifter(Transaction& transaction, const Directory& directory, std::uint32_t now,
+Lifter::Lifter(Draft& draft, const Directory& directory, std::uint32_t now,
                std::size_t inner_page_limit, JoinSweep& sweep)
-    : transaction_(transaction),
-      pages_(transaction.pages()),
+    : draft_(draft),
+      pages_(draft.pages()),
       directory_(directory),
       now_(now),
       inner_page_limit_(inner_page_limit),
@@ -61,11 +61,11 @@ std::size_t Lifter::lifted_bytes(const Pages& pages, std::string_view key,
 }
 
 void Lifter::lift(std::string_view key) {
-  Page page = descend_to_twig(pages_, transaction_.tree().root, key);
+  Page page = descend_to_twig(pages_, draft_.tree().root, key);
   const InnerPage twig(page.body());
   if (twig.has_lifted() && twig.lifted().search(key).exact) {
     page.release();
-    TwigEditor editor(transaction_, key);
+    TwigEditor editor(draft_, key);
     editor.twig().advance_to(now_);
     editor.twig().lifted[search(editor.twig().lifted, key).index].heat = heat::after_use(0, 0);
     return editor.save();
@@ -74,7 +74,7 @@ void Lifter::lift(std::string_view key) {
   const PageId leaf = twig.child(twig.child_index(key));
   page.release();
   if (!pages_.in_pool(leaf)) return;  // A lift is not worth a read of its own.
-  page = pages_.read(leaf, PageKind::leaf, Priority::passing);
+  page = pages_.read_any_leaf(leaf, Priority::passing);
   const Position at = Node(page.body()).search(key);
   if (!at.exact) return;
   const Cell cell = Node(page.body()).cell(at.index);
@@ -99,7 +99,7 @@ bool Lifter::place(const Item& record) {
 }
 
 Lifter::Attempt Lifter::try_place(const Item& record) {
-  TwigEditor editor(transaction_, record.key);
+  TwigEditor editor(draft_, record.key);
   Branch& twig = editor.twig();
   twig.advance_to(now_);
   auto [index, was_lifted] = search(twig.lifted, record.key);
@@ -128,28 +128,36 @@ Lifter::Attempt Lifter::try_place(const Item& record) {
   return attempt;
 }
 
-void Lifter::push_down(std::string_view key) {
-  TwigEditor editor(transaction_, key);
+// False if the leaf is damaged. Its records are then made the last to be chosen again.
+bool Lifter::push_down(std::string_view key) {
+  TwigEditor editor(draft_, key);
   Branch& twig = editor.twig();
   const std::size_t child = twig.child_index(key);
+  const bool can_go_down = is_writable_leaf(pages_, twig.child(child));
+  if (!can_go_down) twig.advance_to(now_);
   Items changes;
   for (std::size_t i = twig.lifted_begin(child + 1), first = twig.lifted_begin(child);
        i-- > first;) {
     if (!is_dirty(twig.lifted[i].tag)) continue;
+    if (!can_go_down) {
+      twig.lifted[i].heat = UINT8_MAX;
+      continue;
+    }
     changes.push_back(twig.lifted[i]);
     if (std::exchange(twig.lifted[i].tag, Tag::value) == Tag::tombstone)
       twig.lifted.erase(twig.lifted.begin() + i);
   }
   editor.save();
-  Leaves leaves(transaction_, directory_);
+  Leaves leaves(draft_, directory_);
   for (const Item& change : changes) {
     change.tag == Tag::tombstone ? leaves.erase(change.key)
                                  : leaves.put(change.key, change.payload);
   }
+  return can_go_down;
 }
 
 void Lifter::drop(std::string_view key) {
-  TwigEditor editor(transaction_, key);
+  TwigEditor editor(draft_, key);
   Items& lifted = editor.twig().lifted;
   const Position at = search(lifted, key);
   if (!at.exact) return;
@@ -162,7 +170,7 @@ std::string Lifter::next_twig(const Branch& twig, std::string_view key) const {
   Arena arena;
   Gap gap;
   const std::string_view last = twig.separators.empty() ? key : twig.separators.back().key;
-  directory_.locate(pages_, transaction_.tree().root, {last}, arena, gap);
+  directory_.locate(pages_, draft_.tree().root, {last}, arena, gap);
   if (!gap.high.empty() && gap.high <= key)
     throw_damaged(gap.leaf, "the separators above it are out of order");
   return gap.high;
@@ -170,7 +178,7 @@ std::string Lifter::next_twig(const Branch& twig, std::string_view key) const {
 
 void Lifter::drop(const Range& range) {
   for (std::string from = range.from; !range.to || from < *range.to;) {
-    TwigEditor editor(transaction_, from);
+    TwigEditor editor(draft_, from);
     Items& lifted = editor.twig().lifted;
     const auto first = first_at_or_after(lifted, range.from);
     const auto end = range.to ? first_at_or_after(lifted, *range.to) : lifted.cend();
@@ -190,21 +198,24 @@ void Lifter::drop(const Range& range) {
 void Lifter::relieve(std::string_view key, int victim_age) {
   constexpr std::uint32_t lifts_per_look = 4;
   if (++sweep_.crowded_lifts % lifts_per_look != 0) return;
-  if (InnerPage(descend_to_twig(pages_, transaction_.tree().root, key).body()).children() < 2)
-    return;
+  if (InnerPage(descend_to_twig(pages_, draft_.tree().root, key).body()).children() < 2) return;
   if (!join_at_hand(std::max(victim_age, 0) * 5 / 2 + 2) || inner_pages() >= inner_page_limit_)
     return;
-  TwigEditor editor(transaction_, key);
+  TwigEditor editor(draft_, key);
   if (editor.twig().children() > 1) editor.save(middle_by_weight(editor.twig().child_weights()));
 }
 
 // Joins the twig at the sweep's hand with its neighbour, if only records of this age are lost.
 bool Lifter::join_at_hand(int least_age) {
   const std::string key = sweep_.hand;
-  TwigEditor editor(transaction_, key);
+  ++sweep_.steps_without_join;
+  if (damage_in([&] { descend_to_twig(pages_, draft_.tree().root, key); })) {
+    sweep_.hand.clear();
+    return false;
+  }
+  TwigEditor editor(draft_, key);
   Branch& twig = editor.twig();
   sweep_.hand = next_twig(twig, key);
-  ++sweep_.steps_without_join;
   if (!editor.absorb_sibling()) return false;
   twig.advance_to(now_);
   const Items lost = trim_to_fit(twig, pages_.body_bytes());
@@ -215,8 +226,7 @@ bool Lifter::join_at_hand(int least_age) {
       std::find_if(lost.begin(), lost.end(), [](const Item& each) { return is_dirty(each.tag); });
   if (dirty != lost.end()) {
     // One leaf at a time keeps each request short. The hand stays until the pair can be joined.
-    sweep_.hand = key;
-    push_down(dirty->key);
+    if (push_down(dirty->key)) sweep_.hand = key;
     return false;
   }
   sweep_.hand = next_twig(twig, key);

@@ -1,9 +1,10 @@
-// Moves records between twigs and leaves, and splits and joins twigs, within one transaction.
+// Moves records between twigs and leaves, and splits and joins twigs, within one draft.
 //
 // Invariants:
 //  1. A lifted record lies in the twig that covers its key, and hides the leaf's record.
 //  2. A clean one equals the leaf's record, so it may be dropped at any time.
-//  3. A dirty one or a tombstone leaves only by going down, with all others of its leaf.
+//  3. A dirty one or a tombstone leaves only by going down, with all others of its leaf. If that
+//     leaf is damaged they stay, and others make room.
 //  4. The lifted records of one leaf fit in a page, so any twig can be split until it fits.
 #pragma once
 
@@ -12,7 +13,7 @@
 
 namespace belga::store {
 
-// The sweep that looks for twigs to join. It goes on from one transaction to the next.
+// The sweep that looks for twigs to join. It goes on from one draft to the next.
 struct JoinSweep {
   std::string hand;
   std::uint32_t crowded_lifts = 0;
@@ -22,8 +23,8 @@ struct JoinSweep {
 class Lifter {
  public:
   // Twigs may split while there are fewer than `inner_page_limit` inner pages.
-  Lifter(Transaction& transaction, const Directory& directory, std::uint32_t now,
-         std::size_t inner_page_limit, JoinSweep& sweep);
+  Lifter(Draft& draft, const Directory& directory, std::uint32_t now, std::size_t inner_page_limit,
+         JoinSweep& sweep);
 
   // What a record takes in a twig, or zero if it is too long to be worth lifting.
   static std::size_t lifted_bytes(const Pages& pages, std::string_view key,
@@ -48,13 +49,13 @@ class Lifter {
   };
 
   Attempt try_place(const Item& record);
-  void push_down(std::string_view key);
+  bool push_down(std::string_view key);
   void relieve(std::string_view key, int victim_age);
   bool join_at_hand(int least_age);
   std::string next_twig(const Branch& twig, std::string_view key) const;
-  std::size_t inner_pages() const { return transaction_.tree().count(PageKind::inner); }
+  std::size_t inner_pages() const { return draft_.tree().count(PageKind::inner); }
 
-  Transaction& transaction_;
+  Draft& draft_;
   const Pages& pages_;
   const Directory& directory_;
   std::uint32_t now_;

@@ -13,7 +13,7 @@ constexpr PageId anchor{0};  // The first id of a new table.
 // A separator tree with the table that it lives in.
 struct Separators {
   Separators(const Pages& pages, PageId root) : table(pages, root) {}
-  explicit Separators(Transaction& transaction) : table(transaction) {}
+  explicit Separators(Draft& draft) : table(draft) {}
 
   PageTable table;
   SeparatorTree tree{table, anchor};
@@ -62,36 +62,36 @@ class BelgaDirectory final : public Directory {
     });
   }
 
-  void build(Transaction& transaction, const LeafSource& leaves) const override {
+  void build(Draft& draft, const LeafSource& leaves) const override {
     std::string separator;
     PageId leaf = no_page;
     leaves(separator, leaf);
-    PageTable::create(transaction);
-    PageTable table(transaction);
+    PageTable::create(draft);
+    PageTable table(draft);
     SeparatorTree::Builder builder(SeparatorTree(table, SeparatorTree::create(table, leaf)), leaf);
     while (leaves(separator, leaf)) builder.add(separator, leaf);
     builder.finish();
   }
 
-  void assign(Transaction& transaction, std::string_view key, PageId leaf) const override {
-    Separators(transaction).tree.assign(key, leaf);
+  void assign(Draft& draft, std::string_view key, PageId leaf) const override {
+    Separators(draft).tree.assign(key, leaf);
   }
-  void insert(Transaction& transaction, std::string_view separator, PageId leaf) const override {
-    Separators(transaction).tree.insert(separator, leaf);
+  void insert(Draft& draft, std::string_view separator, PageId leaf) const override {
+    Separators(draft).tree.insert(separator, leaf);
   }
-  void erase(Transaction& transaction, std::string_view separator) const override {
-    Separators(transaction).tree.erase(separator);
+  void erase(Draft& draft, std::string_view separator) const override {
+    Separators(draft).tree.erase(separator);
   }
 };
 
 }  // namespace
 
-BelgaIndex::BelgaIndex(Pager& pager) : Tree(pager, std::make_unique<BelgaDirectory>()) {}
+BelgaIndex::BelgaIndex(Writer& writer) : Tree(writer, std::make_unique<BelgaDirectory>()) {}
 
 void BelgaIndex::switch_paths(std::span<const std::string_view> keys) {
   std::uint64_t switches = 0;
-  const bool done = pager_.try_restructure([&](Transaction& transaction) {
-    Separators separators(transaction);
+  const bool done = writer_.try_restructure([&](Draft& draft) {
+    Separators separators(draft);
     for (const std::string_view key : keys) switches += separators.tree.search(key).switches;
   });
   if (done) path_switches_ += switches;

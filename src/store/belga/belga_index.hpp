@@ -7,7 +7,7 @@ namespace belga::store {
 // The `belga` index: the paper's tree, packed, over the separators of ordinary leaves.
 class BelgaIndex final : public Tree {
  public:
-  explicit BelgaIndex(Pager& pager);
+  explicit BelgaIndex(Writer& writer);
 
   bool get(std::string_view key, std::string& value) override;
   void multi_get(std::span<const std::string_view> keys,

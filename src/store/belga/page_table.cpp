@@ -5,21 +5,18 @@ namespace {
 constexpr std::uint32_t max_table_level = 3;  // Four levels cover 2^32 ids.
 }
 
-Page PageTable::new_table(Transaction& transaction, const TableHeader& header) {
-  Page table = transaction.allocate(PageKind::table);
-  std::memset(table.mutable_body(), 0xFF, transaction.pages().body_bytes());  // All no_page.
+Page PageTable::new_table(Draft& draft, const TableHeader& header) {
+  Page table = draft.allocate(PageKind::table);
+  std::memset(table.mutable_body(), 0xFF, draft.pages().body_bytes());  // All no_page.
   save<TableHeader>(table.mutable_body(), header);
   return table;
 }
 
-void PageTable::create(Transaction& transaction) {
-  transaction.tree().root = new_table(transaction, {}).id();
-}
+void PageTable::create(Draft& draft) { draft.tree().root = new_table(draft, {}).id(); }
 
-Transaction& PageTable::transaction() const {
-  if (transaction_ == nullptr)
-    throw Error(ErrorCode::read_only, "a committed version cannot change");
-  return *transaction_;
+Draft& PageTable::draft() const {
+  if (draft_ == nullptr) throw Error(ErrorCode::read_only, "a committed version cannot change");
+  return *draft_;
 }
 
 std::uint64_t PageTable::ids_per_entry(std::uint32_t level) const {
@@ -60,20 +57,20 @@ PageId PageTable::page_behind(PageId id) const {
 }
 
 void PageTable::set_root_header(const TableHeader& header) {
-  const Page root = transaction().edit(pages_.read(root_, PageKind::table));
+  const Page root = draft().edit(pages_.read(root_, PageKind::table));
   save<TableHeader>(root.mutable_body(), header);
   root_ = root.id();
 }
 
 void PageTable::set_entry(PageId id, PageId value) {
   std::uint32_t level = root_header().level;
-  Page table = transaction().edit(pages_.read(root_, PageKind::table));
+  Page table = draft().edit(pages_.read(root_, PageKind::table));
   root_ = table.id();
   for (; level > 0; --level) {
     std::byte* entry = table.mutable_body() + entry_offset(id, level);
     Page child = load<PageId>(entry) == no_page
-                     ? new_table(transaction(), {.level = level - 1})
-                     : transaction().edit(read_table(load<PageId>(entry), level - 1));
+                     ? new_table(draft(), {.level = level - 1})
+                     : draft().edit(read_table(load<PageId>(entry), level - 1));
     save<PageId>(entry, child.id());
     table = std::move(child);
   }
@@ -86,7 +83,7 @@ storage::Pin PageTable::read(PageId id) {
 
 storage::Pin PageTable::write(PageId id) {
   const PageId old = page_behind(id);
-  Page page = transaction().edit(pages_.read(old, PageKind::packed));
+  Page page = draft().edit(pages_.read(old, PageKind::packed));
   if (page.id() != old) set_entry(id, page.id());
   return std::move(page).into_body_pin();
 }
@@ -100,19 +97,19 @@ storage::NewPage PageTable::allocate() {
     id = PageId{header.ids++};
     if (number(id) == ids_per_entry(header.level + 1)) {
       ++header.level;
-      const Page root = new_table(transaction(), header);
+      const Page root = new_table(draft(), header);
       save<PageId>(root.mutable_body() + sizeof(TableHeader), std::exchange(root_, root.id()));
     }
   }
   set_root_header(header);
-  Page page = transaction().allocate(PageKind::packed);
+  Page page = draft().allocate(PageKind::packed);
   std::memset(page.mutable_body(), 0, page_bytes());
   set_entry(id, page.id());
   return {id, std::move(page).into_body_pin()};
 }
 
 void PageTable::free(PageId id) {
-  transaction().free(pages_.read(page_behind(id), PageKind::packed));
+  draft().free(pages_.read(page_behind(id), PageKind::packed));
   TableHeader header = root_header();
   set_entry(id, std::exchange(header.first_free, id));
   set_root_header(header);

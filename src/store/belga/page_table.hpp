@@ -1,4 +1,4 @@
-// Gives pages ids that stay the same when a transaction copies them. A B+tree needs no such thing,
+// Gives pages ids that stay the same when a draft copies them. A B+tree needs no such thing,
 // but a packed page holds nodes with many parents, which could not all be told that it has moved.
 //
 // The table is a radix tree of pages, copied on write like any other. Each begins with a
@@ -7,7 +7,7 @@
 #pragma once
 
 #include "storage/page_space.hpp"
-#include "store/file/transaction.hpp"
+#include "store/file/draft.hpp"
 
 namespace belga::store {
 
@@ -16,13 +16,13 @@ class PageTable final : public storage::PageSpace {
   // For reading one version.
   PageTable(const Pages& pages, PageId root)
       : pages_(pages), fixed_root_(root), root_(fixed_root_) {}
-  explicit PageTable(Transaction& transaction)
-      : pages_(transaction.pages()), transaction_(&transaction), root_(transaction.tree().root) {}
+  explicit PageTable(Draft& draft)
+      : pages_(draft.pages()), draft_(&draft), root_(draft.tree().root) {}
   PageTable(const PageTable&) = delete;
   PageTable& operator=(const PageTable&) = delete;
 
-  // Makes an empty table the transaction's root. It hands out the id 0 first.
-  static void create(Transaction& transaction);
+  // Makes an empty table the draft's root. It hands out the id 0 first.
+  static void create(Draft& draft);
 
   std::size_t page_bytes() const override { return pages_.body_bytes(); }
   storage::Pin read(PageId id) override;
@@ -42,7 +42,7 @@ class PageTable final : public storage::PageSpace {
     PageId first_free = no_page;
   };
 
-  static Page new_table(Transaction& transaction, const TableHeader& header);
+  static Page new_table(Draft& draft, const TableHeader& header);
   std::size_t fan_out() const { return (page_bytes() - sizeof(TableHeader)) / sizeof(PageId); }
   std::uint64_t ids_per_entry(std::uint32_t level) const;
   std::size_t entry_offset(PageId id, std::uint32_t level) const;
@@ -50,10 +50,10 @@ class PageTable final : public storage::PageSpace {
   TableHeader root_header() const;
   void set_root_header(const TableHeader& header);
   void set_entry(PageId id, PageId value);
-  Transaction& transaction() const;
+  Draft& draft() const;
 
   const Pages& pages_;
-  Transaction* transaction_ = nullptr;
+  Draft* draft_ = nullptr;
   PageId fixed_root_ = no_page;
   PageId& root_;
 };

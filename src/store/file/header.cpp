@@ -65,11 +65,9 @@ FoundHeader read_header(storage::Device& device, const std::string& name) {
   return found;
 }
 
-void write_header(storage::Device& device, const Header& header, std::size_t copy) {
-  const storage::AlignedBuffer buffer(header_bytes);
-  save<Header>(buffer.data(), header);
-  save<std::uint64_t>(buffer.data() + offsetof(Header, checksum), header_checksum(header));
-  device.write(copy * header_bytes, buffer.span());
+void HeaderImage::write(storage::Device& device, std::size_t copy) {
+  header_.checksum = header_checksum(header_);
+  device.write(copy * header_bytes, buffer_.span());
 }
 
 }  // namespace belga::store

@@ -12,15 +12,18 @@ inline constexpr std::uint32_t format_version = 1;
 inline constexpr std::size_t header_bytes = 4096;
 inline constexpr std::size_t header_copies = 2;
 
-// All that a transaction may change besides pages.
+// All that a draft may change besides pages.
 struct TreeState {
   PageId root = no_page;
   PageCounts pages = {};
   std::uint32_t lift_clock = 0;  // The adaptive index's time.
   std::uint32_t lift_share = 0;  // Its share of the pool for lifted records, in 32nds.
 
-  std::uint32_t& count(PageKind kind) { return pages[static_cast<std::size_t>(kind)]; }
-  std::uint32_t count(PageKind kind) const { return pages[static_cast<std::size_t>(kind)]; }
+  static std::size_t place_of(PageKind kind) {
+    return static_cast<std::size_t>(is_leaf(kind) ? PageKind::leaf : kind);
+  }
+  std::uint32_t& count(PageKind kind) { return pages[place_of(kind)]; }
+  std::uint32_t count(PageKind kind) const { return pages[place_of(kind)]; }
   std::uint64_t total_pages() const {
     return std::accumulate(pages.begin(), pages.end(), std::uint64_t{0});
   }
@@ -54,6 +57,10 @@ struct FoundHeader {
   // The copy that is damaged or behind, if one is. A writer must replace it before the other.
   std::optional<std::size_t> odd_copy;
   bool odd_copy_damaged = false;
+
+  std::optional<std::size_t> damaged_copy() const {
+    return odd_copy_damaged ? odd_copy : std::nullopt;
+  }
 };
 
 constexpr bool valid_page_bytes(std::size_t bytes) {
@@ -62,6 +69,18 @@ constexpr bool valid_page_bytes(std::size_t bytes) {
 
 // The newest whole header, or the reason why the file cannot be used.
 FoundHeader read_header(storage::Device& device, const std::string& name);
-void write_header(storage::Device& device, const Header& header, std::size_t copy);
+
+// A header in memory that suits a direct write.
+class HeaderImage {
+ public:
+  explicit HeaderImage(const Header& header = {}) : header_(*new (buffer_.data()) Header(header)) {}
+
+  Header& header() { return header_; }
+  void write(storage::Device& device, std::size_t copy);
+
+ private:
+  storage::AlignedBuffer buffer_{header_bytes};
+  Header& header_;
+};
 
 }  // namespace belga::store

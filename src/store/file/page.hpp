@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string>
 
 #include "belga/error.hpp"
@@ -16,7 +17,7 @@ using storage::PageId;
 using storage::Priority;
 using storage::save;
 
-// The number of the transaction that wrote a page.
+// The number of the commit that wrote a page.
 using Generation = std::uint64_t;
 
 enum class PageKind : std::uint8_t {
@@ -27,7 +28,13 @@ enum class PageKind : std::uint8_t {
   table,          // Part of the belga index's page table.
   packed,         // Nodes of the belga index.
   slot_map,
+  // Stands in for a damaged leaf. It has the records written since, and other keys are unknown.
+  partial_leaf,
 };
+constexpr bool is_leaf(PageKind kind) {
+  return kind == PageKind::leaf || kind == PageKind::partial_leaf;
+}
+
 inline constexpr std::size_t tree_page_kinds = static_cast<std::size_t>(PageKind::slot_map);
 using PageCounts = std::array<std::uint32_t, tree_page_kinds>;
 
@@ -72,6 +79,24 @@ class Page {
   storage::Pin pin_;
 };
 
+[[noreturn]] inline void throw_unexpected(const Page& page) {
+  throw_damaged(page.id(), page.kind() == PageKind::partial_leaf
+                               ? "it stands for a leaf that could not be read"
+                               : "it is not the kind of page expected here");
+}
+
+// Runs a step that changes nothing before it fails. Returns the damage that it met, if any.
+template <typename Step>
+std::optional<Error> damage_in(const Step& step) {
+  try {
+    step();
+    return std::nullopt;
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::corruption) throw;
+    return error;
+  }
+}
+
 constexpr Priority usual_priority(PageKind kind) {
   return kind == PageKind::inner ? Priority::upper : Priority::normal;
 }
@@ -87,7 +112,13 @@ class Pages {
   Page read(PageId id, PageKind kind) const { return read(id, kind, usual_priority(kind)); }
   Page read(PageId id, PageKind kind, Priority priority) const {
     Page page(id, pool_->read(id, priority));
-    if (page.kind() != kind) throw_damaged(id, "it is not the kind of page expected here");
+    if (page.kind() != kind) throw_unexpected(page);
+    return page;
+  }
+  // For a caller that knows what to do with a partial leaf.
+  Page read_any_leaf(PageId id, Priority priority = Priority::normal) const {
+    Page page(id, pool_->read(id, priority));
+    if (!is_leaf(page.kind())) throw_unexpected(page);
     return page;
   }
   bool in_pool(PageId id) const { return pool_->peek(id) != nullptr; }

@@ -33,6 +33,7 @@ SlotMap::SlotMap(storage::Device& device, const storage::PageCodec& codec, const
     throw Error(ErrorCode::corruption, "the header is damaged: its page count is impossible");
   }
   groups_.resize(storage::divide_up(header.file_pages, group_pages_));
+  released_.reserve(max_released);
 }
 
 std::uint32_t SlotMap::map_page(std::uint32_t index, bool second_copy) const {
@@ -45,9 +46,8 @@ SlotMap::Group& SlotMap::group(std::uint32_t index) {
   if (index < groups_.size() && groups_[index]) return *groups_[index];
   auto loaded = std::make_unique<Group>();
   loaded->live.resize(words_);
-  loaded->is_stored = index * group_pages_ < durable_.file_pages;
-  if (loaded->is_stored) read_group(index, *loaded);
-  loaded->live[0] |= (Word{1} << (first_tree_page(index) - index * group_pages_)) - 1;
+  if (is_stored(index)) std::copy_n(read_group(index), words_, loaded->live.begin());
+  loaded->live[0] |= own_bits(index);
   loaded->held = loaded->durable = loaded->live;
   groups_.resize(std::max(group_count(), index + 1));
   groups_[index] = std::move(loaded);
@@ -55,17 +55,17 @@ SlotMap::Group& SlotMap::group(std::uint32_t index) {
   return *groups_[index];
 }
 
-void SlotMap::read_group(std::uint32_t index, Group& into) {
+const SlotMap::Word* SlotMap::read_group(std::uint32_t index) {
   const PageId page{map_page(index, flag(durable_.group_in_second_copy, index))};
   device_.read(number(page) * buffer_.size(), buffer_.span());
   codec_.verify(page, buffer_.span());
   if (kind_of(buffer_.data()) != PageKind::slot_map) throw_damaged(page, "it is not a bitmap");
-  std::memcpy(into.live.data(), buffer_.data() + page_layout::body, words_ * sizeof(Word));
+  return reinterpret_cast<const Word*>(buffer_.data() + page_layout::body);
 }
 
-SlotMap::Bit SlotMap::bit(PageId page) {
+SlotMap::Bit SlotMap::bit(PageId page) const noexcept {
   const std::uint32_t within = number(page) % group_pages_;
-  return {group(number(page) / group_pages_), within / word_bits, Word{1} << within % word_bits};
+  return {*groups_[number(page) / group_pages_], within / word_bits, Word{1} << within % word_bits};
 }
 
 std::uint32_t SlotMap::lowest_free() {
@@ -111,34 +111,36 @@ void SlotMap::grow(std::uint32_t pages) {
   }
 }
 
-void SlotMap::allocate_from(std::uint32_t page) {
+void SlotMap::allocate_from(std::uint32_t page) noexcept {
   released_.clear();
   search_from_ = floor_ = page;
 }
 
-void SlotMap::retire(PageId page) {
+void SlotMap::require_live(PageId page) {
   const std::uint32_t index = number(page) / group_pages_;
   if (index < groups_.size() && number(page) >= first_tree_page(index)) {
-    if (const Bit at = bit(page); (at.group.live[at.word] & at.mask) != 0) {
-      at.group.live[at.word] &= ~at.mask;
-      return;
-    }
+    group(index);
+    if (const Bit at = bit(page); (at.group.live[at.word] & at.mask) != 0) return;
   }
   throw_damaged(page, "the tree refers to it, but it is marked as free");
 }
 
-void SlotMap::revive(PageId page) {
+void SlotMap::retire(PageId page) noexcept {
+  const Bit at = bit(page);
+  at.group.live[at.word] &= ~at.mask;
+}
+
+void SlotMap::revive(PageId page) noexcept {
   const Bit at = bit(page);
   at.group.live[at.word] |= at.mask;
 }
 
-bool SlotMap::release(PageId page) {
+bool SlotMap::release(PageId page) noexcept {
   const Bit at = bit(page);
   if ((at.group.held[at.word] & at.mask) == 0) return false;
   at.group.live[at.word] &= ~at.mask;
   at.group.held[at.word] &= ~at.mask;
   if ((at.group.durable[at.word] & at.mask) != 0 || number(page) < floor_) return true;
-  constexpr std::size_t max_released = 8192;
   if (released_.size() < max_released) {
     released_.push_back(page);
   } else {
@@ -162,9 +164,11 @@ void SlotMap::for_each_live(const std::function<void(PageId)>& visit) {
 // One past the last tree page whose bit is set.
 std::uint32_t SlotMap::end_of(std::vector<Word> Group::*bits) {
   for (std::uint32_t index = group_count(); index-- > 0;) {
-    const std::vector<Word>& words = group(index).*bits;
+    if (!groups_[index] && !is_stored(index)) continue;
+    if (!groups_[index] && !is_stored(index + 1)) return durable_.file_pages;
+    const Word* words = groups_[index] ? ((*groups_[index]).*bits).data() : read_group(index);
     std::uint32_t word = words_ - 1;
-    while (words[word] == 0) --word;  // The group's own bitmaps stop it.
+    while (word > 0 && words[word] == 0) --word;
     const std::uint32_t end = index * group_pages_ + word * word_bits + std::bit_width(words[word]);
     if (end > first_tree_page(index)) return end;
   }
@@ -178,37 +182,45 @@ void SlotMap::store(Header& header) {
       set_flag(header.group_full, index, false);
       continue;
     }
-    if (!groups_[index] && index * group_pages_ < durable_.file_pages) continue;
-    const Group& bits = group(index);
-    if (bits.is_stored && bits.live == bits.durable) continue;
-    const bool second_copy = !flag(durable_.group_in_second_copy, index);
-    const PageId page{map_page(index, second_copy)};
-    stamp_page(buffer_.data(), PageKind::slot_map, header.generation);
-    std::memcpy(buffer_.data() + page_layout::body, bits.live.data(), words_ * sizeof(Word));
-    codec_.seal(page, buffer_.span());
-    device_.write(number(page) * buffer_.size(), buffer_.span());
-    set_flag(header.group_in_second_copy, index, second_copy);
-    set_flag(header.group_full, index,
-             std::all_of(bits.live.begin(), bits.live.end(), [](Word word) { return ~word == 0; }));
+    const Group* bits = groups_[index].get();
+    if (!is_stored(index) || (bits != nullptr && bits->live != bits->durable)) {
+      write_group(index, header);
+    }
   }
 }
 
-void SlotMap::stored(const Header& header) {
+// A group that was never loaded is a new and empty one.
+void SlotMap::write_group(std::uint32_t index, Header& header) {
+  const std::span words(reinterpret_cast<Word*>(buffer_.data() + page_layout::body), words_);
+  if (groups_[index]) {
+    std::copy_n(groups_[index]->live.begin(), words_, words.begin());
+  } else {
+    std::fill(words.begin(), words.end(), 0);
+    words[0] = own_bits(index);
+  }
+  const bool second_copy = !flag(durable_.group_in_second_copy, index);
+  const PageId page{map_page(index, second_copy)};
+  stamp_page(buffer_.data(), PageKind::slot_map, header.generation);
+  codec_.seal(page, buffer_.span());
+  device_.write(number(page) * buffer_.size(), buffer_.span());
+  set_flag(header.group_in_second_copy, index, second_copy);
+  set_flag(header.group_full, index,
+           std::all_of(words.begin(), words.end(), [](Word word) { return ~word == 0; }));
+}
+
+void SlotMap::stored(const Header& header) noexcept {
   durable_ = header;
   allocate_from(0);
-  for (std::uint32_t index = 0; index < group_count(); ++index) {
-    std::unique_ptr<Group>& bits = groups_[index];
-    if (!bits) continue;
-    bits->durable = bits->live;
-    bits->is_stored = index * group_pages_ < header.file_pages;
+  for (const std::unique_ptr<Group>& bits : groups_) {
+    if (bits) std::copy_n(bits->live.begin(), words_, bits->durable.begin());
   }
 }
 
-void SlotMap::trim_if_possible() {
+void SlotMap::trim_if_possible() noexcept {
   try {
     trim();
-  } catch (const Error& error) {
-    storage::log(LogLevel::info, error.what());
+  } catch (const std::exception& error) {
+    storage::log(LogLevel::info, {error.what()});
   }
 }
 

@@ -10,6 +10,7 @@
 //  1. A live page is held. The headers and bitmaps are always live.
 //  2. Only a page that is neither held nor durable is handed out.
 //  3. A page that is handed out lies inside the file, on space that the file system has granted.
+//  4. A group is loaded before any of its bits changes, so what follows a change needs no memory.
 #pragma once
 
 #include <functional>
@@ -20,22 +21,19 @@
 
 namespace belga::store {
 
-struct Extent {
-  std::uint32_t first;
-  std::uint32_t count;
-};
-
 class SlotMap {
  public:
   SlotMap(storage::Device& device, const storage::PageCodec& codec, const Header& header);
 
   PageId allocate();
   // Nothing below this page is handed out until the next checkpoint.
-  void allocate_from(std::uint32_t page);
-  void retire(PageId page);  // No longer live.
-  void revive(PageId page);  // Undoes retire.
+  void allocate_from(std::uint32_t page) noexcept;
+  void require_live(PageId page);
+  // These three are for a page that was allocated or required before.
+  void retire(PageId page) noexcept;  // No longer live.
+  void revive(PageId page) noexcept;  // Undoes retire.
   // No longer live or held. False if it was not held.
-  bool release(PageId page);
+  bool release(PageId page) noexcept;
 
   // The live pages of the tree, in order.
   void for_each_live(const std::function<void(PageId)>& visit);
@@ -43,11 +41,11 @@ class SlotMap {
   // Writes the changed bitmaps beside the current ones, and notes them in `header`.
   void store(Header& header);
   // That header is now durable.
-  void stored(const Header& header);
+  void stored(const Header& header) noexcept;
   // Cuts the file after its last page in use.
   void trim();
   // The same, where a failure must not hide the outcome of what went before.
-  void trim_if_possible();
+  void trim_if_possible() noexcept;
 
   // The headers and bitmaps in a file of this size.
   std::uint64_t own_pages(std::uint64_t file_pages) const {
@@ -58,11 +56,11 @@ class SlotMap {
  private:
   using Word = std::uint64_t;
   static constexpr std::uint32_t word_bits = 64;
+  static constexpr std::size_t max_released = 8192;
   struct Group {
     std::vector<Word> live;
     std::vector<Word> held;
     std::vector<Word> durable;
-    bool is_stored;
   };
   struct Bit {
     Group& group;
@@ -70,11 +68,17 @@ class SlotMap {
     Word mask;
   };
 
-  Bit bit(PageId page);
+  Bit bit(PageId page) const noexcept;
   Group& group(std::uint32_t index);
-  void read_group(std::uint32_t index, Group& into);
+  // A group's bits as the last checkpoint has them. They last until the next transfer.
+  const Word* read_group(std::uint32_t index);
+  void write_group(std::uint32_t index, Header& header);
+  bool is_stored(std::uint32_t index) const { return index * group_pages_ < durable_.file_pages; }
   std::uint32_t map_page(std::uint32_t index, bool second_copy) const;
   std::uint32_t first_tree_page(std::uint32_t index) const { return map_page(index, true) + 1; }
+  Word own_bits(std::uint32_t index) const {
+    return (Word{1} << (first_tree_page(index) - index * group_pages_)) - 1;
+  }
   std::uint32_t group_count() const { return static_cast<std::uint32_t>(groups_.size()); }
   std::uint32_t lowest_free();
   std::uint32_t end_of(std::vector<Word> Group::*bits);

@@ -1,61 +1,85 @@
 #include "store/file/versions.hpp"
 
+#include <bit>
+
 namespace belga::store {
 
-Version Versions::hold_snapshot() {
+void Versions::hold(Hold& newest) noexcept {
   const std::lock_guard lock(mutex_);
-  ++snapshots_[generation_].users;
-  return {root_.load(), generation_};
+  append(newest, generation_);
 }
 
-void Versions::drop_snapshot(Generation generation) {
+void Versions::drop(Hold& held) noexcept {
   const std::lock_guard lock(mutex_);
-  const auto held = snapshots_.find(generation);
-  if (--held->second.users > 0) return;
-  waiting_.insert(waiting_.begin(), held->second.pages.begin(), held->second.pages.end());
-  snapshots_.erase(held);
+  unlink(held);
 }
 
-void Versions::publish(Version version, bool records_changed, std::span<const Replaced> replaced) {
-  const std::lock_guard lock(mutex_);
-  if (records_changed) ++changes_;
-  root_ = version.root;
-  if (records_changed) ++changes_;
+void Versions::append(Hold& newest, Generation generation) noexcept {
+  newest.version_ = {roots_[generation % 2], generation};
+  newest.newer_ = nullptr;
+  newest.older_ = std::exchange(newest_, &newest);
+  if (newest.older_ != nullptr) newest.older_->newer_ = &newest;
+}
+
+void Versions::unlink(Hold& held) noexcept {
+  Hold* const older = held.older_;
+  while (!held.kept_.empty() &&
+         (older == nullptr || held.kept_.youngest() > older->version_.generation)) {
+    unreachable_.push(held.kept_.pop());
+  }
+  (held.newer_ != nullptr ? held.newer_->older_ : newest_) = older;
+  if (older == nullptr) return;
+  older->newer_ = held.newer_;
+  older->kept_.take_all(held.kept_);
+}
+
+void Versions::start_at(Version version) noexcept {
+  roots_[version.generation % 2] = version.root;
   generation_ = version.generation;
-  for (const Replaced& each : replaced) waiting_.push_back({each, generation_, epoch_.load()});
 }
 
-// Readers count themselves in the phase of the epoch that they saw. Two steps find each phase
-// empty once, so every reader from before them has gone.
-void Versions::try_next_epoch() {
-  const std::uint64_t next = epoch_.load() + 1;
-  for (const Readers& readers : readers_) {
-    if (readers.in_phase[next % 2].load() != 0) return;
+void Versions::drop_finished_readers() noexcept {
+  for (std::uint64_t left = slots_held_; left != 0; left &= left - 1) {
+    const int index = std::countr_zero(left);
+    if (slots_[index].generation.load() == slot_holds_[index].version_.generation) continue;
+    unlink(slot_holds_[index]);
+    slots_held_ &= ~(std::uint64_t{1} << index);
   }
-  epoch_ = next;
 }
 
-bool Versions::keep_for_snapshot(const Waiting& waiting) {
-  const auto held = snapshots_.lower_bound(waiting.replaced.born);
-  if (held == snapshots_.end() || held->first >= waiting.replaced_in) return false;
-  held->second.pages.push_back(waiting);
-  return true;
-}
-
-bool Versions::waits_for_readers() {
+RetiredList Versions::publish(PageId root, Records records, RetiredList replaced) noexcept {
   const std::lock_guard lock(mutex_);
-  return !waiting_.empty();
-}
+  const Generation last = generation_;
+  if (records == Records::changed) ++changes_;
+  start_at({root, last + 1});
+  if (records == Records::changed) ++changes_;
 
-void Versions::reclaim(const std::function<void(Extent)>& release) {
-  const std::lock_guard lock(mutex_);
-  if (waiting_.empty()) return;
-  try_next_epoch();
-  try_next_epoch();
-  while (!waiting_.empty() && waiting_.front().epoch + 2 <= epoch_.load()) {
-    if (!keep_for_snapshot(waiting_.front())) release(waiting_.front().replaced.pages);
-    waiting_.pop_front();
+  drop_finished_readers();
+  for (std::uint64_t left = slots_used_ & ~slots_held_; left != 0; left &= left - 1) {
+    const int index = std::countr_zero(left);
+    if (slots_[index].generation.load() != last) continue;
+    append(slot_holds_[index], last);
+    slots_held_ |= std::uint64_t{1} << index;
   }
+  while (!replaced.empty()) {
+    Retired& each = replaced.pop();
+    const bool is_held = newest_ != nullptr && newest_->version_.generation >= each.born;
+    is_held ? newest_->kept_.push(each) : unreachable_.push(each);
+  }
+  return std::exchange(unreachable_, {});
+}
+
+void Versions::forget_pages() noexcept {
+  const std::lock_guard lock(mutex_);
+  for (Hold* held = newest_; held != nullptr; held = held->older_) held->kept_ = {};
+  unreachable_ = {};
+  changes_ += 2;
+}
+
+RetiredList Versions::collect() noexcept {
+  const std::lock_guard lock(mutex_);
+  drop_finished_readers();
+  return std::exchange(unreachable_, {});
 }
 
 }  // namespace belga::store

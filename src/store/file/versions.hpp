@@ -1,92 +1,127 @@
 // The committed versions of the tree, and who may still be reading each.
 //
 // A commit never changes a page that a reader can reach: it writes copies and publishes a new
-// root. The pages that it replaced wait here until nobody can reach them.
+// root. A page that it replaced is kept exactly while a version from its birth on is held.
 //
 // Invariants:
-//  1. A replaced page is kept until every reader that began before the commit has finished.
-//  2. It is also kept while a snapshot exists whose generation lies in [born, replaced).
+//  1. The holds are listed by generation. A kept page is with the newest hold that can reach it.
+//  2. A short reader names its generation in a slot, and then checks that it is still the newest;
+//     a commit moves the generation on, and then reads the slots. One sees the other.
+//  3. Nothing here allocates.
 #pragma once
 
-#include <deque>
-#include <map>
 #include <mutex>
 
-#include "store/file/slot_map.hpp"
+#include "store/file/retired.hpp"
 
 namespace belga::store {
-
-struct Replaced {
-  Extent pages;
-  Generation born;
-};
 
 struct Version {
   PageId root = no_page;
   Generation generation = 0;
 };
 
+enum class Records { unchanged, changed };
+
 class Versions {
  public:
-  // Keeps the newest version readable for the length of one short operation.
-  class Reading {
+  // Keeps one version readable, from hold() until drop().
+  class Hold {
    public:
-    explicit Reading(const Versions& versions)
-        : count_(versions.readers_[storage::thread_stripe() % stripes]
-                     .in_phase[versions.epoch_.load(std::memory_order_relaxed) % 2]) {
-      ++count_;
-      root_ = versions.root_.load();
-    }
-    ~Reading() { count_.fetch_sub(1, std::memory_order_release); }
-    Reading(const Reading&) = delete;
-    Reading& operator=(const Reading&) = delete;
-
-    PageId root() const { return root_; }
+    Hold() = default;
+    Hold(const Hold&) = delete;
+    Hold& operator=(const Hold&) = delete;
+    const Version& version() const { return version_; }
 
    private:
-    std::atomic<std::uint32_t>& count_;
-    PageId root_;
+    friend class Versions;
+    Version version_;
+    RetiredHeap kept_;
+    Hold* older_ = nullptr;
+    Hold* newer_ = nullptr;
+  };
+
+  // The same for the length of one call, and as a rule without a lock.
+  class Reading {
+   public:
+    explicit Reading(Versions& versions) noexcept;
+    ~Reading() {
+      slot_ != nullptr ? slot_->store(free_slot, std::memory_order_release) : versions_.drop(hold_);
+    }
+    PageId root() const { return hold_.version_.root; }
+
+   private:
+    Versions& versions_;
+    std::atomic<Generation>* slot_;
+    Hold hold_;
   };
 
   // Moves whenever records change; odd while they are changing.
   std::uint64_t changes() const { return changes_.load(); }
-  void count_change() { changes_ += 2; }
 
-  Version hold_snapshot();
-  void drop_snapshot(Generation generation);
+  void hold(Hold& newest) noexcept;
+  void drop(Hold& held) noexcept;
 
   // These are the writer's.
-  bool waits_for_readers();
-  void publish(Version version, bool records_changed, std::span<const Replaced> replaced);
-  void reclaim(const std::function<void(Extent)>& release);
+  void start_at(Version version) noexcept;
+  // The next generation. Returns the pages that nobody can reach any more.
+  RetiredList publish(PageId root, Records records, RetiredList replaced) noexcept;
+  RetiredList collect() noexcept;
+  // For closing. It counts as a change, which sends every cursor to its slow path.
+  void forget_pages() noexcept;
+  bool waits_for_readers() const { return slots_held_ != 0; }
 
  private:
-  static constexpr unsigned stripes = 16;
-  struct alignas(storage::cache_line_bytes) Readers {
-    std::array<std::atomic<std::uint32_t>, 2> in_phase = {};
-  };
-  struct Waiting {
-    Replaced replaced;
-    Generation replaced_in;
-    std::uint64_t epoch;
+  static constexpr unsigned slot_count = 64;
+  static constexpr Generation free_slot = UINT64_MAX;
+  struct alignas(storage::cache_line_bytes) Slot {
+    std::atomic<Generation> generation{free_slot};
   };
 
-  void try_next_epoch();
-  bool keep_for_snapshot(const Waiting& waiting);
+  std::atomic<Generation>* claim_slot(Generation generation) noexcept;
+  void append(Hold& newest, Generation generation) noexcept;
+  void unlink(Hold& held) noexcept;
+  void drop_finished_readers() noexcept;
 
-  mutable std::array<Readers, stripes> readers_;
-  std::atomic<PageId> root_{no_page};
-  std::atomic<std::uint64_t> epoch_{0};
+  std::array<Slot, slot_count> slots_;
+  std::atomic<std::uint64_t> slots_used_{0};  // A bit for each that a reader has ever taken.
+  std::atomic<Generation> generation_{0};
+  std::array<std::atomic<PageId>, 2> roots_ = {no_page, no_page};  // By the generation's parity.
   std::atomic<std::uint64_t> changes_{0};
 
   alignas(storage::cache_line_bytes) std::mutex mutex_;
-  Generation generation_ = 0;
-  struct Held {
-    std::size_t users = 0;
-    std::vector<Waiting> pages;
-  };
-  std::map<Generation, Held> snapshots_;
-  std::deque<Waiting> waiting_;
+  Hold* newest_ = nullptr;
+  RetiredList unreachable_;
+  // For short readers that a commit has overtaken, and a bit for each that is in the list.
+  std::array<Hold, slot_count> slot_holds_;
+  std::uint64_t slots_held_ = 0;
 };
+
+inline std::atomic<Generation>* Versions::claim_slot(Generation generation) noexcept {
+  const unsigned first = storage::thread_stripe();
+  for (unsigned tried = 0; tried < slot_count; ++tried) {
+    const unsigned index = (first + tried) % slot_count;
+    const std::uint64_t bit = std::uint64_t{1} << index;
+    if ((slots_used_.load() & bit) == 0) slots_used_ |= bit;
+    Generation expected = free_slot;
+    std::atomic<Generation>& slot = slots_[index].generation;
+    if (slot.compare_exchange_strong(expected, generation)) return &slot;
+  }
+  return nullptr;
+}
+
+inline Versions::Reading::Reading(Versions& versions) noexcept : versions_(versions) {
+  Generation generation = versions.generation_.load();
+  slot_ = versions.claim_slot(generation);
+  if (slot_ == nullptr) {
+    versions.hold(hold_);
+    return;
+  }
+  for (;; slot_->store(generation)) {
+    hold_.version_ = {versions.roots_[generation % 2].load(), generation};
+    generation = versions.generation_.load();
+    if (generation == hold_.version_.generation) return;
+  }
+}
 
 }  // namespace belga::store

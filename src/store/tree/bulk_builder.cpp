@@ -9,8 +9,8 @@ namespace {
 
 class LeafStream {
  public:
-  LeafStream(Transaction& transaction, const RecordSource& records)
-      : transaction_(transaction), pages_(transaction.pages()), records_(records) {
+  LeafStream(Draft& draft, const RecordSource& records)
+      : draft_(draft), pages_(draft.pages()), records_(records) {
     advance();
   }
 
@@ -21,7 +21,7 @@ class LeafStream {
     }
     if (leaves_ > 0) separator = shortest_separator(items_.back().key, pending_->key);
     gather();
-    Page page = transaction_.allocate(PageKind::leaf);
+    Page page = draft_.allocate(PageKind::leaf);
     write_node({page.mutable_body(), pages_.body_bytes()}, {}, items_);
     page.release();
     leaf = page.id();
@@ -34,7 +34,7 @@ class LeafStream {
   void advance() {
     const std::optional<Record> record = records_();
     pending_.reset();
-    if (record) pending_ = leaf_item(transaction_, record->key, record->value, reference_);
+    if (record) pending_ = leaf_item(draft_, record->key, record->value, reference_);
   }
 
   // Takes records until the next would not fit.
@@ -51,7 +51,7 @@ class LeafStream {
     }
   }
 
-  Transaction& transaction_;
+  Draft& draft_;
   const Pages& pages_;
   const RecordSource& records_;
   std::optional<Item> pending_;
@@ -64,11 +64,10 @@ class LeafStream {
 
 }  // namespace
 
-void build_tree(Transaction& transaction, const Directory& directory, const RecordSource& records) {
-  LeafStream stream(transaction, records);
-  directory.build(transaction, [&](std::string& separator, PageId& leaf) {
-    return stream.next(separator, leaf);
-  });
+void build_tree(Draft& draft, const Directory& directory, const RecordSource& records) {
+  LeafStream stream(draft, records);
+  directory.build(
+      draft, [&](std::string& separator, PageId& leaf) { return stream.next(separator, leaf); });
 }
 
 }  // namespace belga::store

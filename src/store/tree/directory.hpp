@@ -1,7 +1,7 @@
 // The part of an index above the leaves. Separators cut the key space into gaps, one per leaf.
 #pragma once
 
-#include "store/file/transaction.hpp"
+#include "store/file/draft.hpp"
 #include "store/tree/node.hpp"
 
 namespace belga::store {
@@ -50,13 +50,13 @@ class Directory {
                       Gap& gap) const = 0;
   virtual void walk(const Pages& pages, PageId root, DirectoryVisitor& visitor) const = 0;
 
-  virtual void build(Transaction& transaction, const LeafSource& leaves) const = 0;
+  virtual void build(Draft& draft, const LeafSource& leaves) const = 0;
   // Gives the gap of `key` another leaf.
-  virtual void assign(Transaction& transaction, std::string_view key, PageId leaf) const = 0;
+  virtual void assign(Draft& draft, std::string_view key, PageId leaf) const = 0;
   // Splits a gap; `leaf` takes the right part.
-  virtual void insert(Transaction& transaction, std::string_view separator, PageId leaf) const = 0;
+  virtual void insert(Draft& draft, std::string_view separator, PageId leaf) const = 0;
   // Joins two gaps, which keep the left one's leaf.
-  virtual void erase(Transaction& transaction, std::string_view separator) const = 0;
+  virtual void erase(Draft& draft, std::string_view separator) const = 0;
 };
 
 }  // namespace belga::store

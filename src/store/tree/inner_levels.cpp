@@ -108,45 +108,42 @@ void InnerLevels::walk(const Pages& pages, PageId root, DirectoryVisitor& visito
   while (!pending.empty()) {
     const Subtree at = std::move(pending.back());
     pending.pop_back();
-    try {
-      if (visitor.page(at.page, PageKind::inner)) visit_subtree(pages, at, visitor, pending);
-    } catch (const Error& error) {
-      if (error.code() != ErrorCode::corruption) throw;
-      visitor.problem(error.what());
-    }
+    if (!visitor.page(at.page, PageKind::inner)) continue;
+    const auto visit = [&] { visit_subtree(pages, at, visitor, pending); };
+    if (const std::optional<Error> damage = damage_in(visit)) visitor.problem(damage->what());
   }
 }
 
-void InnerLevels::build(Transaction& transaction, const LeafSource& leaves) const {
+void InnerLevels::build(Draft& draft, const LeafSource& leaves) const {
   std::string separator;
   Branch root;
   leaves(separator, root.first_child);
-  Page page = transaction.allocate(PageKind::inner);
-  root.write({page.mutable_body(), transaction.pages().body_bytes()}, 0, 1);
+  Page page = draft.allocate(PageKind::inner);
+  root.write({page.mutable_body(), draft.pages().body_bytes()}, 0, 1);
   page.release();
-  transaction.tree().root = page.id();
-  for (PageId leaf{}; leaves(separator, leaf);) insert(transaction, separator, leaf);
+  draft.tree().root = page.id();
+  for (PageId leaf{}; leaves(separator, leaf);) insert(draft, separator, leaf);
 }
 
-void InnerLevels::assign(Transaction& transaction, std::string_view key, PageId leaf) const {
-  TwigEditor(transaction, key).set_leaf(leaf);
+void InnerLevels::assign(Draft& draft, std::string_view key, PageId leaf) const {
+  TwigEditor(draft, key).set_leaf(leaf);
 }
 
-void InnerLevels::insert(Transaction& transaction, std::string_view separator, PageId leaf) const {
-  TwigEditor editor(transaction, separator);
+void InnerLevels::insert(Draft& draft, std::string_view separator, PageId leaf) const {
+  TwigEditor editor(draft, separator);
   if (editor.try_insert_in_place(leaf)) return;
   Branch& twig = editor.twig();
   const std::size_t index = twig.child_index(separator);
   twig.separators.insert(twig.separators.begin() + index,
                          separator_item(separator, leaf, editor.arena()));
-  const std::size_t body_bytes = transaction.pages().body_bytes();
+  const std::size_t body_bytes = draft.pages().body_bytes();
   drop_copies_to_fit(twig, body_bytes);
   const bool at_edge = editor.is_rightmost() && index + 1 == twig.separators.size();
   editor.save(at_edge && twig.size_bytes() > body_bytes ? std::optional(index + 1) : std::nullopt);
 }
 
-void InnerLevels::erase(Transaction& transaction, std::string_view separator) const {
-  TwigEditor editor(transaction, separator);
+void InnerLevels::erase(Draft& draft, std::string_view separator) const {
+  TwigEditor editor(draft, separator);
   Items& separators = editor.twig().separators;
   const Position at = search(separators, separator);
   if (!at.exact)

@@ -13,10 +13,10 @@ class InnerLevels final : public Directory {
               Gap& gap) const override;
   void walk(const Pages& pages, PageId root, DirectoryVisitor& visitor) const override;
 
-  void build(Transaction& transaction, const LeafSource& leaves) const override;
-  void assign(Transaction& transaction, std::string_view key, PageId leaf) const override;
-  void insert(Transaction& transaction, std::string_view separator, PageId leaf) const override;
-  void erase(Transaction& transaction, std::string_view separator) const override;
+  void build(Draft& draft, const LeafSource& leaves) const override;
+  void assign(Draft& draft, std::string_view key, PageId leaf) const override;
+  void insert(Draft& draft, std::string_view separator, PageId leaf) const override;
+  void erase(Draft& draft, std::string_view separator) const override;
 };
 
 }  // namespace belga::store

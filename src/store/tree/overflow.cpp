@@ -29,15 +29,15 @@ std::string_view bytes_of_ids(std::span<const PageId> ids) {
 }
 
 // The last list is written first, so that each knows its successor.
-PageId write_lists(Transaction& transaction, std::span<const PageId> ids) {
-  const std::size_t per_list = ids_per_list(transaction.pages());
+PageId write_lists(Draft& draft, std::span<const PageId> ids) {
+  const std::size_t per_list = ids_per_list(draft.pages());
   PageId next = no_page;
   while (!ids.empty()) {
     const std::size_t first = (ids.size() - 1) / per_list * per_list;
     std::string list(bytes_of_ids({&next, 1}));
     list += bytes_of_ids(ids.subspan(first));
-    const Page page = transaction.allocate(PageKind::overflow_list);
-    fill_body(page, transaction.pages().body_bytes(), list);
+    const Page page = draft.allocate(PageKind::overflow_list);
+    fill_body(page, draft.pages().body_bytes(), list);
     next = page.id();
     ids = ids.first(first);
   }
@@ -50,22 +50,22 @@ PageId write_lists(Transaction& transaction, std::span<const PageId> ids) {
 
 }  // namespace
 
-std::string write_overflow(Transaction& transaction, std::string_view value) {
-  const Pages& pages = transaction.pages();
+std::string write_overflow(Draft& draft, std::string_view value) {
+  const Pages& pages = draft.pages();
   const Priority priority = overflow_priority(pages, value.size());
   std::vector<PageId> ids;
   for (std::size_t at = 0; at < value.size(); at += pages.body_bytes()) {
-    const Page page = transaction.allocate(PageKind::overflow, priority);
+    const Page page = draft.allocate(PageKind::overflow, priority);
     fill_body(page, pages.body_bytes(), value.substr(at, pages.body_bytes()));
     ids.push_back(page.id());
     // Flushing merges neighbours into one call, where eviction would write them one by one.
     const std::size_t run = storage::read_ahead_limit(pages.pool().frames());
     if (priority == Priority::passing && run > 1 && ids.size() % run == 0) pages.pool().flush();
   }
-  if (ids.size() > max_direct_pages) ids = {write_lists(transaction, ids)};
+  if (ids.size() > max_direct_pages) ids = {write_lists(draft, ids)};
   std::string reference(reference_layout::ids, '\0');
   save<std::uint32_t>(reference.data() + reference_layout::length, value.size());
-  save<Generation>(reference.data() + reference_layout::generation, transaction.generation());
+  save<Generation>(reference.data() + reference_layout::generation, draft.generation());
   return reference.append(bytes_of_ids(ids));
 }
 
@@ -113,11 +113,13 @@ void read_overflow(const Pages& pages, std::string_view reference, std::string& 
   });
 }
 
-void free_overflow(Transaction& transaction, std::string_view reference) {
-  visit_overflow(transaction.pages(), reference, [&](std::span<const PageId> ids, PageKind kind) {
+// Pages that only a damaged list names stay allocated until the store is compacted.
+void free_overflow(Draft& draft, std::string_view reference) {
+  const auto free = [&](std::span<const PageId> ids, PageKind kind) {
     const auto born = load<Generation>(reference.data() + reference_layout::generation);
-    for (const PageId id : ids) transaction.free(id, kind, born);
-  });
+    for (const PageId id : ids) draft.free(id, kind, born);
+  };
+  damage_in([&] { visit_overflow(draft.pages(), reference, free); });
 }
 
 }  // namespace belga::store

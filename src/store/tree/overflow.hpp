@@ -3,14 +3,14 @@
 // chain of list pages, each holding the next list page's id and then as many ids as fit.
 #pragma once
 
-#include "store/file/transaction.hpp"
+#include "store/file/draft.hpp"
 
 namespace belga::store {
 
 // Returns the reference.
-std::string write_overflow(Transaction& transaction, std::string_view value);
+std::string write_overflow(Draft& draft, std::string_view value);
 void read_overflow(const Pages& pages, std::string_view reference, std::string& into);
-void free_overflow(Transaction& transaction, std::string_view reference);
+void free_overflow(Draft& draft, std::string_view reference);
 
 std::size_t overflow_length(std::string_view reference);
 // Visits each list page, and the value's pages a list at a time. No page is pinned meanwhile.

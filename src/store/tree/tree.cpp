@@ -6,9 +6,10 @@
 namespace belga::store {
 
 bool Tree::read_from_leaf(PageId leaf, std::string_view key, std::string& value) const {
-  Page page = pages_.read(leaf, PageKind::leaf);
+  Page page = pages_.read_any_leaf(leaf);
   const Node node(page.body());
   const Position at = node.search(key);
+  if (!at.exact && page.kind() == PageKind::partial_leaf) throw_unexpected(page);
   if (!at.exact) return false;
   const Cell cell = node.cell(at.index);
   if (cell.tag == Tag::value) {
@@ -26,7 +27,7 @@ bool Tree::lookup(PageId root, std::string_view key, std::string& value) const {
 }
 
 bool Tree::get(std::string_view key, std::string& value) {
-  const Versions::Reading reading(pager_.versions());
+  const Versions::Reading reading(versions_);
   return lookup(reading.root(), key, value);
 }
 
@@ -55,28 +56,24 @@ void Tree::with_leaves_fetched(PageId root, std::span<const std::string_view> ke
 
 void Tree::multi_get(std::span<const std::string_view> keys,
                      std::span<std::optional<std::string>> values) {
-  const Versions::Reading reading(pager_.versions());
+  const Versions::Reading reading(versions_);
   with_leaves_fetched(reading.root(), keys, [&](std::size_t i, bool /*fetched*/) {
     if (!lookup(reading.root(), keys[i], values[i].emplace())) values[i].reset();
   });
 }
 
 // In memory, the wait for the leaf is most of a write. From disk, looking ahead could evict.
-void Tree::expect_write(Transaction& transaction, std::string_view key) const {
-  if (transaction.tree().total_pages() > pages_.pool().frames() / 2) return;
-  pages_.pool().warm(directory_.find(pages_, transaction.tree().root, key));
+void Tree::expect_write(Draft& draft, std::string_view key) const {
+  if (draft.tree().total_pages() > pages_.pool().frames() / 2) return;
+  pages_.pool().warm(directory_.find(pages_, draft.tree().root, key));
 }
 
-void Tree::put(Transaction& transaction, std::string_view key, std::string_view value) {
-  Leaves(transaction, directory_).put(key, value);
+void Tree::put(Draft& draft, std::string_view key, std::string_view value) {
+  Leaves(draft, directory_).put(key, value);
 }
 
-void Tree::erase(Transaction& transaction, std::string_view key) {
-  Leaves(transaction, directory_).erase(key);
-}
+void Tree::erase(Draft& draft, std::string_view key) { Leaves(draft, directory_).erase(key); }
 
-void Tree::erase(Transaction& transaction, const Range& range) {
-  Leaves(transaction, directory_).erase(range);
-}
+void Tree::erase(Draft& draft, const Range& range) { Leaves(draft, directory_).erase(range); }
 
 }  // namespace belga::store

@@ -7,8 +7,11 @@ namespace belga::store {
 // An index of the store. As it stands this is the `btree`; the other two refine it.
 class Tree {
  public:
-  Tree(Pager& pager, std::unique_ptr<const Directory> directory)
-      : pager_(pager), pages_(pager.pages()), owned_directory_(std::move(directory)) {}
+  Tree(Writer& writer, std::unique_ptr<const Directory> directory)
+      : writer_(writer),
+        versions_(writer.pager().versions()),
+        pages_(writer.pager().pages()),
+        owned_directory_(std::move(directory)) {}
   virtual ~Tree() = default;
 
   const Pages& pages() const { return pages_; }
@@ -24,12 +27,12 @@ class Tree {
   virtual void note_scan(const Gap& /*gap*/) {}
 
   // A hint that this key will be written soon.
-  void expect_write(Transaction& transaction, std::string_view key) const;
-  virtual void put(Transaction& transaction, std::string_view key, std::string_view value);
-  virtual void erase(Transaction& transaction, std::string_view key);
-  virtual void erase(Transaction& transaction, const Range& range);
+  void expect_write(Draft& draft, std::string_view key) const;
+  virtual void put(Draft& draft, std::string_view key, std::string_view value);
+  virtual void erase(Draft& draft, std::string_view key);
+  virtual void erase(Draft& draft, const Range& range);
   // Called with the writer's lock, after opening and after each commit of records.
-  virtual void committed() {}
+  virtual void committed() noexcept {}
 
   virtual std::uint64_t path_switches() const { return 0; }
 
@@ -41,7 +44,8 @@ class Tree {
   void with_leaves_fetched(PageId root, std::span<const std::string_view> keys,
                            const std::function<void(std::size_t, bool)>& look_up) const;
 
-  Pager& pager_;
+  Writer& writer_;
+  Versions& versions_;
   const Pages& pages_;
   std::unique_ptr<const Directory> owned_directory_;
   const Directory& directory_ = *owned_directory_;

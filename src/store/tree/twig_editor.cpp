@@ -16,17 +16,17 @@ void set_child_in_place(const Page& page, std::size_t body_bytes, std::size_t in
 
 }  // namespace
 
-TwigEditor::TwigEditor(Transaction& transaction, std::string_view key)
-    : transaction_(transaction), pages_(transaction.pages()), key_(key) {
+TwigEditor::TwigEditor(Draft& draft, std::string_view key)
+    : draft_(draft), pages_(draft.pages()), key_(key) {
   const auto remember = [this](const Page& page, std::size_t index) {
     path_[depth_++] = {page.id(), index};
     rightmost_ = rightmost_ && index + 1 == InnerPage(page.body()).children();
   };
-  current_ = descend_to_twig(pages_, transaction.tree().root, key, remember).id();
+  current_ = descend_to_twig(pages_, draft.tree().root, key, remember).id();
 }
 
 void TwigEditor::set_leaf(PageId leaf) {
-  Page page = transaction_.edit(pages_.read(current_, PageKind::inner));
+  Page page = draft_.edit(pages_.read(current_, PageKind::inner));
   set_child_in_place(page, pages_.body_bytes(), InnerPage(page.body()).child_index(key_), leaf);
   page.release();
   relink(page.id());
@@ -40,22 +40,22 @@ bool TwigEditor::try_insert_in_place(PageId leaf) {
     return false;
   }
   const std::size_t index = inner.child_index(key_);
-  page = transaction_.edit(std::move(page));
+  page = draft_.edit(std::move(page));
   NodeEditor({page.mutable_body(), pages_.body_bytes()}).insert(index, item);
   page.release();
   relink(page.id());
   return true;
 }
 
-// A page that this transaction already owned keeps its id, and its ancestors need nothing.
+// A page that this draft already owned keeps its id, and its ancestors need nothing.
 void TwigEditor::relink(PageId child) {
   for (; child != current_ && depth_ > 0; --depth_) {
     current_ = path_[depth_ - 1].page;
-    const Page page = transaction_.edit(pages_.read(current_, PageKind::inner));
+    const Page page = draft_.edit(pages_.read(current_, PageKind::inner));
     set_child_in_place(page, pages_.body_bytes(), path_[depth_ - 1].index, child);
     child = page.id();
   }
-  if (depth_ == 0) transaction_.tree().root = child;
+  if (depth_ == 0) draft_.tree().root = child;
 }
 
 Branch TwigEditor::decode(PageId page) {
@@ -73,9 +73,11 @@ bool TwigEditor::absorb_sibling() {
   Branch parent = decode(above.page);
   if (parent.children() < 2) return false;
   const bool from_right = above.index + 1 < parent.children();
-  absorbed_ = parent.child(from_right ? above.index + 1 : --above.index);
+  absorbed_ = parent.child(from_right ? above.index + 1 : above.index - 1);
+  const unsigned level = twig().level;
+  if (damage_in([&] { read_inner(pages_, absorbed_, level); })) return false;
   Branch sibling = decode(absorbed_);
-  if (sibling.level != twig().level) throw_damaged(absorbed_, "it is at the wrong level");
+  if (!from_right) --above.index;
   if (!from_right) std::swap(sibling, *branch_);
   branch_->append(parent.separators[above.index].key, std::move(sibling), arena_);
   parent.separators.erase(parent.separators.begin() + above.index);
@@ -104,8 +106,8 @@ Items TwigEditor::write_parts(std::optional<std::size_t> cut) {
   std::size_t first = 0;
   for (const std::size_t end : ends) {
     const Page page = first == 0 && current_ != no_page
-                          ? transaction_.overwrite(pages_.read(current_, PageKind::inner))
-                          : transaction_.allocate(PageKind::inner);
+                          ? draft_.overwrite(pages_.read(current_, PageKind::inner))
+                          : draft_.allocate(PageKind::inner);
     branch.write({page.mutable_body(), pages_.body_bytes()}, first, end);
     parts.push_back(
         separator_item(first == 0 ? "" : branch.separators[first - 1].key, page.id(), arena_));
@@ -117,12 +119,12 @@ Items TwigEditor::write_parts(std::optional<std::size_t> cut) {
 void TwigEditor::save(std::optional<std::size_t> cut) {
   for (;;) {
     if (depth_ == 0 && twig().children() == 1 && twig().level > twig_level) {
-      transaction_.free(pages_.read(current_, PageKind::inner));
-      transaction_.tree().root = twig().first_child;
+      draft_.free(pages_.read(current_, PageKind::inner));
+      draft_.tree().root = twig().first_child;
       return;
     }
     const bool merged = parent_.has_value();
-    if (merged) transaction_.free(pages_.read(absorbed_, PageKind::inner));
+    if (merged) draft_.free(pages_.read(absorbed_, PageKind::inner));
     const Items parts = write_parts(cut);
     const auto first_part = load<PageId>(parts[0].payload.data());
     if (parts.size() == 1 && !merged) return relink(first_part);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "store/file/transaction.hpp"
+#include "store/file/draft.hpp"
 #include "store/tree/inner_page.hpp"
 
 namespace belga::store {
@@ -35,7 +35,7 @@ inline Page descend_to_twig(const Pages& pages, PageId root, std::string_view ke
 // One change to the twig that covers a key, carried up to the root: copies, splits and merges.
 class TwigEditor {
  public:
-  TwigEditor(Transaction& transaction, std::string_view key);
+  TwigEditor(Draft& draft, std::string_view key);
 
   // Either of these is the whole change.
   void set_leaf(PageId leaf);
@@ -45,7 +45,8 @@ class TwigEditor {
   Branch& twig();
   Arena& arena() { return arena_; }
   bool is_rightmost() const { return rightmost_; }
-  // Takes in a neighbour under the same parent, the right one if there is one.
+  // Takes in a neighbour under the same parent, the right one if there is one, unless it is
+  // damaged.
   bool absorb_sibling();
   // Splits at `cut` if given, and wherever else it must.
   void save(std::optional<std::size_t> cut = std::nullopt);
@@ -63,7 +64,7 @@ class TwigEditor {
   void relink(PageId child);
   void merge_if_small();
 
-  Transaction& transaction_;
+  Draft& draft_;
   const Pages& pages_;
   std::string_view key_;
   std::array<Step, max_level> path_;  // The pages above the current one.

@@ -42,8 +42,14 @@ class LoadTarget {
 
   // Done while the lock is held. The store is empty unless another process made it meanwhile.
   void remove_if_new() {
+    if (existed_ || !db_ || db_->scan().valid()) return;
     std::error_code ignored;
-    if (!existed_ && db_ && !db_->scan().valid()) std::filesystem::remove(target_.path, ignored);
+    std::filesystem::remove(target_.path, ignored);
+    try {
+      db_->close();
+    } catch (const Error&) {
+      // It only says that the file is gone.
+    }
   }
 
  private:

@@ -6,7 +6,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/output.hpp"
 #include "cli/store_target.hpp"
-#include "store/batch.hpp"
+#include "store/engine/batch.hpp"
 #include "trace/escape.hpp"
 #include "trace/input/input.hpp"
 

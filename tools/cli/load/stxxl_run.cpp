@@ -3,22 +3,12 @@
 #undef STXXL_PARALLEL_MODE_EXPLICIT
 #define STXXL_PARALLEL_MODE_EXPLICIT 0
 
-#include <unistd.h>
-
 #include <array>
-#include <cerrno>
-#include <cstdlib>
 #include <limits>
 #include <stxxl/sorter>
-#include <system_error>
 
 #include "cli/load/run.hpp"
-#include "storage/log.hpp"
-
-// Takes the place of the library's own, which prints banners on standard output.
-void stxxl::print_msg(const char* /*label*/, const std::string& msg, unsigned /*flags*/) {
-  belga::storage::log(belga::LogLevel::debug, msg);
-}
+#include "cli/load/sort_disk.hpp"
 
 namespace belga::cli {
 namespace {
@@ -47,19 +37,6 @@ struct EntryOrder {
   Entry max_value() const { return {last, 0, 0, 0, {}}; }
 };
 
-// STXXL gives the cause of a failed transfer only as the end of a long text.
-template <typename Step>
-auto reporting_scratch_errors(const Step& step) {
-  try {
-    return step();
-  } catch (const stxxl::io_error& error) {
-    std::string_view text = error.what();
-    text = text.substr(0, text.rfind(": iostream error"));
-    throw Error(ErrorCode::io, "cannot sort in the scratch directory (see --scratch):" +
-                                   std::string(text.substr(text.rfind(':') + 1)));
-  }
-}
-
 template <std::size_t ItemBytes>
 class StxxlRun : public Run {
  public:
@@ -85,17 +62,20 @@ class StxxlRun : public Run {
                 {}};
     std::copy(item.payload.begin(), item.payload.end(),
               std::copy(item.key.begin(), item.key.end(), entry.bytes.begin()));
-    reporting_scratch_errors([&] { sorter_->push(entry); });
+    sorter_->push(entry);
+    require_sort_disk_sound();
   }
 
   void sort() override {
-    reporting_scratch_errors([&] { sorter_->sort(); });
+    sorter_->sort();
+    require_sort_disk_sound();
   }
 
   std::optional<SortItem> next() override {
     if (sorter_->empty()) return std::nullopt;
     current_ = **sorter_;
-    reporting_scratch_errors([&] { ++*sorter_; });
+    ++*sorter_;
+    require_sort_disk_sound();
     return SortItem{current_.key(),
                     {current_.bytes.data() + current_.key_bytes, current_.payload_bytes},
                     current_.value_elsewhere != 0,
@@ -110,34 +90,11 @@ class StxxlRun : public Run {
   Entry current_{};
 };
 
-// Left alone, STXXL reads a .stxxl file and leaves two logs in the working directory.
-void configure_stxxl(const std::filesystem::path& scratch_directory) {
-  ::setenv("STXXLLOGFILE", "/dev/null", 1);
-  ::setenv("STXXLERRLOGFILE", "/dev/null", 1);
-  const std::filesystem::path directory =
-      scratch_directory.empty() ? std::filesystem::temp_directory_path() : scratch_directory;
-  std::string path = directory / "belga-sort-XXXXXX";
-  const int descriptor = ::mkstemp(path.data());
-  if (descriptor < 0) {
-    throw Error(ErrorCode::io, "cannot create a scratch file in " + directory.string() + ": " +
-                                   std::generic_category().message(errno));
-  }
-  ::close(descriptor);
-  stxxl::disk_config disk;
-  disk.path = path;
-  disk.io_impl = "syscall";
-  disk.autogrow = true;
-  disk.direct = stxxl::disk_config::DIRECT_OFF;
-  disk.unlink_on_open = true;
-  stxxl::config::get_instance()->add_disk(disk);
-  stxxl::block_manager::get_instance();
-}
-
 }  // namespace
 
 std::unique_ptr<Run> make_stxxl_run(std::size_t item_bytes, std::size_t memory_bytes,
                                     const std::filesystem::path& scratch_directory) {
-  [[maybe_unused]] static const bool configured = (configure_stxxl(scratch_directory), true);
+  set_up_sort_disk(scratch_directory);
   if (item_bytes <= small_item_bytes) {
     return std::make_unique<StxxlRun<small_item_bytes>>(memory_bytes);
   }

@@ -84,13 +84,17 @@ class IndexSubject : public Subject {
 Db create_replay_store(const IndexSetup& setup) {
   const bool direct = setup.device == lab::Device::direct;
   if (!setup.db.empty()) {
-    return store::Access::open(storage::disk_volume(setup.db, direct), setup.options);
+    return store::Access::open(
+        storage::disk_volume(setup.db, {direct, store::file_options(setup.options).transfers}),
+        setup.options);
   }
   const storage::DeviceKind kind = direct ? storage::DeviceKind::direct
                                    : setup.device == lab::Device::memory
                                        ? storage::DeviceKind::memory
                                        : storage::DeviceKind::buffered;
-  return store::Access::open(storage::scratch_volume(kind, setup.scratch_directory), setup.options);
+  return store::Access::open(
+      storage::scratch_volume(kind, setup.scratch_directory, setup.options.io_uring),
+      setup.options);
 }
 
 }  // namespace
@@ -101,17 +105,19 @@ ReplayResult replay_index(const IndexSetup& setup, const trace::Ranks& ranks,
   Db db = create_replay_store(setup);
   const store::Engine& engine = store::Access::engine(db);
   IndexSubject subject(db, setup.value_bytes);
-  const bool fell_back = setup.device == lab::Device::direct && !engine.is_direct();
   ReplayResult result{.name = std::string(store::index_name(setup.options.index)),
                       .is_tree = false,
                       .switches_paths = setup.options.index == Index::belga,
                       .page_bytes = engine.options().page_bytes,
                       .frames = engine.frames(),
-                      .device = fell_back ? lab::Device::buffered : setup.device,
+                      .device = setup.device,
                       .keys = subject.load(ranks),
                       .build = subject.cost(),
                       .build_seconds = building.seconds()};
   measure(subject, ranks.trace(), settings, result);
+  // Any transfer may be the one that is refused.
+  if (setup.device == lab::Device::direct && !engine.is_direct())
+    result.device = lab::Device::buffered;
   result.file_bytes = engine.file_bytes();
   db.close();
   return result;

@@ -1,0 +1,52 @@
+// A write batch as it is kept in memory and in the log: a run of changes. Each is a kind (u8) and
+// its strings, and a string is its length (LEB128) and its bytes.
+#pragma once
+
+#include <string>
+
+#include "belga/db.hpp"
+
+namespace belga::store {
+
+struct Change {
+  enum class Kind : std::uint8_t {
+    put,          // Key, value.
+    erase,        // Key.
+    erase_range,  // From, to.
+    erase_from,   // From.
+  };
+  Kind kind;
+  std::string_view key;
+  std::string_view value = {};
+
+  // Of the last two kinds.
+  Range range() const {
+    return {std::string(key),
+            kind == Kind::erase_range ? std::optional<std::string>(value) : std::nullopt};
+  }
+};
+
+void check_record_limits(std::string_view key, std::string_view value);
+
+void append_change(std::string& batch, const Change& change);
+// Removes the first change from `batch`. Throws if it is malformed.
+Change take_change(std::string_view& batch);
+
+// Changes to different keys commute, and in key order each finds its pages still warm.
+class ChangeSorter {
+ public:
+  // Removes the first changes from `batch`, and returns them in an order with the same effect.
+  // They last until the next call.
+  std::span<const Change> take_run(std::string_view& batch);
+
+ private:
+  struct Rank {
+    std::uint64_t head;  // The key's first eight bytes, as a number that sorts like them.
+    std::size_t index;
+  };
+  std::vector<Change> taken_;
+  std::vector<Rank> ranks_;
+  std::vector<Change> sorted_;
+};
+
+}  // namespace belga::store

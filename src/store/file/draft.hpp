@@ -1,0 +1,48 @@
+#pragma once
+
+#include "store/file/writer.hpp"
+
+namespace belga::store {
+
+// A private version of the tree, made by copying each page on its first change. Readers see none
+// of it until the writer commits it, and destroying it before that undoes it all. Each change is
+// noted before it is made, so that undoing needs neither memory nor a read.
+class Draft {
+ public:
+  explicit Draft(Writer& writer);  // Needs the writer's lock.
+  ~Draft();
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+
+  const Pages& pages() const { return pages_; }
+  TreeState& tree() { return tree_; }
+  Generation generation() const { return generation_; }
+
+  // A new page whose body the caller must fill completely.
+  Page allocate(PageKind kind) { return allocate(kind, usual_priority(kind)); }
+  Page allocate(PageKind kind, Priority priority);
+  // The same contents, writable. If the id differs, the caller must point the parent at it.
+  Page edit(Page page);
+  // The same, for a caller that fills the whole body anew.
+  Page overwrite(Page page);
+
+  void free(Page page);
+  void free(PageId page, PageKind kind, Generation born);  // Zero if its birth is unknown.
+  // Frees every page. The old tree stays readable until the commit.
+  void free_all();
+
+ private:
+  friend class Writer;
+  bool is_empty() const { return writer_.born_.empty() && replaced_.empty(); }
+  bool is_own(const Page& page) const { return page.generation() == generation_; }
+  Page reopen(const Page& page);
+  void retire(PageId page, Generation born);
+
+  Writer& writer_;
+  const Pages& pages_;
+  TreeState tree_;
+  Generation generation_;
+  RetiredList replaced_;
+};
+
+}  // namespace belga::store

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "storage/volume.hpp"
+#include "storage/write_ahead_log.hpp"
+
+namespace belga::store {
+
+// The store's log of batches since the last checkpoint. A store may be without one, or its log may
+// have been parted from it; then a recovery would not find a record, and none is taken.
+// Every call needs the writer's lock.
+class Journal {
+ public:
+  // `tally` counts bytes.
+  Journal(storage::Volume& volume, storage::IoTally& tally, bool preallocate)
+      : volume_(volume), tally_(tally), preallocate_(preallocate) {}
+
+  // Puts a new log in the place of the last session's, as far as that can be done.
+  void start() noexcept;
+  // Looks at the files' names. Throws if the data file has none left.
+  void check_names();
+  // Whether a record can be logged. Names are looked at for the first, for a durable one, and
+  // while they are wrong.
+  bool accepts(bool durable);
+  // Whether a recovery was sure to find the log at the last look.
+  bool is_beside_data() const { return pairing_ == storage::Pairing::together; }
+
+  // The batches become one record, so that a crash keeps all of them or none.
+  void prepare(std::span<const std::string_view> batches) { file_->writer.prepare(batches); }
+  void append() { file_->writer.append(); }
+  void sync();
+  // Empties the log, for the checkpoint with this salt.
+  void restart(std::uint64_t salt) noexcept;
+  void remove();
+
+  std::uint64_t pending_bytes() const { return file_ ? file_->writer.size_bytes() : 0; }
+
+ private:
+  struct File {
+    File(std::unique_ptr<storage::Device> opened, const Journal& journal)
+        : device(std::move(opened), 1, journal.tally_),
+          writer(device, journal.salt_, journal.preallocate_) {}
+    storage::CountingDevice device;
+    storage::LogWriter writer;
+    bool name_is_synced = false;
+  };
+  void create();
+
+  storage::Volume& volume_;
+  storage::IoTally& tally_;
+  bool preallocate_;
+  std::uint64_t salt_ = 0;
+  std::optional<File> file_;
+  storage::Pairing pairing_ = storage::Pairing::no_log;
+};
+
+}  // namespace belga::store

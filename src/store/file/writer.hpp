@@ -1,0 +1,125 @@
+// The writing side of an open data file, and the one path that every commit takes:
+//
+//   Prepare   A Draft copies pages. The log record is built, or for a checkpoint the dirty pages
+//             and bitmaps are written to places that nothing refers to. Anything may fail here,
+//             because neither a reader nor a recovery can see any of it.
+//   Persist   The record is written and synced, or the two headers are. Nothing is allocated.
+//   Publish   The new root, header and log position are swapped in, or the draft is abandoned.
+//             Neither can fail.
+//
+// States: writable, until a sync or a header write fails and what the disk holds is unknown; from
+// then on refusing. The writer of a read-only store only replays its log.
+//
+// Invariants:
+//  1. Only the holder of the lock has a draft, and only one.
+//  2. No page of the last checkpoint is overwritten before both headers name a later one.
+//  3. A header is written only after all pages that it leads to are synced, and only while the
+//     other header is whole and synced.
+//  4. The log's salt is that of the published header.
+//  5. A durable commit is logged only if a recovery would find the log. Otherwise it is a
+//     checkpoint, which needs no name.
+//  6. A call that throws has published nothing. Once the writer refuses, no draft begins.
+//  7. A checkpoint of what is already published allocates nothing, so closing needs no memory.
+#pragma once
+
+#include <exception>
+#include <thread>
+
+#include "store/file/journal.hpp"
+#include "store/file/pager.hpp"
+#include "store/file/slot_map.hpp"
+
+namespace belga::store {
+
+class Draft;
+
+// How a commit reaches the disk.
+enum class Route {
+  none,  // With the next checkpoint, or never.
+  log,
+  synced_log,
+  checkpoint,
+};
+
+class Writer {
+ public:
+  Writer(Pager& pager, Journal& journal, const FoundHeader& found, bool read_only);
+
+  Pager& pager() const { return pager_; }
+  bool read_only() const { return read_only_; }
+
+  // Runs and commits a change of shape that leaves the records as they are. It is skipped, and
+  // leaves no trace, if another writer is at work or anything fails.
+  bool try_restructure(const std::function<void(Draft&)>& change);
+
+  // Marks the lock's holder while it runs the user's code, which may call the store again.
+  class CallingBack {
+   public:
+    explicit CallingBack(Writer& writer) : writer_(writer) {
+      writer_.caller_ = std::this_thread::get_id();
+    }
+    ~CallingBack() { writer_.caller_ = std::thread::id(); }
+    CallingBack(const CallingBack&) = delete;
+    CallingBack& operator=(const CallingBack&) = delete;
+
+   private:
+    Writer& writer_;
+  };
+  bool is_called_back() const { return caller_.load() == std::this_thread::get_id(); }
+
+  // Everything below needs this lock.
+  std::mutex& mutex() { return mutex_; }
+
+  const Header& header() const { return header_; }
+  const TreeState& tree() const { return tree_; }
+  SlotMap& slots() { return slots_; }
+  std::uint64_t log_bytes() const { return journal_.pending_bytes(); }
+  bool refuses_writes() const { return failure_ != nullptr; }
+  void require_writable() const;
+
+  // The cheapest route for a commit that can be logged.
+  Route route_for(bool durable);
+  // `batches` are what the log gets.
+  void commit(Draft& draft, Route route, Records records,
+              std::span<const std::string_view> batches = {});
+  // Commits nothing new, by a checkpoint, unless the last one has everything.
+  void checkpoint(bool even_if_current = false);
+  // Makes every commit so far durable.
+  void sync();
+
+  // Frees the pages that no reader can reach any more.
+  void reclaim() noexcept { release(pager_.versions().collect()); }
+  // The same, once the lookups that are under way have finished.
+  void reclaim_after_readers() noexcept;
+
+ private:
+  friend class Draft;
+  void prepare_checkpoint(const Draft& draft);
+  void persist(Route route);
+  void publish(Draft& draft, Route route, Records records) noexcept;
+  template <typename Step>
+  void or_refuse_writes(const Step& step);
+  void release(Extent extent) noexcept;
+  void release(RetiredList pages) noexcept;
+  void pay_for_slot_map();
+
+  Pager& pager_;
+  Journal& journal_;
+  bool read_only_;
+  std::atomic<std::thread::id> caller_;
+
+  alignas(storage::cache_line_bytes) std::mutex mutex_;
+  Header header_;
+  HeaderImage next_header_;
+  std::optional<std::size_t> odd_header_;
+  SlotMap slots_;
+  TreeState tree_;
+  Generation generation_;
+  std::exception_ptr failure_;
+  std::uint32_t restructures_to_skip_ = 0;
+  std::size_t frames_paid_ = 0;
+  RetiredStock retired_;
+  std::vector<Extent> born_;  // The draft's, kept here so that its memory is reused.
+};
+
+}  // namespace belga::store

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <liburing.h>
+
+#include <array>
+#include <atomic>
+#include <bitset>
+
+#include "storage/device.hpp"
+
+namespace belga::storage {
+
+// Runs reads together through io_uring. A few rings, made when first needed, serve all threads.
+class ReadRings {
+ public:
+  static constexpr std::size_t depth = 64;
+  using Done = std::bitset<depth>;
+
+  // Of up to `depth` requests, returns those that were read in full. The caller must do the others
+  // itself: the short and failed ones, or all while no ring can be had.
+  Done read(int descriptor, std::span<const ReadRequest> requests) noexcept;
+
+ private:
+  class Ring {
+   public:
+    Ring() = default;
+    ~Ring() { close(); }
+    Ring(const Ring&) = delete;
+    Ring& operator=(const Ring&) = delete;
+
+    int open() noexcept;  // Returns zero or an errno value.
+    Done read(int descriptor, std::span<const ReadRequest> requests) noexcept;
+
+    std::atomic_flag in_use;
+
+   private:
+    void close() noexcept;
+
+    io_uring ring_{};
+    bool is_open_ = false;
+  };
+
+  std::array<Ring, 4> rings_;
+  std::atomic<bool> is_refused_ = false;
+};
+
+}  // namespace belga::storage

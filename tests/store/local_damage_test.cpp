@@ -1,0 +1,185 @@
+// Damage blocks only the keys that it touches, and the rest can be salvaged.
+#include "harness/workload.hpp"
+#include "store/engine/salvage.hpp"
+
+namespace belga::test {
+namespace {
+
+bool holds(const Range& range, const std::string& key) {
+  return key >= range.from && (!range.to || key < *range.to);
+}
+
+// A much-updated store on a simulated disk, beside what it should hold.
+class DamagedStore {
+ public:
+  static constexpr std::uint64_t records = 12000;
+  static constexpr std::uint64_t victim = 6000;
+
+  DamagedStore(Index index, std::mt19937_64& random, int updates = 6000)
+      : options_{.memory_bytes = 192 << 10, .index = index, .sync = false}, random_(random) {
+    open();
+    load_numbers(*db, records);
+    expected = contents_of(db->scan());
+    for (int i = 0; i < updates; ++i) put(random() % 600 * 20);
+    put(victim);
+    db->checkpoint();
+  }
+
+  void open() { db = store::Access::open(disk_->volume(), options_); }
+  void kill() {
+    disk_ = disk_->after_kill();
+    db.reset();
+  }
+  void put(std::uint64_t number) {
+    const std::string value = number_value(random_());
+    db->put(number_key(number), value);
+    expected[number_key(number)] = value;
+  }
+  void erase(std::uint64_t from, std::uint64_t to) {
+    to == from + 1 ? db->erase(number_key(from)) : db->erase({number_key(from), number_key(to)});
+    expected.erase(expected.lower_bound(number_key(from)), expected.lower_bound(number_key(to)));
+  }
+
+  store::Gap gap_of(std::uint64_t number) const {
+    store::Engine& engine = store::Access::engine(*db);
+    const store::Versions::Reading reading(engine.versions());
+    store::Arena arena;
+    store::Gap gap;
+    engine.tree().directory().locate(engine.tree().pages(), reading.root(), {number_key(number)},
+                                     arena, gap);
+    return gap;
+  }
+  std::uint64_t pages() const { return disk_->file(FileName::data).visible().size() / 4096; }
+  void flip(std::uint64_t page) {
+    disk_->file(FileName::data).flip_bits(page * 4096 + 100, std::byte{1});
+  }
+
+  // No answer is wrong, and only keys in the range may be blocked. Returns how many are.
+  std::size_t expect_blocked_only(const Range& range) const {
+    std::size_t blocked = 0;
+    for (std::uint64_t n = 0; n < records; ++n) {
+      const std::string key = number_key(n);
+      const auto at = expected.find(key);
+      const auto get = [&] {
+        EXPECT_EQ(db->get(key), at == expected.end() ? std::nullopt : std::optional(at->second));
+      };
+      if (!store::damage_in(get)) continue;
+      EXPECT_TRUE(holds(range, key)) << n;
+      ++blocked;
+    }
+    return blocked;
+  }
+
+  // Each record is right, and each missing one lies in a named range. Returns how many are missing.
+  std::size_t expect_salvaged() const {
+    std::vector<std::string> missing;
+    std::vector<Range> named;
+    auto at = expected.begin();
+    const auto on_record = [&](Record record) {
+      for (; at != expected.end() && at->first < record.key; ++at) missing.push_back(at->first);
+      ASSERT_TRUE(at != expected.end() && at->first == record.key && at->second == record.value);
+      ++at;
+    };
+    store::salvage(disk_->volume(), options_, on_record, [&](const store::Loss& loss) {
+      if (loss.keys) named.push_back(*loss.keys);
+    });
+    for (; at != expected.end(); ++at) missing.push_back(at->first);
+    for (const std::string& key : missing) {
+      EXPECT_TRUE(std::any_of(named.begin(), named.end(),
+                              [&](const Range& range) { return holds(range, key); }));
+    }
+    return missing.size();
+  }
+
+  std::optional<Db> db;
+  Contents expected;
+
+ private:
+  SimulatedDisk::Handle disk_ = SimulatedDisk::blank();
+  Options options_;
+  std::mt19937_64& random_;
+};
+
+BELGA_TEST_EVERY_INDEX(DamagedLeaf);
+
+TEST_P(DamagedLeaf, BlocksNoOtherWriteAndNotClosing) {
+  DamagedStore store(GetParam(), random_);
+  const store::Gap gap = store.gap_of(DamagedStore::victim);
+  const Range lost{gap.low, gap.high};
+  store.flip(number(gap.leaf));
+  EXPECT_THAT(store.db->check(), testing::ElementsAre(testing::HasSubstr("checksum")));
+  for (int i = 0; i < 6000; ++i) {
+    const std::uint64_t n = random_() % 1200 * 10 + 5;
+    if (!holds(lost, number_key(n))) store.put(n);
+  }
+  // Its neighbours become empty, and would be merged with it.
+  for (std::uint64_t n = DamagedStore::victim - 200; n < DamagedStore::victim + 200; ++n) {
+    if (!holds(lost, number_key(n))) store.erase(n, n + 1);
+  }
+  store.db->close();
+  store.open();
+  EXPECT_GT(store.expect_blocked_only(lost), 0);
+
+  store.db->close();
+  store.flip(number(gap.leaf));
+  store.open();
+  EXPECT_TRUE(contents_of(store.db->scan()) == store.expected) << "a repaired leaf is whole again";
+}
+
+TEST_P(DamagedLeaf, DoesNotBlockRecoveryEvenOfWritesToIt) {
+  DamagedStore store(GetParam(), random_);
+  const store::Gap gap = store.gap_of(DamagedStore::victim);
+  for (int i = 0; i < 3000; ++i) store.put(random_() % 1200 * 10 + 5);
+  store.erase(DamagedStore::victim + 2, DamagedStore::victim + 4);
+  store.put(DamagedStore::victim + 1);
+  store.kill();
+  store.flip(number(gap.leaf));
+  EXPECT_GT(store.expect_salvaged(), 0);
+  store.open();
+  EXPECT_GT(store.expect_blocked_only({gap.low, gap.high}), 0);
+  EXPECT_TRUE(store.db->get(number_key(DamagedStore::victim + 1)));
+  EXPECT_THAT(store.db->check(), testing::SizeIs(1));
+
+  // Erasing its keys is the way to be rid of it.
+  store.erase(DamagedStore::victim - 100, DamagedStore::victim + 100);
+  store.db->compact();
+  EXPECT_THAT(store.db->check(), testing::IsEmpty());
+  EXPECT_TRUE(contents_of(store.db->scan()) == store.expected);
+}
+
+TEST_P(DamagedLeaf, AtTheStartDoesNotBlockABulkLoad) {
+  DamagedStore store(GetParam(), random_, 0);
+  store.flip(number(store.gap_of(0).leaf));
+  EXPECT_THAT(store.db->check(), testing::SizeIs(1));
+  std::optional record = Record{"last", "record"};
+  store.db->bulk_load([&] { return std::exchange(record, std::nullopt); });
+  EXPECT_EQ(store.db->get("last"), "record");
+  EXPECT_EQ(store.db->get(number_key(500)), number_value(500));
+}
+
+BELGA_TEST_EVERY_INDEX(Salvage);
+
+TEST_P(Salvage, GivesOnlyRightRecordsWhicheverPageIsDamaged) {
+  for (const int updates : {0, 6000}) {
+    DamagedStore store(GetParam(), random_, updates);
+    store.db->put("long", store.expected["long"] = std::string(50000, 'v'));
+    store.db->checkpoint();
+    for (int i = 0; i < 30; ++i) {
+      const std::uint64_t n = random_() % DamagedStore::records;
+      i % 3 == 0 ? store.erase(n, n + 1 + random_() % 3 * 700) : store.put(n);
+    }
+    store.kill();
+    EXPECT_EQ(store.expect_salvaged(), 0);
+    for (std::uint64_t page = 2; page < store.pages() && !HasFailure(); page += thinning) {
+      SCOPED_TRACE("page " + std::to_string(page));
+      store.flip(page);
+      const std::size_t missing = store.expect_salvaged();
+      // Where nothing was lifted, a damaged upper page costs no record.
+      EXPECT_TRUE(missing < 70 || (GetParam() == Index::adaptive && updates > 0)) << missing;
+      store.flip(page);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace belga::test
