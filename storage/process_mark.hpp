@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "storage/aligned_buffer.hpp"
+#include "storage/thread_stripe.hpp"
 
 namespace belga::storage {
 
@@ -21,9 +22,13 @@ class ProcessMark {
   bool is_this_process() const noexcept {
     return *page_.data() != std::byte{0} || process_ == ::getpid();
   }
+  // A number that the child finds to be zero, for a loop that has no time for a check of its own.
+  std::atomic<std::uint64_t>& wiped_counter() { return *counter_; }
 
  private:
-  AlignedBuffer page_{1};
+  AlignedBuffer page_{2 * cache_line_bytes};
+  std::atomic<std::uint64_t>* counter_ =
+      new (page_.data() + cache_line_bytes) std::atomic<std::uint64_t>(0);
   pid_t process_ = 0;
 };
 

@@ -67,7 +67,8 @@ TEST_F(BelgaIndex, ReferenceDepthStaysLogarithmicInAnyOrder) {
 }
 
 TEST(PageTable, KeepsIdsThroughCopiesAcrossTwoLevels) {
-  store::Versions versions;
+  std::atomic<std::uint64_t> changes;
+  store::Versions versions(changes);
   store::FoundHeader blank;
   blank.header.page_bytes = 4096;
   const auto volume = storage::scratch_volume(storage::DeviceKind::memory, {});

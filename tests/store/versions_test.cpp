@@ -15,7 +15,8 @@ namespace {
 // More readers than there are slots, and holds that end in any order.
 TEST(Versions, KeepAPageExactlyWhileAHeldVersionHasIt) {
   std::mt19937_64 random(test::seed());
-  Versions versions;
+  std::atomic<std::uint64_t> changes;
+  Versions versions(changes);
   RetiredStock stock;
   std::list<Versions::Hold> holds;
   std::list<Versions::Reading> readings;

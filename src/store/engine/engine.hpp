@@ -105,7 +105,7 @@ class Engine : public std::enable_shared_from_this<Engine> {
   std::string name_;
   Options options_;
   CheckpointLimits limits_;
-  Versions versions_;
+  Versions versions_{owner_.wiped_counter()};
   storage::IoTally page_tally_;
   storage::IoTally log_tally_;
   // These are null once it is closed.

@@ -7,8 +7,8 @@ namespace belga::store {
 Scanner::Scanner(std::shared_ptr<Engine> engine, std::shared_ptr<View> view, Range range)
     : engine_(std::move(engine)),
       view_(std::move(view)),
-      owner_(engine_->owner()),
       versions_(engine_->versions()),
+      store_changes_(versions_.changes()),
       range_(std::move(range)) {}
 
 void Scanner::let_go() {
@@ -21,9 +21,9 @@ void Scanner::let_go() {
 
 template <typename Search>
 const Record* Scanner::in_version(const Search& search) {
-  if (view_) return search(view_->root());
   // Rounded down, so that a window loaded during a commit never counts as current.
-  changes_ = versions_.changes() & ~std::uint64_t{1};
+  changes_ = store_changes_ & ~std::uint64_t{1};
+  if (view_) return search(view_->root());
   const Versions::Reading reading(versions_);
   return search(reading.root());
 }

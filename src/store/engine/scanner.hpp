@@ -33,8 +33,8 @@ class Scanner {
   enum class Place { before_anchor, at_anchor, after_all };
 
   bool is_current() const {
-    return owner_.is_this_process() &&
-           (changes_ == versions_.changes() || (view_ && engine_->is_open()));
+    return changes_ == store_changes_.load() ||
+           (view_ && engine_->owner().is_this_process() && engine_->is_open());
   }
   void let_go();
   const Record* forward(std::string from, bool inclusive);
@@ -46,8 +46,8 @@ class Scanner {
 
   std::shared_ptr<Engine> engine_;
   std::shared_ptr<View> view_;
-  const storage::ProcessMark& owner_;
   Versions& versions_;
+  const std::atomic<std::uint64_t>& store_changes_;
   Range range_;
 
   ScanWindow window_;

@@ -56,8 +56,10 @@ class Versions {
     Hold hold_;
   };
 
-  // Moves whenever records change; odd while they are changing.
-  std::uint64_t changes() const { return changes_.load(); }
+  explicit Versions(std::atomic<std::uint64_t>& changes) : changes_(changes) { changes_ = 2; }
+
+  // Moves whenever records change; odd while they are changing, and never zero.
+  const std::atomic<std::uint64_t>& changes() const { return changes_; }
 
   void hold(Hold& newest) noexcept;
   void drop(Hold& held) noexcept;
@@ -87,7 +89,7 @@ class Versions {
   std::atomic<std::uint64_t> slots_used_{0};  // A bit for each that a reader has ever taken.
   std::atomic<Generation> generation_{0};
   std::array<std::atomic<PageId>, 2> roots_ = {no_page, no_page};  // By the generation's parity.
-  std::atomic<std::uint64_t> changes_{0};
+  std::atomic<std::uint64_t>& changes_;
 
   alignas(storage::cache_line_bytes) std::mutex mutex_;
   Hold* newest_ = nullptr;
