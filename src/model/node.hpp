@@ -27,6 +27,8 @@ struct Nothing {
 
 enum class Side { left, right };
 
+constexpr Side opposite(Side side) { return side == Side::left ? Side::right : Side::left; }
+
 // A run of keys by position, with the count + 1 links around them.
 struct Interval {
   std::size_t first = 0;

@@ -4,6 +4,7 @@
 
 #include "trees/classic_auxiliary.hpp"
 #include "trees/classic_build.hpp"
+#include "trees/moves.hpp"
 #include "trees/reference_tree.hpp"
 
 // The two ways to a first Belga B-tree. In both, every key starts out preferring left.
@@ -68,9 +69,7 @@ void transform_to_belga(Machine& machine, typename Machine::Node::Key first, std
   const std::array sizes{keys_left_of_root(keys), keys_right_of_root(keys)};
   const typename Machine::Node::Key root = first + sizes[0];
   const std::size_t level = machine.level();
-  model::Position at = machine.node().locate(root);
-  for (; !at.found; at = machine.node().locate(root)) machine.down(at.index);
-  single_out(machine, at.index);
+  single_out(machine, descend(machine, towards(root)).index);
   while (machine.level() > level) lift(machine);
   machine.set_note(0, {depth});
 

@@ -1,6 +1,6 @@
 #include "trees/bst_simulation.hpp"
 
-#include "trees/vine.hpp"
+#include "trees/moves.hpp"
 
 namespace belga::trees {
 
@@ -114,12 +114,14 @@ void BstSimulation::regroup(model::Interval keys, model::Land land) {
 }
 
 void BstSimulation::split_at_rank(std::size_t rank) {
-  RedBlackAuxiliary(machine()).split([&rank](const Node& node) -> model::Position {
+  const std::size_t top = machine().level();
+  descend(machine(), [&rank](const Node& node) -> model::Position {
     const std::size_t left = SimulationSchema::keys_below(node.links[0]);
     if (rank <= left) return {0, rank == left};
     rank -= left + 1;
     return {1, false};
   });
+  RedBlackAuxiliary(machine()).split(0, top);
 }
 
 // Splits at the two neighbours of `keys` gather them below one link; concatenations undo the

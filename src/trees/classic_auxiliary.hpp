@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "model/operation.hpp"
 #include "trees/classic_build.hpp"
 #include "trees/path_node.hpp"
@@ -34,75 +36,112 @@ class ClassicAuxiliary {
  public:
   explicit ClassicAuxiliary(Machine& machine) : machine_(machine) {}
 
-  // Leaves the key that `locate` leads to alone in the root, above two classic B-trees. The costs
-  // of the concatenations on each side telescope to O(height).
-  template <typename Locate>
-  void split(const Locate& locate) {
-    const model::Position at = locate(machine_.node());
-    if (at.found) return single_out(machine_, at.index);
-    const std::size_t keys = machine_.node().size();
-    machine_.down(at.index);
-    split(locate);
-    lift(machine_);
-    if (at.index > 0) mend(model::Side::left);
-    if (at.index < keys) mend(model::Side::right);
+  // Leaves key `index` of the pointer's node alone in its ancestor at level `top`, above two
+  // classic B-trees. The costs of the concatenations on each side telescope to O(height).
+  void split(std::size_t index, std::size_t top) {
+    Sizes roots{index, machine_.node().size() - index - 1};
+    single_out(machine_, index);
+    while (machine_.level() > top) {
+      const std::size_t before = machine_.index_in_parent();
+      const std::size_t after = machine_.keys_in_parent() - before;
+      lift(machine_);
+      if (before > 0) roots[0] = mend(0, roots[0]);
+      if (after > 0) roots[1] = mend(1, roots[1]);
+    }
   }
 
   // Makes one classic B-tree of a node of one key and the classic B-trees on its two sides, in
   // O(1 + the difference of their heights). If it is higher than both, its root has one key.
-  void concatenate() {
-    const std::size_t left = inner_height(machine_.node().links[0]);
-    const std::size_t right = inner_height(machine_.node().links[1]);
-    if (left == right) {
-      if (left > 0) join_or_balance();
+  void concatenate() { concatenate({}); }
+
+ private:
+  // The keys in the roots of the trees on two sides of a key, where the pointer has seen them, and
+  // otherwise 0. What it knows saves it a look.
+  using Sizes = std::array<std::size_t, 2>;
+
+  std::size_t height_below(std::size_t link) const {
+    return inner_height(machine_.node().links[link]);
+  }
+
+  void concatenate(Sizes roots) {
+    const std::size_t higher = std::max(height_below(0), height_below(1));
+    if (height_below(0) == height_below(1)) {
+      if (higher > 0) join_or_balance(roots);
       return;
     }
     // The key sinks one level along the facing edge of the higher tree.
-    machine_.down(left > right ? 0 : 1);
-    machine_.rotate({left > right ? machine_.node().size() : 0, 1}, Land::child);
-    concatenate();
-    const bool grew = 1 + inner_height(machine_.node().links[0]) == std::max(left, right);
-    grew ? insert_into_parent() : machine_.up();
+    const std::size_t side = height_below(0) == higher ? 0 : 1;
+    machine_.down(side);
+    if (higher == 1) return fuse_with_parent();
+    machine_.rotate({side == 0 ? machine_.node().size() : 0, 1}, Land::child);
+    roots[side] = 0;
+    concatenate_and_return(roots, higher);
   }
 
- private:
-  // After a lift, the child on `side` is classic but for its innermost subtree, which may be low.
-  void mend(model::Side side) {
-    machine_.down(side == model::Side::left ? 0 : 1);
-    single_out(machine_, side == model::Side::left ? machine_.node().size() - 1 : 0);
-    concatenate();
-    machine_.up();
+  // The same for a key that was taken from the parent, whose tree has `height`.
+  void concatenate_and_return(Sizes roots, std::size_t height) {
+    concatenate(roots);
+    1 + height_below(0) == height ? fuse_with_parent() : machine_.up();
   }
 
-  // The two children were roots, so either may be less than half full.
-  void join_or_balance() {
-    machine_.down(0);
-    const std::size_t left = machine_.node().size();
+  // After a lift, the child on `side` is classic but for its innermost subtree, which may be low,
+  // and has `inner_keys` in its root. Returns the keys in the root of the result.
+  std::size_t mend(std::size_t side, std::size_t inner_keys) {
+    machine_.down(side);
+    const std::size_t keys = machine_.node().size();
+    const std::size_t height = 1 + height_below(side == 0 ? 0 : keys);
+    Sizes roots{};
+    roots[1 - side] = inner_keys;
+    const bool is_low = 1 + height_below(side == 0 ? keys : 0) < height;
+    if (keys == 1) {
+      concatenate(roots);
+    } else if (is_low || inner_keys < classic_min_keys(machine_.B())) {
+      machine_.demote({side == 0 ? keys - 1 : 0, 1}, Land::child);
+      concatenate_and_return(roots, height);
+    }
+    const std::size_t result = machine_.node().size();
     machine_.up();
-    machine_.down(1);
-    const std::size_t right = machine_.node().size();
-    if (left + right + 2 <= machine_.B()) return machine_.join(model::Side::left, Land::parent);
+    return result;
+  }
+
+  // The two children may be less than half full.
+  void join_or_balance(Sizes roots) {
+    const std::size_t last = roots[0] == 0 && roots[1] != 0 ? 0 : 1;
+    if (roots[1 - last] == 0) {
+      machine_.down(1 - last);
+      roots[1 - last] = machine_.node().size();
+      machine_.up();
+    }
+    machine_.down(last);
+    roots[last] = machine_.node().size();
+    const auto [left, right] = roots;
+    if (left + right + 2 <= machine_.B()) {
+      return machine_.join(last == 0 ? model::Side::right : model::Side::left, Land::parent);
+    }
     if (std::min(left, right) >= classic_min_keys(machine_.B())) return machine_.up();
 
+    // The larger child gives its spare keys to the parent, which passes as many to the smaller.
     const model::Interval new_left{0, (left + right) / 2};
     const std::size_t new_right = left + right - new_left.count;
-    // The larger child gives its spare keys to the parent, which passes as many to the smaller.
+    if (last != (left < right ? 1 : 0)) {
+      machine_.up();
+      machine_.down(1 - last);
+    }
     if (left < right) {
       machine_.rotate({1 + right - new_right, new_right}, Land::parent);
       machine_.down(0);
       machine_.rotate(new_left, Land::parent);
     } else {
-      machine_.up();
-      machine_.down(0);
       machine_.rotate(new_left, Land::parent);
       machine_.down(machine_.node().size());
       machine_.rotate({1, new_right}, Land::parent);
     }
   }
 
-  // The pointer's node has one key and is a level too high. A full parent splits in two.
-  void insert_into_parent() {
-    const std::size_t keys = machine_.keys_in_parent() + 1;
+  // The pointer's node and its parent, one of which has one key, belong on one level. If they
+  // cannot be one node, they become two below their middle key.
+  void fuse_with_parent() {
+    const std::size_t keys = machine_.keys_in_parent() + machine_.node().size();
     if (keys < machine_.B()) return machine_.rotate(model::Interval{}, Land::parent);
     machine_.rotate({0, keys / 2}, Land::parent);
     machine_.demote({1, keys - keys / 2 - 1});

@@ -69,9 +69,11 @@ class GreedyTree final : public ModelTree<GreedySchema> {
   bool search(Key key) override {
     future_.pass(key);
     path_.clear();
-    const bool found = descend_to(key, [this](const Node& node) {
-      path_.push_back({node.entries[0].key, path_.size()});
-    });
+    if (!machine().start()) return false;
+    const bool found = descend(machine(), [&](const Node& node) {
+                         path_.push_back({node.entries[0].key, path_.size()});
+                         return node.locate(key);
+                       }).found;
     set_times_needed();
     const std::size_t top = first_level_out_of_order();
     if (top == path_.size()) return found;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "model/machine.hpp"
+#include "trees/moves.hpp"
 #include "trees/search_tree.hpp"
 
 namespace belga::trees {
@@ -56,19 +57,7 @@ class ModelTree : public SearchTree {
   const Machine& machine() const { return machine_; }
 
   // The plain search: it leaves the pointer on the key's node, or on the last node of a miss.
-  bool descend_to(Key key) {
-    return descend_to(key, [](const Node& /*node*/) {});
-  }
-  template <typename Touch>
-  bool descend_to(Key key, const Touch& touch) {
-    if (!machine_.start()) return false;
-    for (;;) {
-      touch(machine_.node());
-      const model::Position at = machine_.node().locate(key);
-      if (at.found || machine_.node().links[at.index].node.null()) return at.found;
-      machine_.down(at.index);
-    }
-  }
+  bool descend_to(Key key) { return machine_.start() && descend(machine_, towards(key)).found; }
 
  private:
   struct Pending {

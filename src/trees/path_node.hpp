@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "model/failure.hpp"
 #include "model/node.hpp"
 
 // What a node of an auxiliary tree holds beside its keys, and the questions it answers alone.
 //
-// In key order the depths of a preferred path rise to its deepest key and then fall. So a key is
-// the first of its depth or more when seen from one side or the other, and can be found by its
-// depth without comparing keys.
+// In key order the depths of a preferred path rise to its deepest key and then fall. So the keys
+// below any depth are one run, whose ends can be found without comparing keys.
 
 namespace belga::trees {
 
@@ -34,6 +34,12 @@ struct PathTag {
 template <typename Link>
 bool is_inner(const Link& link) {
   return !link.node.null() && !link.tag.marked;
+}
+
+// Whether the reference tree has a child there. A static subtree is none: its link has height 0.
+template <typename Link>
+bool leads_to_path(const Link& link) {
+  return !link.node.null() && link.tag.height > 0;
 }
 
 template <typename Link>
@@ -89,24 +95,16 @@ struct PathHooks {
 // Depths as ints, where this one stands for a key that does not exist.
 inline constexpr int no_depth = -1;
 
-struct DepthScan {
-  model::Position at;     // The first key of the depth or more, or the link that leads to it.
-  int passed = no_depth;  // The greatest depth on the way there.
-};
-
-// Scans a node from one side for a key of at least `depth`. Its subtree must have one.
+// Seen from one side of a node, the first key of `depth` or less, or the link that leads to it.
 template <typename Node>
-DepthScan scan_for_depth(const Node& node, model::Side from, int depth) {
+model::Position first_up_to_depth(const Node& node, model::Side from, int depth) {
   const bool forward = from == model::Side::left;
-  int passed = no_depth;
   for (std::size_t step = 0;; ++step) {
     const std::size_t link = forward ? step : node.size() - step;
-    const int below = is_inner(node.links[link]) ? node.links[link].tag.max_depth : no_depth;
-    if (below >= depth || step == node.size()) return {{link, false}, passed};
-    passed = std::max(passed, below);
+    if (is_inner(node.links[link]) && node.links[link].tag.min_depth <= depth) return {link, false};
+    model::verify(step < node.size(), "a link has the wrong depth range");
     const std::size_t key = forward ? link : link - 1;
-    if (node.entries[key].note.depth >= depth) return {{key, true}, passed};
-    passed = std::max<int>(passed, node.entries[key].note.depth);
+    if (node.entries[key].note.depth <= depth) return {key, true};
   }
 }
 

@@ -3,6 +3,7 @@
 #include "model/failure.hpp"
 #include "model/operation.hpp"
 #include "trees/classic_auxiliary.hpp"
+#include "trees/moves.hpp"
 #include "trees/path_node.hpp"
 
 namespace belga::trees {
@@ -18,7 +19,7 @@ struct PathSearch {
 // Invariants, between searches:
 //  1. The keys form one search tree. Its marked links divide it into auxiliary trees.
 //  2. The keys of an auxiliary tree are one preferred path: in key order, their depths rise and
-//     then fall, and no two are equal.
+//     then fall. Only the keys of one wide node have equal depths, and their path is one node.
 //  3. An auxiliary tree below another is deeper than the two keys that it hangs between. The
 //     deeper of those is the parent, in the reference tree, of the top of its path.
 //  4. Each auxiliary tree is balanced; ClassicAuxiliary keeps it a classic B-tree.
@@ -29,21 +30,24 @@ class PreferredPaths {
   explicit PreferredPaths(Machine& machine) : machine_(machine), auxiliary_(machine) {}
 
   // `locate(node)` gives the Position of the key sought. Each switch extends the path at the root
-  // of the whole tree, so the upper path is always that one.
+  // of the whole tree, so the upper path is always that one. After a miss, the pointer is on the
+  // node where the key leaves that path.
   template <typename Locate>
   PathSearch search(const Locate& locate) {
     if (!machine_.start()) return {.gap = machine_.root()};
     PathSearch result;
+    Trail above;
     for (int settled = no_depth;; ++result.switches) {
-      const Exit exit = find_exit(locate);
+      const Exit exit = find_exit(locate, above);
+      const int turn = exit.turn().depth;
       result.found = exit.found != no_depth;
       result.gap = exit.link.node;
       // The key's left region includes the key, so the search turns left there and ends.
-      if (result.found && (exit.turn() > exit.found || settled == exit.found)) return result;
-      if (exit.link.node.null() && exit.turn() == exit.bottom) return result;
-      model::verify(exit.turn() > settled, "a path is no deeper than the one above it");
-      settled = exit.turn();
-      switch_child(exit);
+      if (result.found && (turn > exit.found || settled == exit.found)) return result;
+      if (!leads_to_path(exit.link) && turn == exit.bottom) return result;
+      model::verify(turn > settled, "a path is no deeper than the one above it");
+      settled = turn;
+      if (!switch_by_one_rotation(exit, above)) cut_and_merge(exit);
     }
   }
 
@@ -51,108 +55,95 @@ class PreferredPaths {
   using Link = typename Machine::Node::Link;
   using Side = model::Side;
 
-  // The depths of the path's keys on either side of a gap or a run of keys.
+  // A key of the path at the root, on the pointer's way down.
   struct Fence {
-    int left = no_depth;
-    int right = no_depth;
+    int depth = no_depth;
+    std::size_t level = 0;
+    std::size_t index = 0;
   };
 
-  // Where a search leaves the path at the root.
-  struct Exit {
-    Link link;
-    std::size_t index = 0;  // Of that link, in the pointer's node.
-    Fence fence;
+  // What a search has learnt of that path.
+  struct Trail {
+    Fence left = {};  // The nearest keys on either side of the way down.
+    Fence right = {};
     int found = no_depth;   // The depth of the key sought, if it is on the path.
     int bottom = no_depth;  // The greatest depth on the path.
 
-    // The depth of the key whose other child the link stands for.
-    int turn() const { return std::max(fence.left, fence.right); }
+    const Fence& turn() const { return left.depth > right.depth ? left : right; }
   };
 
+  // Where a search leaves that path. The link stands for the other child of the key at the turn.
+  struct Exit : Trail {
+    Link link = {};
+    std::size_t index = 0;  // Of that link, in the pointer's node.
+  };
+
+  // Goes on from the pointer's node. `above` is the trail down to that node, before and after.
   template <typename Locate>
-  Exit find_exit(const Locate& locate) {
-    Exit exit;
-    PathTag whole;
-    summarize_depths(machine_.node(), whole);
-    exit.bottom = whole.max_depth;
-    for (;; machine_.down(exit.index)) {
+  Exit find_exit(const Locate& locate, Trail& above) {
+    if (machine_.at_root()) above = {.bottom = depths_at_pointer().max_depth};
+    for (;;) {
       const auto& node = machine_.node();
       const model::Position at = locate(node);
-      if (at.index > 0) exit.fence.left = node.entries[at.index - 1].note.depth;
-      if (at.index < node.size()) exit.fence.right = node.entries[at.index].note.depth;
-      if (at.found) exit.found = exit.fence.right;
-      exit.index = at.index;
-      exit.link = node.links[at.index];
+      Exit exit{above, node.links[at.index], at.index};
+      if (at.index > 0) exit.left = fence_at(at.index - 1);
+      if (at.index < node.size()) exit.right = fence_at(at.index);
+      if (at.found) exit.found = exit.right.depth;
       if (!is_inner(exit.link)) return exit;
+      above = exit;
+      machine_.down(at.index);
     }
   }
 
-  void switch_child(const Exit& exit) {
-    if (machine_.at_root() && switch_by_one_rotation(exit)) return;
-    climb_to_root();
-    if (exit.bottom > exit.turn()) cut(exit.turn() + 1);
-    if (!exit.link.node.null()) merge(exit.fence);
-  }
-
-  // Where each path has one node before and after, the child trades its keys for those cut off.
-  bool switch_by_one_rotation(const Exit& exit) {
+  // Where the pointer's leaf holds all that is cut off, and has room for all that is merged, the
+  // child trades its keys for those.
+  bool switch_by_one_rotation(const Exit& exit, const Trail& above) {
+    const int turn = exit.turn().depth;
+    model::Interval lower = keys_from_depth(machine_.node(), turn + 1);
+    if (above.turn().depth > turn || (lower.count == 0 && exit.bottom > turn)) return false;
     if (!is_auxiliary_leaf(machine_.node())) return false;
-    model::Interval lower = keys_from_depth(machine_.node(), exit.turn() + 1);
-    if (exit.link.node.null()) {
-      typename Machine::Tag tag;
-      tag.marked = true;
-      machine_.demote(lower, model::Land::parent, tag);
-      return true;
+    const std::size_t kept = machine_.node().size() - lower.count;
+    const std::size_t least = machine_.at_root() ? 1 : classic_min_keys(machine_.B());
+    const PathTag before = depths_at_pointer();
+    if (leads_to_path(exit.link)) {
+      if (exit.link.tag.height > 1 || kept + 1 == machine_.B()) return false;
+      machine_.down(exit.index);
+      const std::size_t merged = machine_.node().size();
+      if (kept + merged < least || kept + merged >= machine_.B()) return false;
+      if (lower.first >= exit.index) lower.first += merged;
+      machine_.rotate(lower, model::Land::parent);
+    } else {
+      if (kept < least) return false;
+      machine_.demote(lower, model::Land::parent, {.marked = true});
     }
-    const std::size_t room = machine_.B() - 1 - (machine_.node().size() - lower.count);
-    if (room == 0) return false;
-    machine_.down(exit.index);
-    if (machine_.node().size() > room || !is_auxiliary_leaf(machine_.node())) return false;
-    if (lower.first >= exit.index) lower.first += machine_.node().size();
-    machine_.rotate(lower, model::Land::parent);
+    if (depths_at_pointer() != before) climb_to_level(machine_, 0);  // That renews the tags.
     return true;
   }
 
-  // The keys of `depth` and deeper become an auxiliary tree of their own.
-  void cut(int depth) {
-    set_mark_within({neighbour_of(depth, Side::left), neighbour_of(depth, Side::right)}, true);
-  }
-
-  // The auxiliary tree that hangs within `fence` becomes part of the one at the root.
-  void merge(Fence fence) { set_mark_within(fence, false); }
-
-  // Two splits gather all that is within the fence below one link; two concatenations undo them.
-  void set_mark_within(Fence fence, bool marked) {
-    if (fence.left == no_depth || fence.right == no_depth) {
-      const bool left = fence.left != no_depth;
-      split_at(left ? Side::left : Side::right, left ? fence.left : fence.right);
-      set_mark(left ? 1 : 0, marked);
-    } else {
-      split_at(Side::left, fence.left);
-      machine_.down(1);
-      split_at(Side::right, fence.right);
-      set_mark(0, marked);
-      auxiliary_.concatenate();
-      machine_.up();
-    }
+  // The cut ends at the key at the turn, and the merge begins there, so they share one split.
+  void cut_and_merge(const Exit& exit) {
+    const Fence& turn = exit.turn();
+    const Side link_side = exit.left.depth > exit.right.depth ? Side::right : Side::left;
+    climb_to_level(machine_, turn.level);
+    auxiliary_.split(turn.index, 0);
+    if (exit.bottom > turn.depth) mark_deeper_keys(opposite(link_side), turn.depth, true);
+    if (leads_to_path(exit.link)) mark_deeper_keys(link_side, turn.depth, false);
     auxiliary_.concatenate();
   }
 
-  // The depth of the key just outside the keys of `depth` and deeper, on one side.
-  int neighbour_of(int depth, Side side) {
-    int passed = no_depth;
-    for (;;) {
-      const DepthScan scan = scan_for_depth(machine_.node(), side, depth);
-      passed = std::max(passed, scan.passed);
-      if (scan.at.found || machine_.node().links[scan.at.index].tag.min_depth >= depth) break;
-      machine_.down(scan.at.index);
-    }
-    climb_to_root();
-    return passed;
-  }
-
-  void split_at(Side side, int depth) {
-    auxiliary_.split([=](const auto& node) { return scan_for_depth(node, side, depth).at; });
+  // The root holds one key, of `depth`. A split at the nearest shallower key on `side` gathers the
+  // deeper ones below one link, and a concatenation undoes it.
+  void mark_deeper_keys(Side side, int depth, bool marked) {
+    const std::size_t index = side == Side::left ? 0 : 1;
+    const Link& link = machine_.node().links[index];
+    if (!is_inner(link) || link.tag.min_depth > depth) return set_mark(index, marked);
+    machine_.down(index);
+    const model::Position nearest = descend(
+        machine_, [=](const auto& node) { return first_up_to_depth(node, opposite(side), depth); });
+    auxiliary_.split(nearest.index, 1);
+    set_mark(1 - index, marked);
+    auxiliary_.concatenate();
+    machine_.up();
   }
 
   void set_mark(std::size_t index, bool marked) {
@@ -161,8 +152,14 @@ class PreferredPaths {
     machine_.set_tag(index, tag);
   }
 
-  void climb_to_root() {
-    while (!machine_.at_root()) machine_.up();
+  Fence fence_at(std::size_t index) const {
+    return {machine_.node().entries[index].note.depth, machine_.level(), index};
+  }
+
+  PathTag depths_at_pointer() const {
+    PathTag tag;
+    summarize_depths(machine_.node(), tag);
+    return tag;
   }
 
   Machine& machine_;

@@ -21,16 +21,12 @@ class RedBlackAuxiliary {
  public:
   explicit RedBlackAuxiliary(Machine& machine) : machine_(machine) {}
 
-  // `locate` is called once for each node on the way down, so it may keep count.
-  template <typename Locate>
-  void split(const Locate& locate) {
-    const model::Position at = locate(machine_.node());
-    if (at.found) return;
-    machine_.down(at.index);
-    split(locate);
-    rotate_up(machine_, model::Land::child);
-    concatenate();
-    machine_.up();
+  void split(std::size_t /*index*/, std::size_t top) {
+    while (machine_.level() > top) {
+      rotate_up(machine_, model::Land::child);
+      concatenate();
+      machine_.up();
+    }
   }
 
   // The key sinks along the facing edge of the higher tree, and is repaired as after an insert.

@@ -1,18 +1,9 @@
 #pragma once
 
 #include "model/operation.hpp"
+#include "trees/moves.hpp"
 
 namespace belga::trees {
-
-template <typename Machine>
-void climb_to_level(Machine& machine, std::size_t level) {
-  while (machine.level() > level) machine.up();
-}
-
-template <typename Machine>
-void down_rightmost(Machine& machine) {
-  machine.down(machine.node().size());
-}
 
 // Rearranges the pointer's node and the next `below` nodes of the search path to `key` as a vine:
 // each hangs from the last link of the one before. The top keeps its number of keys, the others

@@ -18,7 +18,7 @@ using Pages = BelgaTree::Pages;
 using BelgaNode = BelgaSchema::Node;
 
 // The constant c of docs/algorithm.md.
-constexpr double cost_constant = 64;
+constexpr double cost_constant = 19;
 
 double cost_unit(Key keys, std::size_t B, std::size_t switches) {
   const double log_n = std::max(1.0, std::log2(std::max<double>(keys, 1)));
@@ -86,6 +86,17 @@ TEST_P(BelgaWithB, AuxiliaryTreesAreThePreferredPathsAfterEverySearch) {
 
 TEST_P(BelgaWithB, LongPathsStayWithinTheCostBound) {
   Belga(70'001, GetParam(), Pages::packed).exercise(1000, 1000);
+}
+
+// The limits are 4% above what is measured, so that a needless move or two in a switch shows.
+TEST(Belga, ASwitchOverSeveralNodesKeepsItsMeanCost) {
+  for (const auto& [B, limit] : {std::pair{4, 30.8}, {6, 25.1}, {8, 22.8}, {12, 21.0}}) {
+    Belga belga(4095, B, Pages::packed);
+    std::mt19937_64 random(test::seed());
+    constexpr int searches = 2000;
+    for (int i = 0; i < searches; ++i) belga.search(1 + random() % belga.keys);
+    EXPECT_LE(belga.tree.model_cost() - searches, limit * belga.tree.path_switches()) << B;
+  }
 }
 
 TEST_P(BelgaWithB, BothPlacementsMakeTheSameOperations) {
