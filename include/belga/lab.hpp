@@ -12,6 +12,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -42,6 +43,13 @@ struct Options {
   std::uint64_t seed = 1;                        // For randomised trees.
   // For offline trees: every key that will be searched, in order. It is copied.
   std::span<const Key> future = {};
+
+  // For belga-wide; the other trees ignore them. With 0, 1 and 2 it is the paper's tree.
+  // Bottom levels that never change. Default: the most, up to 2, that leave something to switch.
+  std::optional<std::size_t> static_levels = {};
+  double switch_probability = 0.125;  // That a search switches preferred paths, from 0 to 1.
+  // Of the reference tree. Default: the largest that lets a path fit in a node, or else 2.
+  std::optional<std::size_t> fanout = {};
 };
 
 struct Counters {
@@ -89,7 +97,8 @@ class Tree {
   Counters counters() const;        // Since the tree was built.
   Counters build_counters() const;  // What building cost.
 
-  const Options& options() const;  // As really used: B, page_bytes and device may have changed.
+  // As really used: B and device may have changed, and the defaults that apply are filled in.
+  const Options& options() const;
   std::uint64_t file_bytes() const;
 
   // Throws a corruption error that names the first broken invariant. It reads the whole tree

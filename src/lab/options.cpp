@@ -92,6 +92,10 @@ void validate(std::string_view name, const Options& options) {
                                                std::to_string(most) + " keys, not " +
                                                std::to_string(options.keys));
   }
+  if (!(options.switch_probability >= 0 && options.switch_probability <= 1)) {
+    refuse("the probability of switching is from 0 to 1, such as 0.125");
+  }
+  if (tree_kind(name).tunable) trees::settle_tuning(options.keys, options.B, tuning_of(options));
 }
 
 }  // namespace belga::lab

@@ -16,7 +16,11 @@
   TREE(red_black_kind) \
   TREE(splay_kind) \
   TREE(tango_kind) \
-  TREE(greedy_kind)
+  TREE(greedy_kind) \
+  TREE(belga_wide_kind) \
+  TREE(splay_blocked_kind) \
+  TREE(tango_blocked_kind) \
+  TREE(greedy_blocked_kind)
 // clang-format on
 
 #define BELGA_DECLARE_TREE(kind) TreeKind kind();

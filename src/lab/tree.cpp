@@ -18,6 +18,11 @@ Options resolved(std::string_view name, Options options) {
   if (tree_kind(name).binary) options.B = 2;
   if (options.page_bytes == 0) options.page_bytes = page_bytes_for(name, options.B);
   options.future = {};
+  if (tree_kind(name).tunable) {
+    const trees::Tuning settled = trees::settle_tuning(options.keys, options.B, tuning_of(options));
+    options.static_levels = settled.static_levels;
+    options.fanout = settled.fanout;
+  }
   return options;
 }
 
@@ -35,7 +40,8 @@ struct Tree::State {
       future.reserve(given.future.size());
       for (const Key key : given.future) future.push_back(narrow(key));
     }
-    tree = kind.make({disk.pages(), narrow(options.keys), options.B, options.seed, future});
+    tree = kind.make(
+        {disk.pages(), narrow(options.keys), options.B, options.seed, future, tuning_of(options)});
     disk.pool().clear();
     built = totals();
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -33,6 +34,7 @@ class Machine {
   std::size_t B() const { return B_; }
   std::uint64_t cost() const { return cost_; }
   void observe(Observer* observer) { observer_ = observer; }
+  void set_rules(Rules rules) { rules_ = rules; }
 
   // The input tree, which is built outside the model. A null root is the empty tree.
   const NodeStore<Schema>& nodes() const { return nodes_; }
@@ -45,6 +47,7 @@ class Machine {
 
   // What the pointer knows without moving.
   const Node& node() const { return node_; }
+  NodeId position() const { return id_; }
   std::size_t level() const { return ancestors_.size(); }
   bool at_root() const { return ancestors_.empty(); }
   std::size_t index_in_parent() const { return parent().index; }
@@ -135,7 +138,7 @@ class Machine {
 
   // The rotation whose child starts out empty: `keys` of the pointer's node become a new child.
   void demote(Interval keys, Land land = Land::parent, const Tag& tag = {}) {
-    require(placed() && keys.count > 0, "a new child needs a key");
+    require(placed() && (keys.count > 0 || rules_ == Rules::mixed), "a new child needs a key");
     require_rotation(keys, node_.size());
     regroup(keys, {NodeId{}, tag}, land);
     charge({Kind::demote, 0, keys, land});
@@ -145,6 +148,11 @@ class Machine {
   void set_note(std::size_t index, const Note& note) {
     require(placed() && index < node_.size(), "a note needs a key of the pointer's node");
     node_.entries[index].note = note;
+    save();
+  }
+  void set_notes(std::span<const Note> notes) {
+    require(placed() && notes.size() == node_.size(), "a note needs a key of the pointer's node");
+    for (std::size_t i = 0; i < notes.size(); ++i) node_.entries[i].note = notes[i];
     save();
   }
   void set_tag(std::size_t index, const Tag& tag) {
@@ -171,7 +179,7 @@ class Machine {
   }
 
   void require_rotation(Interval keys, std::size_t total) const {
-    require(rules_ == Rules::paper, "classic self-adjusting trees do not rotate");
+    require(rules_ != Rules::self_adjusting, "classic self-adjusting trees do not rotate");
     require(keys.first <= total && keys.count <= total - keys.first,
             "a rotation can only move keys that exist");
     require(keys.count < total, "a rotation must leave the parent a key");
@@ -215,7 +223,7 @@ class Machine {
 
   // The second half: `keys` of node_ go to the child at `link`, which may be new or may go away.
   void regroup(Interval keys, const Link& link, Land land) {
-    if (keys.count == 0) {
+    if (keys.count == 0 && !link.node.null()) {
       nodes_.free(link.node);
       save();
       return;

@@ -11,6 +11,9 @@ enum class Rules {
   // Classic self-adjusting B-trees: no rotations, a split may be at any key, a node may hold no
   // key and one child, and a join keeps an emptied parent unless it is the root.
   self_adjusting,
+  // For turning one kind of tree into the other: those, with rotations, which may also make a
+  // child with no key.
+  mixed,
 };
 
 // Which of the nodes that an operation rewrote the pointer ends on. Rewritten nodes have no

@@ -11,54 +11,69 @@
 
 namespace belga::trees {
 
-// Builds from a stream, as ClassicBuilder does, with O(log^2 N) keys in memory.
+// Builds from a stream, as ClassicBuilder does, with one unfinished path a level in memory.
 template <typename Schema, typename Source>
 class BelgaBuilder {
  public:
   using Node = typename Schema::Node;
   using Link = typename Node::Link;
 
-  BelgaBuilder(const model::NodeStore<Schema>& nodes, std::size_t B, Source& source)
-      : nodes_(nodes), B_(B), source_(source) {}
+  BelgaBuilder(const model::NodeStore<Schema>& nodes, std::size_t B, Source& source,
+               std::size_t fanout = binary_fanout)
+      : nodes_(nodes), B_(B), source_(source), fanout_(fanout) {}
 
   // The subtree of the next `keys` keys, whose root in the reference tree has `depth`.
   Link build(std::uint64_t keys, Depth depth = 0) {
     if (keys == 0) return source_.next_link();
     LeftSpine path(*this, keys, depth);
-    const std::size_t length = path.length();
-    Link link = ClassicBuilder(nodes_, B_, path, length).build(length);
+    Link link = ClassicBuilder(nodes_, B_, path, path.levels()).build(path.keys());
     link.tag.marked = true;
     return link;
   }
 
  private:
-  // One preferred path as a source. It runs from the bottom up, and its links are the right
-  // subtrees of its keys.
+  // One preferred path as a source. It runs from the bottom up, and its links are the subtrees to
+  // the right of its keys.
   class LeftSpine {
    public:
     LeftSpine(BelgaBuilder& builder, std::uint64_t keys, Depth top) : builder_(builder), top_(top) {
-      for (; keys > 0; keys = keys_left_of_root(keys)) right_[next_++] = keys_right_of_root(keys);
-      right_[next_] = 0;
+      for (; keys > 0; keys = nodes_[levels_++].keys_below(0)) {
+        nodes_[levels_] = ReferenceNode(keys, builder.fanout_);
+        keys_ += nodes_[levels_].children() - 1;
+      }
+      level_ = levels_ - 1;
     }
 
-    std::size_t length() const { return next_; }
-    Link next_link() { return builder_.build(right_[next_], top_ + next_ + 1); }
+    std::size_t levels() const { return levels_; }
+    std::size_t keys() const { return keys_; }
+
+    Link next_link() {
+      return builder_.build(nodes_[level_].keys_below(child_), top_ + level_ + 1);
+    }
     typename Node::Entry next_entry() {
+      if (++child_ == nodes_[level_].children()) {
+        --level_;
+        child_ = 1;
+      }
       typename Node::Entry entry = builder_.source_.next_entry();
-      entry.note.depth = top_ + --next_;
+      entry.note.depth = top_ + level_;
       return entry;
     }
 
    private:
     BelgaBuilder& builder_;
     Depth top_;
-    std::size_t next_ = 0;
-    std::array<std::uint64_t, 65> right_;
+    std::array<ReferenceNode, 64> nodes_;
+    std::size_t levels_ = 0;
+    std::size_t keys_ = 0;
+    std::size_t level_;  // Of the node whose child comes next.
+    std::size_t child_ = 0;
   };
 
   const model::NodeStore<Schema>& nodes_;
   std::size_t B_;
   Source& source_;
+  std::size_t fanout_;
 };
 
 // The paper's first step: turns the subtree at the pointer, which may have any shape and holds the

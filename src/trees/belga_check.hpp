@@ -1,22 +1,24 @@
 #pragma once
 
-#include <bitset>
+#include <array>
 #include <utility>
 
 #include "model/failure.hpp"
 #include "model/node_store.hpp"
 #include "trees/classic_build.hpp"
-#include "trees/path_node.hpp"
+#include "trees/reference_tree.hpp"
 
 namespace belga::trees {
 
-// Tests invariants 2 to 5 of PreferredPaths, and shows each entry to `visit` in key order, so that
-// the caller can test the first. Depths and heights bound the recursion, whatever the pages hold.
+// Tests invariants 2 to 5 of PreferredPaths, and shows each entry of a path to `visit` in key
+// order, so that the caller can test the first. Depths and heights bound the recursion, whatever
+// the pages hold.
 template <typename Schema, typename Visit>
 class BelgaChecker {
  public:
-  BelgaChecker(const model::NodeStore<Schema>& nodes, std::size_t B, Visit visit)
-      : nodes_(nodes), B_(B), visit_(std::move(visit)) {}
+  BelgaChecker(const model::NodeStore<Schema>& nodes, std::size_t B, Visit visit,
+               std::size_t fanout = binary_fanout)
+      : nodes_(nodes), B_(B), visit_(std::move(visit)), fanout_(fanout) {}
 
   void check(model::NodeId root) {
     if (root.null()) return;
@@ -37,13 +39,13 @@ class BelgaChecker {
       return i < path.size() ? path.entries[i].note.depth : no_depth;
     };
     std::size_t i = 1;
-    while (i < path.size() && depth(i - 1) < depth(i)) ++i;
-    while (i < path.size() && depth(i - 1) > depth(i)) ++i;
-    model::verify(i == path.size() && has_distinct_depths(path),
+    while (i < path.size() && depth(i - 1) <= depth(i)) ++i;
+    while (i < path.size() && depth(i - 1) >= depth(i)) ++i;
+    model::verify(i == path.size() && has_one_node_a_depth(path),
                   "an auxiliary tree is not a path of the reference tree");
     for (i = 0; i <= path.size(); ++i) {
       const int fence = std::max(i > 0 ? depth(i - 1) : no_depth, depth(i));
-      if (!path.links[i].node.null()) check_path(path.links[i], fence);
+      if (leads_to_path(path.links[i])) check_path(path.links[i], fence);
       if (i < path.size()) visit_(path.entries[i]);
     }
   }
@@ -64,15 +66,16 @@ class BelgaChecker {
     }
   }
 
-  static bool has_distinct_depths(const Node& path) {
-    std::bitset<UINT8_MAX + 1> seen;
-    for (const auto& entry : path.entries) seen.set(entry.note.depth);
-    return seen.count() == path.size();
+  bool has_one_node_a_depth(const Node& path) const {
+    std::array<std::uint16_t, UINT8_MAX + 1> keys{};
+    return std::all_of(path.entries.begin(), path.entries.end(),
+                       [&](const auto& entry) { return ++keys[entry.note.depth] < fanout_; });
   }
 
   const model::NodeStore<Schema>& nodes_;
   std::size_t B_;
   Visit visit_;
+  std::size_t fanout_;
 };
 
 }  // namespace belga::trees

@@ -2,8 +2,9 @@
 
 #include <bit>
 
-#include "model/node_store.hpp"
 #include "model/operation.hpp"
+#include "model/schema.hpp"
+#include "trees/classic_build.hpp"
 #include "trees/reference_tree.hpp"
 
 // Binary search trees are the model at B = 2.
@@ -19,13 +20,12 @@ void rotate_up(Machine& machine, model::Land land = model::Land::parent) {
 
 // Builds the shape of the reference tree from a stream, as ClassicBuilder does. Notes that have a
 // rank get the one that makes it a red-black tree.
-template <typename Schema, typename Source>
+template <typename Nodes, typename Source>
 class BalancedBuilder {
  public:
-  using Node = typename Schema::Node;
+  using Node = typename Nodes::Node;
 
-  BalancedBuilder(const model::NodeStore<Schema>& nodes, Source& source)
-      : nodes_(nodes), source_(source) {}
+  BalancedBuilder(Nodes& nodes, Source& source) : nodes_(nodes), source_(source) {}
 
   typename Node::Link build(std::uint64_t keys) {
     if (keys == 0) return source_.next_link();
@@ -40,8 +40,20 @@ class BalancedBuilder {
   }
 
  private:
-  const model::NodeStore<Schema>& nodes_;
+  Nodes& nodes_;
   Source& source_;
+};
+
+// What a BST algorithm that starts from that shape on 1..keys derives from.
+template <typename BinarySchema = model::FixedSchema<>>
+struct FromBalanced {
+  using Schema = BinarySchema;
+
+  template <typename Nodes>
+  static auto build(Nodes& nodes, model::Key keys) {
+    CountingSource<typename Schema::Node> source;
+    return BalancedBuilder(nodes, source).build(keys);
+  }
 };
 
 // A source for builders that hands out the links and keys of one wide node.
@@ -55,10 +67,9 @@ struct NodeSource {
 };
 
 // Stores a node of any width as a balanced tree below a marked link.
-template <typename Schema>
-typename Schema::Node::Link build_auxiliary_tree(const model::NodeStore<Schema>& nodes,
-                                                 const typename Schema::Node& wide) {
-  NodeSource<typename Schema::Node> source{wide};
+template <typename Nodes, typename Node>
+typename Node::Link build_auxiliary_tree(Nodes& nodes, const Node& wide) {
+  NodeSource<Node> source{wide};
   auto link = BalancedBuilder(nodes, source).build(wide.size());
   link.tag.marked = true;
   return link;

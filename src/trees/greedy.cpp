@@ -5,14 +5,13 @@
 #include <utility>
 
 #include "trees/binary.hpp"
-#include "trees/classic_build.hpp"
-#include "trees/model_tree.hpp"
+#include "trees/bst_algorithm.hpp"
 #include "trees/vine.hpp"
 
 namespace belga::trees {
 namespace {
 
-using GreedySchema = model::FixedSchema<>;
+constexpr Key max_greedy_keys = 1 << 24;
 
 // When the next search in a range of keys will be. It takes 8 bytes a key and 4 a search.
 class Future {
@@ -59,28 +58,27 @@ class Future {
   Time now_ = 0;
 };
 
-class GreedyTree final : public ModelTree<GreedySchema> {
+class Greedy : public FromBalanced<> {
  public:
-  explicit GreedyTree(const Setup& setup) : ModelTree(setup), future_(setup.future, setup.keys) {
-    CountingSource<Node> source;
-    machine().set_root(BalancedBuilder(machine().nodes(), source).build(setup.keys).node);
-  }
+  explicit Greedy(const Setup& setup) : keys_(setup.keys), future_(setup.future, setup.keys) {}
 
-  bool search(Key key) override {
+  template <typename Machine>
+  bool search(Machine& machine, Key key) {
     future_.pass(key);
     path_.clear();
-    if (!machine().start()) return false;
-    const bool found = descend(machine(), [&](const Node& node) {
-                         path_.push_back({node.entries[0].key, path_.size()});
-                         return node.locate(key);
-                       }).found;
+    if (!machine.start()) return false;
+    const auto note_and_locate = [&](const Schema::Node& node) {
+      path_.push_back({node.entries[0].key, path_.size()});
+      return node.locate(key);
+    };
+    const bool found = descend(machine, note_and_locate).found;
     set_times_needed();
     const std::size_t top = first_level_out_of_order();
     if (top == path_.size()) return found;
     std::erase_if(path_, [top](const PathKey& on_path) { return on_path.level < top; });
-    climb_to_level(machine(), top);
-    straighten_path(machine(), key, path_.size() - 1);
-    make_heap_of_vine();
+    climb_to_level(machine, top);
+    straighten_path(machine, key, path_.size() - 1);
+    make_heap_of_vine(machine);
     return found;
   }
 
@@ -97,7 +95,7 @@ class GreedyTree final : public ModelTree<GreedySchema> {
               [](const PathKey& a, const PathKey& b) { return a.key < b.key; });
     for (std::size_t i = 0; i < path_.size(); ++i) {
       path_[i].needed = future_.soonest(i > 0 ? path_[i - 1].key + 1 : 0,
-                                        i + 1 < path_.size() ? path_[i + 1].key : keys() + 2);
+                                        i + 1 < path_.size() ? path_[i + 1].key : keys_ + 2);
     }
   }
 
@@ -115,17 +113,19 @@ class GreedyTree final : public ModelTree<GreedySchema> {
   }
 
   // Each key of the vine in turn rises past those that are needed later, which then stay behind.
-  void make_heap_of_vine() {
+  template <typename Machine>
+  void make_heap_of_vine(Machine& machine) const {
     std::vector<Future::Time> above;
     for (const PathKey& on_path : path_) {
-      if (!above.empty()) down_rightmost(machine());
+      if (!above.empty()) down_rightmost(machine);
       for (; !above.empty() && above.back() > on_path.needed; above.pop_back()) {
-        rotate_up(machine());
+        rotate_up(machine);
       }
       above.push_back(on_path.needed);
     }
   }
 
+  Key keys_;
   Future future_;
   std::vector<PathKey> path_;  // Work space.
 };
@@ -133,13 +133,18 @@ class GreedyTree final : public ModelTree<GreedySchema> {
 }  // namespace
 
 TreeKind greedy_kind() {
-  return {.name = "greedy",
-          .summary = "Greedy Future, offline, for up to 2^24 keys and 2^24 searches",
-          .make = make_tree<GreedyTree>,
-          .node_bytes = GreedySchema::full_node_bytes,
-          .max_keys = 1 << 24,
-          .binary = true,
-          .offline = true};
+  return plain_bst_kind<Greedy>(
+      {.name = "greedy",
+       .summary = "Greedy Future, offline, for up to 2^24 keys and 2^24 searches",
+       .max_keys = max_greedy_keys,
+       .offline = true});
+}
+
+TreeKind greedy_blocked_kind() {
+  return blocked_bst_kind<Greedy>({.name = "greedy-blocked",
+                                   .summary = "greedy, run as a B-tree",
+                                   .max_keys = max_greedy_keys,
+                                   .offline = true});
 }
 
 }  // namespace belga::trees

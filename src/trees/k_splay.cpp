@@ -1,4 +1,4 @@
-// Sherk's k-splay tree, with k = B.
+// A k-splay tree after Sherk, with k = B. docs/baselines.md says where it may differ from his.
 //
 // Invariant: every node but the root holds k - 1 keys, so the root holds the same number for ever.
 
@@ -78,7 +78,7 @@ class KSplayTree final : public ModelTree<KSplaySchema> {
 
 TreeKind k_splay_kind() {
   return {.name = "k-splay",
-          .summary = "Sherk's k-splay tree, with k = B",
+          .summary = "A k-splay tree after Sherk, with k = B",
           .make = make_tree<KSplayTree>,
           .node_bytes = KSplaySchema::full_node_bytes,
           .min_B = 2};

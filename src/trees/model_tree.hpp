@@ -56,8 +56,7 @@ class ModelTree : public SearchTree {
   Machine& machine() { return machine_; }
   const Machine& machine() const { return machine_; }
 
-  // The plain search: it leaves the pointer on the key's node, or on the last node of a miss.
-  bool descend_to(Key key) { return machine_.start() && descend(machine_, towards(key)).found; }
+  bool descend_to(Key key) { return plain_search(machine_, key); }
 
  private:
   struct Pending {

@@ -33,4 +33,10 @@ auto towards(Key key) {
   return [key](const auto& node) { return node.locate(key); };
 }
 
+// It leaves the pointer on the key's node, or on the last node of a miss.
+template <typename Machine>
+bool plain_search(Machine& machine, typename Machine::Node::Key key) {
+  return machine.start() && descend(machine, towards(key)).found;
+}
+
 }  // namespace belga::trees

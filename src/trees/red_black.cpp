@@ -2,8 +2,7 @@
 
 #include "trees/red_black.hpp"
 
-#include "trees/classic_build.hpp"
-#include "trees/model_tree.hpp"
+#include "trees/bst_algorithm.hpp"
 
 namespace belga::trees {
 namespace {
@@ -18,29 +17,22 @@ struct RedBlackSchema : model::FixedSchema<RedBlackNote, PathTag> {
   }
 };
 
-class RedBlackTree final : public ModelTree<RedBlackSchema> {
- public:
-  explicit RedBlackTree(const Setup& setup) : ModelTree(setup) {
-    CountingSource<Node> source;
-    machine().set_root(BalancedBuilder(machine().nodes(), source).build(setup.keys).node);
+struct RedBlack : FromBalanced<RedBlackSchema> {
+  template <typename Machine>
+  static bool search(Machine& machine, Key key) {
+    return plain_search(machine, key);
   }
 
-  bool search(Key key) override { return descend_to(key); }
-
-  void check() const override {
-    ModelTree::check();
-    check_red_black(machine().nodes(), machine().root(), [](const Node::Entry& /*entry*/) {});
+  static void check(const model::NodeStore<Schema>& nodes, model::NodeId root, Key /*keys*/) {
+    check_red_black(nodes, root, [](const Schema::Node::Entry& /*entry*/) {});
   }
 };
 
 }  // namespace
 
 TreeKind red_black_kind() {
-  return {.name = "red-black",
-          .summary = "The red-black tree, which searches never change",
-          .make = make_tree<RedBlackTree>,
-          .node_bytes = RedBlackSchema::full_node_bytes,
-          .binary = true};
+  return plain_bst_kind<RedBlack>(
+      {.name = "red-black", .summary = "The red-black tree, which searches never change"});
 }
 
 }  // namespace belga::trees

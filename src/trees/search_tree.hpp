@@ -10,6 +10,7 @@
 #include "model/operation.hpp"
 #include "model/schema.hpp"
 #include "storage/page_space.hpp"
+#include "trees/tuning.hpp"
 
 namespace belga::trees {
 
@@ -22,6 +23,8 @@ struct Setup {
   std::size_t B;
   std::uint64_t seed = 1;
   std::span<const Key> future = {};  // For offline trees: every search to come.
+  Tuning tuning = {};
+  bool random_cuts = false;  // For blocked trees: the seed chooses where blocks end.
 };
 
 // One node, as checkers and drawings see it.
@@ -69,6 +72,7 @@ struct TreeKind {
   bool binary = false;  // It is always made with B = 2.
   bool switches_paths = false;
   bool offline = false;
+  bool tunable = false;  // It reads Setup::tuning.
 };
 
 template <typename Tree>

@@ -14,7 +14,6 @@
 namespace belga::trees {
 namespace {
 
-using Pages = BelgaTree::Pages;
 using BelgaNode = BelgaSchema::Node;
 
 // The constant c of docs/algorithm.md.
