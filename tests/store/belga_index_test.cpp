@@ -16,9 +16,10 @@ class BelgaIndex : public testing::Test {
                                      .sync = false,
                                      .direct_io = false});
   }
-  static std::uint64_t switches_for(const Db& db, std::uint64_t key) {
+  // Often enough for the coin to fall heads.
+  static std::uint64_t switches_for(const Db& db, std::uint64_t key, int lookups = 100) {
     const std::uint64_t before = store::Access::engine(db).path_switches();
-    EXPECT_EQ(db.get(number_key(key)), number_value(key));
+    for (int i = 0; i < lookups; ++i) EXPECT_EQ(db.get(number_key(key)), number_value(key));
     return store::Access::engine(db).path_switches() - before;
   }
 
@@ -34,6 +35,15 @@ TEST_F(BelgaIndex, LookupsSwitchPathsWithoutLoggingOrSyncing) {
   EXPECT_GT(switches_for(db, 3000), 0);
   EXPECT_EQ(db.io_stats().syncs, before.syncs);
   EXPECT_EQ(db.io_stats().log_bytes, 0);
+}
+
+TEST_F(BelgaIndex, OneLookupInEightSwitches) {
+  Db db = open();
+  load_numbers(db, 200000);
+  std::mt19937_64 random(seed());
+  int switching = 0;
+  for (int i = 0; i < 4000; ++i) switching += switches_for(db, random() % 200000, 1) > 0 ? 1 : 0;
+  EXPECT_NEAR(switching, 500, 75);
 }
 
 TEST_F(BelgaIndex, PreferredPathsSurviveACleanCloseAndStayPutWhenReadOnly) {

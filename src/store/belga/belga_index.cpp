@@ -88,6 +88,11 @@ class BelgaDirectory final : public Directory {
 
 BelgaIndex::BelgaIndex(Writer& writer) : Tree(writer, std::make_unique<BelgaDirectory>()) {}
 
+bool BelgaIndex::toss() {
+  Tosses& own = tosses_[storage::thread_stripe() % tosses_.size()];
+  return coin_.heads(own.count.fetch_add(1, std::memory_order_relaxed));
+}
+
 void BelgaIndex::switch_paths(std::span<const std::string_view> keys) {
   std::uint64_t switches = 0;
   const bool done = writer_.try_restructure([&](Draft& draft) {
@@ -99,14 +104,17 @@ void BelgaIndex::switch_paths(std::span<const std::string_view> keys) {
 
 // Switching first leaves the key's gap on the root path, where the lookup proper finds it at once.
 bool BelgaIndex::get(std::string_view key, std::string& value) {
-  switch_paths({&key, 1});
+  if (toss()) switch_paths({&key, 1});
   return Tree::get(key, value);
 }
 
 void BelgaIndex::multi_get(std::span<const std::string_view> keys,
                            std::span<std::optional<std::string>> values) {
   Tree::multi_get(keys, values);
-  switch_paths(keys);
+  std::vector<std::string_view> heads;
+  std::copy_if(keys.begin(), keys.end(), std::back_inserter(heads),
+               [this](auto) { return toss(); });
+  if (!heads.empty()) switch_paths(heads);
 }
 
 }  // namespace belga::store
