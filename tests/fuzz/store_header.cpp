@@ -16,8 +16,8 @@ void damage_header(Image& image, FuzzedDataProvider& input) {
   const auto header = storage::load<store::Header>(image.data.data() + start);
   StringDevice device(image.data);
   const int sealed_copies = input.ConsumeIntegralInRange(0, 3);
-  if (sealed_copies > 0) store::write_header(device, header, copy);
-  if (sealed_copies > 1) store::write_header(device, header, 1 - copy);
+  if (sealed_copies > 0) store::HeaderImage(header).write(device, copy);
+  if (sealed_copies > 1) store::HeaderImage(header).write(device, 1 - copy);
 }
 
 }  // namespace

@@ -1,4 +1,5 @@
 // Pages with any contents and a valid checksum, through searches, edits and the check.
+#include "store/file/page_checksums.hpp"
 #include "store_image.hpp"
 
 namespace belga::fuzz {
