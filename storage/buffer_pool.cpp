@@ -235,7 +235,11 @@ std::size_t BufferPool::write_run(Lock& lock, PageId first, std::size_t most_pag
 
 void BufferPool::forget_clean() {
   Lock lock(mutex_);
-  for (std::size_t left = frames(); left > 0 && evict(lock, Evict::clean);) --left;
+  for (Frame frame = 0; frame < frames(); ++frame) {
+    if (page_in_[frame] == no_page || content_[frame] != Content::clean || !claim(frame)) continue;
+    replacer_->remove(frame);
+    release(frame);
+  }
 }
 
 void BufferPool::clear() {
@@ -303,16 +307,21 @@ void BufferPool::make_room_to_dirty(Lock& lock) {
   }
 }
 
+// Makes a frame busy, unless it is in use.
+bool BufferPool::claim(Frame frame) {
+  if (table_.get(page_in_[frame]).busy) return false;
+  table_.set({page_in_[frame], frame, true});
+  if (!pinned(frame)) return true;
+  table_.set({page_in_[frame], frame, false});
+  return false;
+}
+
 bool BufferPool::evict(Lock& lock, Evict kind) {
   const std::optional<Frame> victim = replacer_->victim([this, kind](Frame frame) {
     const Content content = content_[frame];
     if (content == Content::being_written) return false;
     if (kind != Evict::any && (content == Content::dirty) != (kind == Evict::dirty)) return false;
-    if (table_.get(page_in_[frame]).busy) return false;
-    table_.set({page_in_[frame], frame, true});
-    if (!pinned(frame)) return true;
-    table_.set({page_in_[frame], frame, false});
-    return false;
+    return claim(frame);
   });
   if (!victim) return false;
   const PageId page = page_in_[*victim];

@@ -130,6 +130,7 @@ class BufferPool {
   }
   void make_room(Lock& lock);
   void make_room_to_dirty(Lock& lock);
+  bool claim(Frame frame);
   bool evict(Lock& lock, Evict kind);
   void wait_for_transfer(Lock& lock);
   void wait_for_unpin(Lock& lock) const;

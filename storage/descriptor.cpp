@@ -79,7 +79,12 @@ Descriptor::~Descriptor() {
   if (number_ < 0) return;
   const int saved = errno;
   const Uncancellable uncancellable;
-  if (locked_by_ != 0 && locked_by_ == ::getpid()) ::flock(number_, LOCK_UN);
+  if (locked_by_ != 0 && locked_by_ == ::getpid()) {
+    struct flock every_byte {};
+    every_byte.l_type = F_UNLCK;
+    ::fcntl(number_, F_OFD_SETLK, &every_byte);
+    ::flock(number_, LOCK_UN);
+  }
   {
     const std::lock_guard lock(OpenDescriptors::mutex);
     OpenDescriptors::remove(*this);

@@ -34,7 +34,8 @@ class Descriptor {
   int number() const { return number_; }
 
   // flock, which unlike fcntl's locks also keeps out a second open in this process. False, with
-  // errno set, on failure. Closing unlocks, even while a child on its way to exec has a copy.
+  // errno set, on failure. Closing then drops this lock and any on its bytes, even while a child on
+  // its way to exec has a copy.
   bool try_lock(bool exclusive) noexcept;
 
  private:

@@ -5,6 +5,7 @@
 
 #include "belga/error.hpp"
 #include "storage/directory.hpp"
+#include "storage/file_locks.hpp"
 #include "storage/volume.hpp"
 
 namespace belga::storage {
@@ -121,14 +122,25 @@ class DiskVolume final : public Volume {
     if (directory().find(place_.data, data_.id)) directory().remove(place_.data);
   }
 
+  // The one that was read before is used again, because this process may have lost the right to
+  // open it.
   std::unique_ptr<Device> open_log() override {
-    Descriptor file = open_existing(place_.log, O_RDONLY);
-    if (file) return open_file_device(std::make_shared<Descriptor>(std::move(file)), log_name_, {});
-    if (errno == ENOENT || errno == ENAMETOOLONG || errno == EISDIR) return nullptr;
-    fail(errno, "open the log of");
+    if (!read_log_ || (!directory().find(place_.log, read_log_.id) &&
+                       (errno == ENOENT || read_log_.is_removed()))) {
+      Descriptor file = open_existing(place_.log, O_RDONLY);
+      if (!file && errno != ENOENT && errno != ENAMETOOLONG && errno != EISDIR) {
+        fail(errno, "open the log of");
+      }
+      const FileId id = file ? identity(file) : FileId{};
+      read_log_ = {file ? std::make_shared<Descriptor>(std::move(file)) : nullptr, id};
+      locks_.use_log(read_log_.descriptor);
+    }
+    return read_log_ ? open_file_device(read_log_.descriptor, log_name_, {}) : nullptr;
   }
 
   void remove_old_log() override {
+    read_log_ = {};
+    locks_.use_log(nullptr);
     Descriptor old = open_existing(place_.log, O_RDONLY);
     if (!old || (!old.try_lock(false) && errno == EWOULDBLOCK)) return;
     if (!directory().remove(place_.log) && errno != ENOENT) fail(errno, "remove the log of");
@@ -150,6 +162,7 @@ class DiskVolume final : public Volume {
           ::fchown(log.descriptor->number(), data->owner, data->group);
       std::unique_ptr<Device> device = open_file_device(log.descriptor, log_name_, {});
       log_ = std::move(log);
+      locks_.use_log(log_.descriptor);
       return device;
     } catch (...) {
       directory().remove(place_.log);
@@ -196,6 +209,8 @@ class DiskVolume final : public Volume {
     return open_scratch_device(DeviceKind::buffered, {});
   }
 
+  Sharing& sharing() override { return locks_; }
+
  private:
   const Directory& directory() const { return place_.directory; }
 
@@ -220,14 +235,10 @@ class DiskVolume final : public Volume {
     return file;
   }
 
-  std::unique_ptr<Device> use_as_data(Descriptor file, bool exclusive) {
-    if (!file.try_lock(exclusive)) {
-      if (errno != EWOULDBLOCK) fail(errno, "lock");
-      throw Error(ErrorCode::locked,
-                  name_ + " is locked: it is already open" + (exclusive ? "" : " for writing"));
-    }
+  std::unique_ptr<Device> use_as_data(Descriptor file, bool writable) {
     const FileId id = identity(file);
     data_ = {std::make_shared<Descriptor>(std::move(file)), id};
+    locks_.lock_data(data_.descriptor, writable, name_);
     return open_file_device(data_.descriptor, name_, options_);
   }
 
@@ -263,6 +274,8 @@ class DiskVolume final : public Volume {
   OpenFile data_;
   Descriptor linked_;  // The same file by its name: /proc never learns that of an unnamed one.
   OpenFile log_;
+  OpenFile read_log_;
+  FileLocks locks_;
   bool is_published_ = false;
   std::string draft_;  // The unpublished data file's name, if it has one.
 };

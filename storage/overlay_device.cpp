@@ -8,8 +8,11 @@
 namespace belga::storage {
 
 OverlayDevice::OverlayDevice(std::unique_ptr<Device> base, std::size_t page_bytes,
-                             OpenScratch open_scratch)
-    : base_(std::move(base)), page_bytes_(page_bytes), open_scratch_(std::move(open_scratch)) {}
+                             std::uint64_t first_page, OpenScratch open_scratch)
+    : base_(std::move(base)),
+      page_bytes_(page_bytes),
+      origin_(first_page * page_bytes),
+      open_scratch_(std::move(open_scratch)) {}
 
 void OverlayDevice::write_through_beyond(std::uint64_t held_bytes, std::function<void()> before) {
   most_held_bytes_ = held_bytes;
@@ -24,7 +27,7 @@ void OverlayDevice::write_through() {
   for (std::size_t index = 0; index < held_.size(); ++index) {
     if (!held_[index]) continue;
     scratch_->read(index * page_bytes_, page.span());
-    base_->write(index * page_bytes_, page.span());
+    base_->write(origin_ + index * page_bytes_, page.span());
   }
   is_through_ = true;
   scratch_.reset();
@@ -32,14 +35,14 @@ void OverlayDevice::write_through() {
 }
 
 bool OverlayDevice::is_held(std::uint64_t offset) {
-  if (is_through_) return false;
+  if (is_through_ || offset < origin_) return false;
   const std::lock_guard lock(mutex_);
-  const std::size_t page = offset / page_bytes_;
+  const std::size_t page = (offset - origin_) / page_bytes_;
   return page < held_.size() && held_[page];
 }
 
 void OverlayDevice::read(std::uint64_t offset, std::span<std::byte> into) {
-  (is_held(offset) ? scratch_ : base_)->read(offset, into);
+  is_held(offset) ? scratch_->read(offset - origin_, into) : base_->read(offset, into);
 }
 
 void OverlayDevice::read_many(std::span<const ReadRequest> requests) {
@@ -65,7 +68,7 @@ bool OverlayDevice::try_hold(std::uint64_t offset, std::span<const std::byte> fr
 
 void OverlayDevice::write(std::uint64_t offset, std::span<const std::byte> from) {
   if (!is_through_) {
-    if (try_hold(offset, from)) return;
+    if (try_hold(offset - origin_, from)) return;
     before_writing_through_();
     write_through();
   }

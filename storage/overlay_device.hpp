@@ -15,7 +15,9 @@ class OverlayDevice final : public Device {
  public:
   using OpenScratch = std::function<std::unique_ptr<Device>()>;
 
-  OverlayDevice(std::unique_ptr<Device> base, std::size_t page_bytes, OpenScratch open_scratch);
+  // No page before `first_page` is written.
+  OverlayDevice(std::unique_ptr<Device> base, std::size_t page_bytes, std::uint64_t first_page,
+                OpenScratch open_scratch);
 
   // Copies the written pages into the file, which from then on takes all calls itself. No other
   // call may run meanwhile.
@@ -38,6 +40,8 @@ class OverlayDevice final : public Device {
 
   std::unique_ptr<Device> base_;
   std::size_t page_bytes_;
+  std::uint64_t
+      origin_;  // The offset of the first page, which is at the start of the scratch device.
   OpenScratch open_scratch_;
   bool is_through_ = false;
   std::uint64_t most_held_bytes_ = 0;

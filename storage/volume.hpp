@@ -4,7 +4,9 @@
 #include <memory>
 #include <string>
 
+#include "belga/error.hpp"
 #include "storage/scratch_disk.hpp"
+#include "storage/sharing.hpp"
 
 namespace belga::storage {
 
@@ -29,7 +31,7 @@ class Volume {
   // Who may read and write the data file.
   virtual unsigned permissions() const { return anyone; }
   virtual bool has_data() const = 0;
-  // Locked against every other user if writable, and against writers if not. Null if absent.
+  // If writable, it is locked against other writers. Null if absent.
   virtual std::unique_ptr<Device> open_data(bool writable) = 0;
   // A locked, empty data file that nobody else can see until it is published.
   virtual std::unique_ptr<Device> create_data() = 0;
@@ -50,6 +52,15 @@ class Volume {
   // Makes the names given so far survive a power cut.
   virtual void sync_names() = 0;
   virtual std::unique_ptr<Device> open_scratch() = 0;
+  virtual Sharing& sharing() { return unshared_; }
+
+  [[noreturn]] void throw_removed() const {
+    throw Error(ErrorCode::not_found,
+                name() + " was removed or replaced while open; backup can still save it");
+  }
+
+ private:
+  Sharing unshared_;
 };
 
 // The file `path`, with its log in `path`-wal.

@@ -39,7 +39,10 @@ class LogWindow {
     if (offset + bytes > size_) return std::nullopt;
     if (offset < start_ || offset + bytes > start_ + held_.size()) {
       start_ = offset;
-      held_.resize(std::min<std::uint64_t>(std::max(bytes, log_block_bytes), size_ - offset));
+      // The blocks grow, because a reader that is catching up may find little that is new.
+      const std::size_t block_bytes =
+          std::clamp<std::size_t>(2 * held_.size(), 4096, log_block_bytes);
+      held_.resize(std::min<std::uint64_t>(std::max(bytes, block_bytes), size_ - offset));
       device_.read(offset, std::as_writable_bytes(std::span(held_)));
     }
     return std::string_view(held_).substr(offset - start_, bytes);
@@ -125,24 +128,27 @@ void LogWriter::sync() {
   synced_end_ = end_;
 }
 
-void replay_log(Device& device, std::uint64_t salt, const std::string& name,
-                const std::function<void(std::string_view)>& apply) {
+void read_log(Device& device, LogPosition& position,
+              const std::function<void(std::string_view)>& use, std::uint64_t end) {
   LogWindow log(device);
-  std::uint64_t offset = 0;
-  for (std::uint64_t chain = salt;;) {
-    const std::optional<RecordHeader> header = log.header_at(offset);
-    if (!header || header->header_check != header->expected_check(salt, offset)) break;
-    const auto payload = log.at(offset + sizeof(RecordHeader), header->payload_bytes);
-    if (!payload || checksum(bytes_of(*payload), chain) != header->payload_check) break;
-    apply(*payload);
-    chain = header->payload_check;
-    offset += header->stored_bytes();
+  while (position.offset < end) {
+    const std::optional<RecordHeader> header = log.header_at(position.offset);
+    if (!header || header->header_check != header->expected_check(position.salt, position.offset))
+      return;
+    const auto payload = log.at(position.offset + sizeof(RecordHeader), header->payload_bytes);
+    if (!payload || checksum(bytes_of(*payload), position.chain) != header->payload_check) return;
+    use(*payload);
+    position.chain = header->payload_check;
+    position.offset += header->stored_bytes();
   }
-  if (was_synced(log, salt, offset)) {
-    throw Error(ErrorCode::corruption, name + " is damaged: the record at byte " +
-                                           std::to_string(offset) +
-                                           " was synced, but fails its checksum");
-  }
+}
+
+void require_log_ends(Device& device, const LogPosition& position, const std::string& name) {
+  LogWindow log(device);
+  if (!was_synced(log, position.salt, position.offset)) return;
+  throw Error(ErrorCode::corruption, name + " is damaged: the record at byte " +
+                                         std::to_string(position.offset) +
+                                         " was synced, but fails its checksum");
 }
 
 }  // namespace belga::storage

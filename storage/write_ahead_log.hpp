@@ -40,9 +40,21 @@ class LogWriter {
   std::string_view rest_;
 };
 
-// Passes each record to `apply`, in order, up to the first that is not whole. Throws if a later
-// record shows that this one had been synced, because then it is damage and not the log's end.
-void replay_log(Device& device, std::uint64_t salt, const std::string& name,
-                const std::function<void(std::string_view)>& apply);
+struct LogPosition {
+  explicit LogPosition(std::uint64_t log_salt = 0) : salt(log_salt), chain(log_salt) {}
+
+  std::uint64_t salt;
+  std::uint64_t chain;
+  std::uint64_t offset = 0;
+};
+
+// Passes each record before `end` to `use`, in order, up to the first that is not whole. The
+// position moves past each that was used.
+void read_log(Device& device, LogPosition& position,
+              const std::function<void(std::string_view)>& use, std::uint64_t end = UINT64_MAX);
+
+// Throws if a later record shows that the one here had been synced, because then it is damage and
+// not the log's end.
+void require_log_ends(Device& device, const LogPosition& position, const std::string& name);
 
 }  // namespace belga::storage

@@ -5,16 +5,18 @@
 //   for (auto [key, value] : db.scan(belga::Range::prefix("app"))) ...
 //
 // Keys and values are any bytes, and keys are ordered as by memcmp. Every failure is a
-// belga::Error, or std::bad_alloc, which leaves the store as it was. A Db or Snapshot may be used
-// from many threads at once; a Cursor or WriteBatch by one thread at a time. In a forked child
-// their calls fail.
+// belga::Error, or std::bad_alloc, which leaves the store as it was. A Db, Table or Snapshot may be
+// used from many threads at once; a Cursor, WriteBatch or Transaction by one thread at a time. In a
+// forked child their calls fail.
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <iterator>
+#include <map>
 #include <memory>
 #include <optional>
 #include <span>
@@ -28,13 +30,13 @@ namespace belga {
 
 namespace store {
 struct Access;
-class Engine;
 class Scanner;
 class View;
 }  // namespace store
 
 inline constexpr std::size_t max_key_bytes = 1024;
 inline constexpr std::size_t max_value_bytes = std::size_t{1} << 30;
+inline constexpr std::size_t max_table_name_bytes = 511;
 
 enum class Index {
   btree,     // A plain B+tree.
@@ -48,7 +50,7 @@ struct Options {
   // These two shape a new store. An existing store keeps its own.
   Index index = Index::adaptive;
   std::size_t page_bytes = 4096;  // 4, 8, 16 or 32 KiB.
-  // A store has one writer or many read-only users at a time.
+  // A store has one writer at a time, and beside it any number of read-only users.
   bool read_only = false;
   bool create_if_missing = true;
   // On: a write that returned survives a power cut. Off: a cut may lose the newest whole batches.
@@ -57,6 +59,8 @@ struct Options {
   bool direct_io = true;
   // Off: never call io_uring, for sandboxes that kill on it. Reads then go one at a time.
   bool io_uring = true;
+  // How long to wait for another writer to close, before failing with `locked`.
+  std::chrono::milliseconds lock_timeout{0};
 };
 
 // The keys from `from` up to, but not including, `to`. Range{} is every key.
@@ -72,22 +76,33 @@ struct Record {
   std::string_view value;
 };
 
+class Table;
+
 // Changes that Db::write applies in order, all or none.
 class WriteBatch {
  public:
   void put(std::string_view key, std::string_view value);
   void erase(std::string_view key);
   void erase(const Range& range);
-  void clear() noexcept { encoded_.clear(); }
+  // The same in any table of the Db that will write the batch.
+  void put_in(const Table& table, std::string_view key, std::string_view value);
+  void erase_in(const Table& table, std::string_view key);
+  void erase_in(const Table& table, const Range& range);
+  void clear() noexcept {
+    encoded_.clear();
+    owner_ = 0;
+  }
   bool empty() const noexcept { return encoded_.empty(); }
 
  private:
   friend struct store::Access;
   std::string encoded_;
+  std::uint64_t owner_ = 0;
 };
 
 // A position among the records of a range, starting at the first. Each move sees the latest
-// committed state (or its snapshot's), so a key that stays is never skipped or repeated.
+// committed state (or its snapshot's or transaction's), so a key that stays is never skipped or
+// repeated.
 class Cursor {
  public:
   class Iterator;
@@ -143,17 +158,106 @@ class Cursor::Iterator {
 
 inline Cursor::Iterator Cursor::begin() noexcept { return Iterator(this); }
 
-// The store as it was at one moment. Pages that later writes replace are kept until the last copy
-// of the snapshot, and its last cursor, are gone.
-class Snapshot {
+// The calls that read one table. A Db, Snapshot or Transaction reads its default table.
+class Reader {
  public:
   std::optional<std::string> get(std::string_view key) const;
+  // Reuses the storage of `value`, which is left alone if the key is absent.
+  bool get(std::string_view key, std::string& value) const;
+  // Looks all keys up in one state of the store, with their disk reads in flight together.
+  std::vector<std::optional<std::string>> multi_get(std::span<const std::string_view> keys) const;
   Cursor scan(const Range& range = {}) const;
+
+  // These three read no long value. The cursor's values are empty.
+  bool contains(std::string_view key) const;
+  std::optional<std::size_t> value_size(std::string_view key) const;
+  Cursor keys(const Range& range = {}) const;
+
+  std::uint64_t count(const Range& range = {}) const;              // Exact, and reads few leaves.
+  std::uint64_t approximate_bytes(const Range& range = {}) const;  // In the file.
+  std::vector<std::string> tables() const;  // The store's named tables, in byte order.
+
+ protected:
+  friend struct store::Access;
+  Reader(std::shared_ptr<store::View> view, std::uint32_t table)
+      : view_(std::move(view)), table_(table) {}
+
+ private:
+  std::shared_ptr<store::View> view_;
+  std::uint32_t table_;
+};
+
+// A handle that also writes the table, and is cheap to copy. Each write is a commit of its own,
+// unless the handle comes from a Transaction. Once the table is dropped, calls fail with not_found.
+class Table : public Reader {
+ public:
+  void put(std::string_view key, std::string_view value);
+  void erase(std::string_view key);
+  void erase(const Range& range);
+
+  // Puts all that `next` yields, in strictly ascending order, until it yields nothing. The input
+  // may exceed memory. It is atomic and durable, even if `next` throws; `next` must not write.
+  void bulk_load(const std::function<std::optional<Record>()>& next);
+
+ protected:
+  friend struct store::Access;
+  using Reader::Reader;
+};
+
+// The store as it was at one moment. Pages that later writes replace are kept until the last copy
+// of the snapshot, and its last table and cursor, are gone.
+class Snapshot : public Reader {
+ public:
+  std::optional<std::string> get(std::string_view key) const { return Reader::get(key); }
+  Reader table(std::string_view name) const;
+  Reader table(const Table& table) const;  // Saves looking the name up.
 
  private:
   friend struct store::Access;
-  explicit Snapshot(std::shared_ptr<store::View> view) : view_(std::move(view)) {}
-  std::shared_ptr<store::View> view_;
+  using Reader::Reader;
+};
+
+// Reads and writes that see each other, and that nobody else sees until commit(). It is the store's
+// one writer until it ends, and may be larger than memory. A write that fails aborts it, unless it
+// was refused for its size.
+class Transaction : public Table {
+ public:
+  Transaction(Transaction&&) noexcept = default;
+  Transaction& operator=(Transaction&&) noexcept;
+  ~Transaction() { abort(); }
+
+  // These handles work until it ends.
+  Table table(std::string_view name);
+  Table table(const Table& table);  // Saves looking the name up.
+  Table create_table(std::string_view name);
+  void drop_table(std::string_view name);
+  void write(const WriteBatch& batch);
+
+  void commit();  // It has ended even if this fails.
+  void abort() noexcept;
+
+ private:
+  friend struct store::Access;
+  using Table::Table;
+};
+
+// What `belga stat` prints. The records and their bytes are one table's, and the rest the store's.
+struct Stats {
+  Index index = Index::btree;
+  std::uint32_t format_version = 0;
+  std::size_t page_bytes = 0;
+  std::uint64_t file_bytes = 0;
+  std::uint64_t tables = 0;  // Named ones.
+  std::uint64_t records = 0;
+  std::uint64_t key_bytes = 0;
+  std::uint64_t value_bytes = 0;
+  std::uint64_t leaf_pages = 0;
+  std::uint64_t upper_pages = 0;
+  std::uint64_t overflow_pages = 0;
+  std::uint64_t free_pages = 0;
+  double leaf_fill = 0;  // From 0 to 1.
+  // Further ones by name, such as the index's own. Later releases may add to them.
+  std::map<std::string, double> figures;
 };
 
 // What this Db has cost since it was opened.
@@ -164,29 +268,23 @@ struct IoStats {
   std::uint64_t syncs = 0;
 };
 
-class Db {
+// An open store, and its default table.
+class Db : public Table {
  public:
   explicit Db(const std::filesystem::path& path, const Options& options = {});
   Db(Db&&) noexcept;
   Db& operator=(Db&&) noexcept;
   ~Db();  // Closes, and ignores a failure: the next open recovers.
 
-  std::optional<std::string> get(std::string_view key) const;
-  // Reuses the storage of `value`, which is left alone if the key is absent.
-  bool get(std::string_view key, std::string& value) const;
-  // Looks all keys up in one state of the store, with their disk reads in flight together.
-  std::vector<std::optional<std::string>> multi_get(std::span<const std::string_view> keys) const;
-  Cursor scan(const Range& range = {}) const;
+  Table table(std::string_view name) const;   // Fails with not_found.
+  Table create_table(std::string_view name);  // Or finds the one that exists.
+  void drop_table(std::string_view name);
+
   Snapshot snapshot() const;
-
-  void put(std::string_view key, std::string_view value);
-  void erase(std::string_view key);
-  void erase(const Range& range);
+  Transaction transaction();  // Waits for the one before it.
   void write(const WriteBatch& batch);
-
-  // Puts all that `next` yields, in strictly ascending order, until it yields nothing. The input
-  // may exceed memory. It is atomic and durable, even if `next` throws; `next` must not write.
-  void bulk_load(const std::function<std::optional<Record>()>& next);
+  // A read-only Db stays at the state that it opened, until this brings it up to date.
+  void refresh();
 
   void sync();        // Makes every write so far durable, for a store opened without `sync`.
   void checkpoint();  // The same, by moving them from the log into the file.
@@ -194,15 +292,16 @@ class Db {
   void backup(const std::filesystem::path& copy) const;  // `copy` must not exist.
   // Reads every page in use, while writers wait. Returns a line for each piece of damage.
   std::vector<std::string> check() const;
+  Stats stats(std::string_view table = {}) const;  // It too reads every page.
   IoStats io_stats() const;
 
-  // Later calls, also on cursors and snapshots, fail. No other call may run at the same time.
+  // Aborts an open transaction. Later calls fail, on every handle. No other call may run at the
+  // same time.
   void close();
 
  private:
   friend struct store::Access;
-  explicit Db(std::shared_ptr<store::Engine> engine);
-  std::shared_ptr<store::Engine> engine_;
+  using Table::Table;
 };
 
 }  // namespace belga

@@ -9,14 +9,16 @@
 
 namespace belga::model {
 
-// Where a node is stored. In a null id, `page` is a payload that the model carries along unread.
+// Where a node is stored. A null id has the top bit of its slot set, and its other bits are a
+// payload that the model carries along unread.
 struct NodeId {
   static constexpr std::uint16_t no_slot = 0xFFFF;
 
   storage::PageId page = storage::no_page;
   std::uint16_t slot = no_slot;
+  std::uint16_t spare = 0;
 
-  bool null() const { return slot == no_slot; }
+  bool null() const { return slot > no_slot / 2; }
   friend bool operator==(const NodeId&, const NodeId&) = default;
 };
 

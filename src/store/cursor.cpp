@@ -1,5 +1,4 @@
 #include "store/access.hpp"
-#include "store/engine/scanner.hpp"
 
 namespace belga {
 namespace {
@@ -19,9 +18,9 @@ bool move_cursor(store::Scanner* scanner, Record& record, bool& valid, const Mov
 
 }  // namespace
 
-Cursor store::Access::cursor(std::shared_ptr<Engine> engine, std::shared_ptr<View> view,
-                             const Range& range) {
-  Cursor cursor(std::make_unique<Scanner>(std::move(engine), std::move(view), range));
+Cursor store::Access::cursor(const Reader& reader, const Range& range, Scanner::Wanted wanted) {
+  view(reader).engine().require_open();
+  Cursor cursor(std::make_unique<Scanner>(reader.view_, table_id(reader), range, wanted));
   cursor.seek_first();
   return cursor;
 }
@@ -51,10 +50,7 @@ bool Cursor::seek_last() {
 }
 
 bool Cursor::next() {
-  if (const store::Item* item = valid_ ? scanner_->quick_next() : nullptr) {
-    record_ = {item->key, item->payload};
-    return true;
-  }
+  if (valid_ && scanner_->quick_next(record_)) return true;
   return move_cursor(scanner_.get(), record_, valid_, [](store::Scanner& at) { return at.next(); });
 }
 

@@ -12,7 +12,7 @@ static_assert(separators::max_node_bytes + model::PackedPage::overhead_bytes <=
 
 void require_room_for(std::string_view separator, std::uint64_t separators_before) {
   if (separator.size() > SeparatorTree::max_separator_bytes) {
-    throw Error(ErrorCode::limit_exceeded, "a separator is at most 1024 bytes long");
+    throw Error(ErrorCode::limit_exceeded, "a separator is at most 1040 bytes long");
   }
   if (separators_before == separators::max_separators) {
     throw Error(ErrorCode::limit_exceeded, "an index holds at most 2^32 - 1 separators");
@@ -21,12 +21,12 @@ void require_room_for(std::string_view separator, std::uint64_t separators_befor
 
 }  // namespace
 
-storage::PageId SeparatorTree::create(storage::PageSpace& pages, storage::PageId leaf) {
+storage::PageId SeparatorTree::create(storage::PageSpace& pages, storage::PageLink leaf) {
   if (pages.page_bytes() < min_page_bytes) {
     throw Error(ErrorCode::invalid_argument, "the belga index needs pages of at least 4 KiB");
   }
   const storage::NewPage page = pages.allocate();
-  storage::save<separators::Anchor>(page.pin.mutable_data(), {.root_page = leaf});
+  storage::save<separators::Anchor>(page.pin.mutable_data(), {.root = separators::gap_of(leaf)});
   return page.id;
 }
 
@@ -34,10 +34,10 @@ SeparatorTree::Found SeparatorTree::search(std::string_view key) {
   separators::Editor editor(pages_, anchor_);
   const PathSearch result = editor.search(key);
   editor.finish();
-  return {result.gap.page, result.switches};
+  return {separators::leaf_of(result.gap), result.switches};
 }
 
-void SeparatorTree::insert(std::string_view separator, storage::PageId right_leaf) {
+void SeparatorTree::insert(std::string_view separator, storage::PageLink right_leaf) {
   separators::Editor editor(pages_, anchor_);
   require_room_for(separator, editor.separators());
   editor.insert(separator, right_leaf);
@@ -60,14 +60,14 @@ struct SeparatorTree::Builder::State {
   std::string previous;
 };
 
-SeparatorTree::Builder::Builder(const SeparatorTree& tree, storage::PageId first_leaf)
+SeparatorTree::Builder::Builder(const SeparatorTree& tree, storage::PageLink first_leaf)
     : state_(std::make_unique<State>(tree)) {
   state_->spool.push(first_leaf);
 }
 
 SeparatorTree::Builder::~Builder() = default;
 
-void SeparatorTree::Builder::add(std::string_view separator, storage::PageId leaf) {
+void SeparatorTree::Builder::add(std::string_view separator, storage::PageLink leaf) {
   require_room_for(separator, state_->spool.separators());
   if (state_->spool.separators() > 0 && separator <= state_->previous) {
     throw Error(ErrorCode::invalid_argument, "separators must be strictly ascending");

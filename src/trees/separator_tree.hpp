@@ -21,11 +21,11 @@ namespace belga::trees {
 // writes, the pages must be thrown away.
 class SeparatorTree {
  public:
-  static constexpr std::size_t max_separator_bytes = 1024;
+  static constexpr std::size_t max_separator_bytes = 1040;
   static constexpr std::size_t min_page_bytes = 3584;
 
   struct Gap {
-    storage::PageId leaf = storage::no_page;
+    storage::PageLink leaf = storage::no_page;
     std::optional<std::string> low = {};   // Inclusive; none for the first gap.
     std::optional<std::string> high = {};  // Exclusive; none for the last.
 
@@ -33,7 +33,7 @@ class SeparatorTree {
   };
 
   struct Found {
-    storage::PageId leaf = storage::no_page;
+    storage::PageLink leaf = storage::no_page;
     std::size_t switches = 0;
   };
 
@@ -48,12 +48,12 @@ class SeparatorTree {
   class Builder;
 
   // Makes a tree of one gap, and returns its anchor.
-  static storage::PageId create(storage::PageSpace& pages, storage::PageId leaf);
+  static storage::PageId create(storage::PageSpace& pages, storage::PageLink leaf);
 
   SeparatorTree(storage::PageSpace& pages, storage::PageId anchor)
       : pages_(pages), anchor_(anchor) {}
 
-  storage::PageId leaf(std::string_view key) const;  // find(key).leaf, and cheaper.
+  storage::PageLink leaf(std::string_view key) const;  // find(key).leaf, and cheaper.
   Gap find(std::string_view key) const;
   // The gap of the keys just below `key`: as find, unless `key` is a separator.
   Gap find_before(std::string_view key) const;
@@ -62,9 +62,9 @@ class SeparatorTree {
   // Makes the way to the key's gap the preferred path. It writes only if a path switches.
   Found search(std::string_view key);
   // Gives the key's gap another leaf. It writes one page and switches nothing.
-  void assign(std::string_view key, storage::PageId leaf);
+  void assign(std::string_view key, storage::PageLink leaf);
   // Splits a gap; its left part keeps the leaf. The separator must be new.
-  void insert(std::string_view separator, storage::PageId right_leaf);
+  void insert(std::string_view separator, storage::PageLink right_leaf);
   // Joins the two gaps around a separator, which must exist, and keeps the left leaf.
   void erase(std::string_view separator);
 
@@ -85,11 +85,11 @@ class SeparatorTree {
 // unchanged, and may be read, until finish(). No pin is held between calls.
 class SeparatorTree::Builder {
  public:
-  Builder(const SeparatorTree& tree, storage::PageId first_leaf);
+  Builder(const SeparatorTree& tree, storage::PageLink first_leaf);
   ~Builder();
 
   // Separators must be strictly ascending. `leaf` is for the gap that starts at this one.
-  void add(std::string_view separator, storage::PageId leaf);
+  void add(std::string_view separator, storage::PageLink leaf);
   void finish();
 
  private:

@@ -81,7 +81,7 @@ TEST_F(Load, ABatchFromASlowPipeIsDurableAtOnce) {
       exec 3>pipe
       printf 'a\t1\nb\tneedle\nc\t3\n' >&3
       for attempt in $(seq 1200); do grep -qs needle db-wal && break; sleep 0.05; done
-      belga get db a 2>&1 | grep -o locked || true
+      belga put db a 0 2>&1 | grep -o locked || true
       kill -9 $!
       wait $! || true
       belga dump db)"),

@@ -18,6 +18,32 @@ inline Digest digest_of(Cursor cursor) {
   return digest;
 }
 
+// Calls use(table, name), with the default table first.
+template <typename Store, typename Use>
+void for_each_table(const Store& store, const Use& use) {
+  use(static_cast<const Reader&>(store), std::string());
+  for (const std::string& name : store.tables()) use(store.table(name), name);
+}
+
+// In a model, a table is an empty record of its own, followed by its keys.
+inline std::string model_key(const std::string& table, std::string_view key = {}) {
+  return table.empty() ? std::string(key)
+                       : "table " + table + (key.empty() ? "" : "/") + std::string(key);
+}
+
+// Of a Db or a Snapshot.
+template <typename Store>
+Digest digest_of_tables(const Store& store) {
+  Digest digest = 0;
+  for_each_table(store, [&](const Reader& table, const std::string& name) {
+    if (!name.empty()) digest += digest_of(model_key(name), "");
+    for (const auto [key, value] : table.scan()) {
+      digest += name.empty() ? digest_of(key, value) : digest_of(model_key(name, key), value);
+    }
+  });
+  return digest;
+}
+
 // The net effect of a write: each key's new value, or nothing where it is erased.
 using Effect = std::map<std::string, std::optional<std::string>>;
 

@@ -9,13 +9,12 @@ void require_promise(bool kept, const std::string& otherwise) {
 
 // Also checks that lookups agree with the scan.
 Digest recovered_digest(const Db& db) {
-  Digest digest = 0;
+  std::uint64_t records = 0;
   for (const auto [key, value] : db.scan()) {
-    const Digest record = digest_of(key, value);
-    if (record % 256 == 0) require_promise(db.get(key) == value, "a lookup differs from the scan");
-    digest += record;
+    if (++records % 256 == 0)
+      require_promise(db.get(key) == value, "a lookup differs from the scan");
   }
-  return digest;
+  return digest_of_tables(db);
 }
 
 }  // namespace

@@ -32,10 +32,10 @@ inline store::Inspection inspect(const Db& db) { return store::Access::engine(db
 inline std::string number_value(std::uint64_t number) {
   return number_key(~number) + std::string(48, 'v');
 }
-inline void load_numbers(Db& db, std::uint64_t count) {
+inline void load_numbers(Table& table, std::uint64_t count) {
   std::string key;
   std::string value;
-  db.bulk_load([&, next = std::uint64_t{0}]() mutable -> std::optional<Record> {
+  table.bulk_load([&, next = std::uint64_t{0}]() mutable -> std::optional<Record> {
     if (next == count) return std::nullopt;
     key = number_key(next);
     value = number_value(next++);

@@ -1,6 +1,9 @@
 #include "harness/workload.hpp"
 
 namespace belga::test {
+namespace {
+constexpr const char* named_tables = "table ";  // Where the model's default table ends.
+}
 
 Workload::Workload(Index index, bool sync, Shape shape, std::uint64_t seed)
     : options_{.memory_bytes = shape.pool_pages * 4096, .index = index, .sync = sync},
@@ -44,7 +47,7 @@ void Workload::open() {
   was_created_ = true;
   if (history_.after_kill().size() > 1) {
     try {
-      EXPECT_TRUE(history_.settle(digest_of(db().scan()))) << "a reopened store has other records";
+      EXPECT_TRUE(history_.settle(digest_of_tables(db()))) << "a reopened store has other records";
     } catch (const Error&) {
       db_.reset();
       throw;
@@ -117,7 +120,8 @@ void Workload::scan() {
   const std::string from = key();
   Cursor cursor = in_library([&] { return db().scan({from}); });
   auto expected = history_.contents().lower_bound(from);
-  for (int i = 0; i < 80 && expected != history_.contents().end(); ++i, ++expected) {
+  const auto end = history_.contents().lower_bound(named_tables);
+  for (int i = 0; i < 80 && expected != end; ++i, ++expected) {
     ASSERT_TRUE(cursor.key() == expected->first && cursor.value() == expected->second);
     in_library([&] { cursor.next(); });
   }
@@ -155,6 +159,53 @@ void Workload::erase_range() {
   commit(batch, std::move(effect));
 }
 
+void Workload::change_table(Transaction& transaction, Effect& effect) {
+  const std::string name = std::array{"", "a", "b"}[random_() % 3];
+  const auto expected = [&](const std::string& key) {
+    return effect.contains(key) ? effect[key] : history_.get(key);
+  };
+  const std::string itself = model_key(name);
+  if (!name.empty() && expected(itself) && random_() % 25 == 0) {
+    in_library([&] { transaction.drop_table(name); });
+    for (const auto& [key, value] : history_.contents()) {
+      if (key.starts_with(itself)) effect[key];
+    }
+    for (auto& [key, value] : effect) {
+      if (key.starts_with(itself)) value.reset();
+    }
+    return;
+  }
+  if (!name.empty()) effect[itself] = "";
+  Table table = in_library(
+      [&] { return name.empty() ? Table(transaction) : transaction.create_table(name); });
+  for (unsigned changes = random_() % 30 == 0 ? 60 : 2; changes > 0; --changes) {
+    const std::string changed = key();
+    ASSERT_EQ(in_library([&] { return table.get(changed); }), expected(model_key(name, changed)));
+    auto& result = effect[model_key(name, changed)] =
+        random_() % 6 == 0 ? std::nullopt : std::optional(value());
+    in_library([&] { result ? table.put(changed, *result) : table.erase(changed); });
+  }
+}
+
+void Workload::transact() {
+  activity_ = "commit";
+  Effect effect;
+  Transaction transaction = in_library([&] { return db().transaction(); });
+  for (unsigned tables = 1 + random_() % 3; tables > 0; --tables) change_table(transaction, effect);
+  if (random_() % 5 == 0) return in_library([&] { transaction.abort(); });
+  history_.attempt(std::move(effect));
+  in_library([&] { transaction.commit(); });
+  history_.acknowledge();
+  if (options_.sync) history_.mark_durable();
+}
+
+void Workload::count() {
+  activity_ = "lookup";
+  const Contents& all = history_.contents();
+  const std::uint64_t records = std::distance(all.begin(), all.lower_bound(named_tables));
+  ASSERT_EQ(in_library([&] { return db().count(); }), records);
+}
+
 void Workload::compact() {
   activity_ = "compaction";
   in_library([&] { db().compact(); });
@@ -182,13 +233,13 @@ void Workload::backup() {
     EXPECT_FALSE(copy->has(FileName::data)) << "a failed backup left a file";
     throw;
   }
-  ASSERT_EQ(digest_of(store::Access::open(copy->volume(), options_).scan()), history_.digest());
+  ASSERT_EQ(digest_of_tables(store::Access::open(copy->volume(), options_)), history_.digest());
 }
 
 void Workload::swap_snapshot() {
   activity_ = "lookup";
   if (auto held = std::exchange(snapshot_, std::nullopt)) {
-    ASSERT_EQ(in_library([&] { return digest_of(held->first.scan()); }), held->second);
+    ASSERT_EQ(in_library([&] { return digest_of_tables(held->first); }), held->second);
     in_library([&] { held.reset(); });
   } else {
     snapshot_.emplace(in_library([&] { return db().snapshot(); }), history_.digest());
@@ -198,7 +249,9 @@ void Workload::swap_snapshot() {
 void Workload::step() {
   const unsigned choice = random_() % 400;
   if (choice < 190) return look_up();
-  if (choice < 360) return write();
+  if (choice < 335) return write();
+  if (choice < 356) return transact();
+  if (choice < 360) return count();
   if (choice < 372) return scan();
   if (choice < 382) return multi_get();
   if (choice < 388) return sync();
@@ -210,10 +263,10 @@ void Workload::step() {
 
 void Workload::verify() {
   activity_ = "lookup";
-  ASSERT_EQ(digest_of(db().scan()), history_.digest());
+  ASSERT_EQ(digest_of_tables(db()), history_.digest());
   store::Inspection report = inspect(db());
   ASSERT_THAT(report.problems, testing::IsEmpty());
-  ASSERT_EQ(report.records, history_.contents().size());
+  ASSERT_EQ(report.records_in_all_tables + report.tables, history_.contents().size());
   report.figures["upper_pages"] = report.upper_pages;
   report.figures["path_switches"] = store::Access::engine(db()).path_switches();
   for (const auto& [name, figure] : report.figures) {

@@ -40,6 +40,8 @@ class Workload {
   void multi_get();
   void erase_range();
   void swap_snapshot();
+  void transact();  // Over several tables, which it may create and drop. Some abort.
+  void count();
   void step();    // Any of the above that suits an open store, and more.
   void verify();  // All records and the store's own check.
 
@@ -59,6 +61,7 @@ class Workload {
  private:
   std::string key();
   std::string value();
+  void change_table(Transaction& transaction, Effect& effect);
   void load(const Contents& records);
   void commit(const WriteBatch& batch, Effect effect);
 

@@ -28,8 +28,8 @@ TEST_P(FailingDisk, EveryCallFromCreationToClose) {
   const Workload blank(GetParam(), true, Workload::small, random_());
   fail_every_call(blank,
                   {&Workload::open, &Workload::load, &Workload::close, &Workload::bulk_load,
-                   &Workload::write, &Workload::look_up, &Workload::write, &Workload::compact,
-                   &Workload::write, &Workload::close},
+                   &Workload::write, &Workload::look_up, &Workload::write, &Workload::transact,
+                   &Workload::compact, &Workload::write, &Workload::close},
                   random_);
 }
 
@@ -40,7 +40,7 @@ TEST_P(FailingDisk, EveryCallOfRecoveringAndUsingAWarmStore) {
   for (int i = 0; i < 10; ++i) warm.write();
   std::vector<Action> script;
   for (int i = 0; i < 5; ++i) script.insert(script.end(), {&Workload::look_up, &Workload::write});
-  script.insert(script.end(), {&Workload::sync, &Workload::close});
+  script.insert(script.end(), {&Workload::transact, &Workload::sync, &Workload::close});
   fail_every_call(warm, script, random_);
 }
 

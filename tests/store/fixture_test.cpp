@@ -1,5 +1,8 @@
 // Stores written by earlier releases, which every later one must open. They are in fixtures/.
-#include "harness/store_support.hpp"
+#include <fcntl.h>
+
+#include "harness/recovery_check.hpp"
+#include "real_files.hpp"
 
 namespace belga::test {
 namespace {
@@ -50,16 +53,27 @@ void run_zstd(const std::string& flag, const std::string& from, const std::strin
 // The btree's fixture has 8 KiB pages, and its changes are still in its log.
 bool has_log(Index index) { return index == Index::btree; }
 
+constexpr std::uint32_t last_released_format = 1;
+
+// Returns what it holds.
+Contents unpack_fixture(std::uint32_t version, Index index, const std::string& file) {
+  const std::string fixture = fixture_path(version, index);
+  run_zstd("-d", fixture + ".zst", file);
+  if (has_log(index)) run_zstd("-d", fixture + "-wal.zst", file + "-wal");
+  Contents expected = fixture_base();
+  change_fixture(expected, nullptr);
+  return expected;
+}
+
 BELGA_TEST_EVERY_INDEX(Fixture);
 
 TEST_P(Fixture, OfEveryFormatVersionOpensAndTakesWrites) {
-  for (std::uint32_t version = 1; version <= store::format_version; ++version) {
-    const std::string fixture = fixture_path(version, GetParam());
+  for (std::uint32_t version = 1; version <= last_released_format; ++version) {
     const std::string file = directory_ / std::to_string(version);
-    run_zstd("-d", fixture + ".zst", file);
-    if (has_log(GetParam())) run_zstd("-d", fixture + "-wal.zst", file + "-wal");
-    Contents expected = fixture_base();
-    change_fixture(expected, nullptr);
+    Contents expected = unpack_fixture(version, GetParam(), file);
+    const Contents files = files_in(directory_);
+    EXPECT_EQ(Db(file, {.read_only = true}).count(), expected.size());
+    EXPECT_TRUE(files_in(directory_) == files);
 
     store::Inspection report = inspect(Db(file, {.read_only = true}));
     EXPECT_THAT(report.problems, testing::IsEmpty());
@@ -71,7 +85,89 @@ TEST_P(Fixture, OfEveryFormatVersionOpensAndTakesWrites) {
     for (const auto& [key, value] : expected) ASSERT_EQ(db.get(key), value);
     change_fixture(expected, &db);
     EXPECT_TRUE(contents_of(db.scan()) == expected);
-    EXPECT_THAT(inspect(db).problems, testing::IsEmpty());
+    db.create_table("t").put("a", "1");
+    EXPECT_EQ(db.count(), expected.size());
+    EXPECT_EQ(db.stats().format_version, store::format_version);
+    db.compact();
+    EXPECT_TRUE(contents_of(db.scan()) == expected);
+    EXPECT_THAT(db.check(), testing::IsEmpty());
+  }
+}
+
+TEST_P(Fixture, StepsUpInPlaceAndSurvivesACrashAnywhereInIt) {
+  Digest digest = 0;
+  for (const auto& [key, value] : unpack_fixture(1, GetParam(), path()))
+    digest += digest_of(key, value);
+  const SimulatedDisk::Handle disk = SimulatedDisk::blank();
+  const std::unique_ptr<storage::Volume> volume = disk->volume();
+  volume->create_data()->write(0, storage::bytes_of(read_file(path())));
+  volume->publish_data();
+  volume->create_log()->write(0, storage::bytes_of(read_file(path() + "-wal")));
+  volume->sync_names();
+  for (const FileName name : {FileName::data, FileName::log}) disk->file(name).sync();
+
+  RecoveryCheck check(random_);
+  disk->decide = [&](const DiskCall& call) {
+    for (int cuts = call.is_sync() ? 6 : 0; cuts > 0; --cuts) {
+      check.run({disk->after_power_cut(random_), options(), true, {digest}, {digest}, "the step"});
+    }
+    return Outcome::done;
+  };
+  const Db db = store::Access::open(disk->volume(), options());
+  disk->decide = nullptr;
+  EXPECT_EQ(check.problem(), "");
+  EXPECT_GT(check.states(), 20);
+  EXPECT_TRUE(has_log(GetParam()) || db.io_stats().page_writes == 2);
+}
+
+// The first release takes an exclusive flock to write, and a shared one to read.
+TEST_P(Fixture, KeepsTheFirstReleasesLockingUntilItStepsUp) {
+  unpack_fixture(1, GetParam(), path());
+  const auto lock_as_first_release = [&](bool writes) {
+    storage::Descriptor file = storage::Descriptor::open(AT_FDCWD, path().c_str(), O_RDONLY);
+    return file.try_lock(writes) ? std::move(file) : storage::Descriptor();
+  };
+  const auto is_locked = fails_with(ErrorCode::locked);
+  for (const bool writes : {true, false}) {
+    const storage::Descriptor other = lock_as_first_release(writes);
+    EXPECT_THAT([&] { Db(path(), options()); }, is_locked);
+    if (writes) {
+      EXPECT_THAT([&] { Db(path(), {.read_only = true}); }, is_locked);
+    }
+  }
+  {
+    const Db reader(path(), {.read_only = true});
+    EXPECT_THAT([&] { Db(path(), options()); }, is_locked);
+    EXPECT_FALSE(lock_as_first_release(true));
+  }
+  const Db writer(path(), options());
+  EXPECT_FALSE(lock_as_first_release(true));
+  EXPECT_EQ(Db(path(), {.read_only = true}).stats().format_version, store::format_version);
+}
+
+// These were written by the first release, with keys that begin with runs of 0xFF up to this long.
+TEST(FixtureOfHighKeys, KeepsThemInTheDefaultTable) {
+  for (const std::size_t longest_run : {3, 1024}) {
+    const TempDir directory;
+    const std::string file = directory / "store";
+    run_zstd("-d",
+             BELGA_SOURCE_DIR "/tests/store/fixtures/format-1-ff-" + std::to_string(longest_run) +
+                 ".zst",
+             file);
+    Contents expected = {{"low", "key"},
+                         {std::string(longest_run, '\xff'), std::string(9000, 'v')}};
+    for (std::size_t run = 1; run <= std::min<std::size_t>(longest_run, 12); ++run) {
+      for (const char next : {'\0', '\1', '\2', 'n'})
+        expected[std::string(run, '\xff') + next] = "high";
+    }
+    Db(file, {.read_only = true}).backup(directory / "copy");
+    for (const std::string& each : {file, directory / "copy"}) {
+      Db(each).create_table("t").put("a", "1");
+      const Db db(each);
+      EXPECT_TRUE(contents_of(db.scan()) == expected);
+      EXPECT_EQ(contents_of(db.table("t").scan()), (Contents{{"a", "1"}}));
+      EXPECT_THAT(db.check(), testing::IsEmpty());
+    }
   }
 }
 

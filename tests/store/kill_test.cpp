@@ -61,7 +61,7 @@ std::uint64_t run_and_kill(const std::string& path, const Options& options, unsi
   const auto hear = [&] { return ::read(pipe[0], &last, sizeof last) == sizeof last; };
   for (unsigned heard = 0; heard < batches && hear();) ++heard;
   if (batches > 0) {
-    EXPECT_THAT([&] { Db(path, {.read_only = true}); }, fails_with(ErrorCode::locked));
+    EXPECT_THAT([&] { Db{path}; }, fails_with(ErrorCode::locked));
   }
   std::this_thread::sleep_for(delay);
   ::kill(child, SIGKILL);

@@ -72,20 +72,27 @@ class DamagedStore {
 
   // Each record is right, and each missing one lies in a named range. Returns how many are missing.
   std::size_t expect_salvaged() const {
+    struct Found final : store::SalvageVisitor {
+      void table(const std::string& name) override { EXPECT_EQ(name, ""); }
+      void record(Record record) override { records.emplace_back(record.key, record.value); }
+      void loss(const store::Loss& loss) override {
+        if (!loss.has_place) return;
+        named.push_back({loss.from ? loss.from->key : ""});
+        if (loss.to) named.back().to = loss.to->key;
+      }
+      std::vector<Contents::value_type> records;
+      std::vector<Range> named;
+    } found;
+    store::salvage(disk_->volume(), options_, found);
     std::vector<std::string> missing;
-    std::vector<Range> named;
     auto at = expected.begin();
-    const auto on_record = [&](Record record) {
-      for (; at != expected.end() && at->first < record.key; ++at) missing.push_back(at->first);
-      ASSERT_TRUE(at != expected.end() && at->first == record.key && at->second == record.value);
-      ++at;
-    };
-    store::salvage(disk_->volume(), options_, on_record, [&](const store::Loss& loss) {
-      if (loss.keys) named.push_back(*loss.keys);
-    });
+    for (const Contents::value_type& record : found.records) {
+      for (; at != expected.end() && at->first < record.first; ++at) missing.push_back(at->first);
+      EXPECT_TRUE(at != expected.end() && *at++ == record);
+    }
     for (; at != expected.end(); ++at) missing.push_back(at->first);
     for (const std::string& key : missing) {
-      EXPECT_TRUE(std::any_of(named.begin(), named.end(),
+      EXPECT_TRUE(std::any_of(found.named.begin(), found.named.end(),
                               [&](const Range& range) { return holds(range, key); }));
     }
     return missing.size();
@@ -106,7 +113,7 @@ TEST_P(DamagedLeaf, BlocksNoOtherWriteAndNotClosing) {
   DamagedStore store(GetParam(), random_);
   const store::Gap gap = store.gap_of(DamagedStore::victim);
   const Range lost{gap.low, gap.high};
-  store.flip(number(gap.leaf));
+  store.flip(number(gap.leaf.page));
   EXPECT_THAT(store.db->check(), testing::ElementsAre(testing::HasSubstr("checksum")));
   for (int i = 0; i < 6000; ++i) {
     const std::uint64_t n = random_() % 1200 * 10 + 5;
@@ -121,7 +128,7 @@ TEST_P(DamagedLeaf, BlocksNoOtherWriteAndNotClosing) {
   EXPECT_GT(store.expect_blocked_only(lost), 0);
 
   store.db->close();
-  store.flip(number(gap.leaf));
+  store.flip(number(gap.leaf.page));
   store.open();
   EXPECT_TRUE(contents_of(store.db->scan()) == store.expected) << "a repaired leaf is whole again";
 }
@@ -133,7 +140,7 @@ TEST_P(DamagedLeaf, DoesNotBlockRecoveryEvenOfWritesToIt) {
   store.erase(DamagedStore::victim + 2, DamagedStore::victim + 4);
   store.put(DamagedStore::victim + 1);
   store.kill();
-  store.flip(number(gap.leaf));
+  store.flip(number(gap.leaf.page));
   EXPECT_GT(store.expect_salvaged(), 0);
   store.open();
   EXPECT_GT(store.expect_blocked_only({gap.low, gap.high}), 0);
@@ -149,7 +156,7 @@ TEST_P(DamagedLeaf, DoesNotBlockRecoveryEvenOfWritesToIt) {
 
 TEST_P(DamagedLeaf, AtTheStartDoesNotBlockABulkLoad) {
   DamagedStore store(GetParam(), random_, 0);
-  store.flip(number(store.gap_of(0).leaf));
+  store.flip(number(store.gap_of(0).leaf.page));
   EXPECT_THAT(store.db->check(), testing::SizeIs(1));
   std::optional record = Record{"last", "record"};
   store.db->bulk_load([&] { return std::exchange(record, std::nullopt); });

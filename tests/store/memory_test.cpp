@@ -45,8 +45,8 @@ TEST_P(OutOfMemory, InEveryBulkCallFromCreationToClose) {
   fail_every_allocation(
       blank,
       {&Workload::open, &Workload::load, &Workload::swap_snapshot, &Workload::write,
-       &Workload::bulk_load, &Workload::write, &Workload::compact, &Workload::swap_snapshot,
-       &Workload::backup, &Workload::write, &Workload::close},
+       &Workload::bulk_load, &Workload::write, &Workload::transact, &Workload::compact,
+       &Workload::swap_snapshot, &Workload::backup, &Workload::write, &Workload::close},
       random_);
 }
 
@@ -55,11 +55,12 @@ TEST_P(OutOfMemory, InEveryCallOfRecoveringAndUsingAWarmStore) {
   warm.warm();
   warm.checkpoint();
   for (int i = 0; i < 3; ++i) warm.write();
-  fail_every_allocation(warm,
-                        {&Workload::look_up, &Workload::write, &Workload::multi_get,
-                         &Workload::scan, &Workload::erase_range, &Workload::sync, &Workload::write,
-                         &Workload::checkpoint, &Workload::close},
-                        random_);
+  fail_every_allocation(
+      warm,
+      {&Workload::look_up, &Workload::write, &Workload::multi_get, &Workload::scan,
+       &Workload::erase_range, &Workload::transact, &Workload::count, &Workload::sync,
+       &Workload::write, &Workload::checkpoint, &Workload::close},
+      random_);
 }
 
 TEST_P(OutOfMemory, NowAndThenThroughALongRun) {

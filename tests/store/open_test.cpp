@@ -2,6 +2,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <future>
+
 #include "real_files.hpp"
 
 namespace belga::test {
@@ -39,12 +41,12 @@ TEST_P(Opening, ThatFailsLeavesNoFile) {
   EXPECT_THAT(names_in(directory_), testing::IsEmpty());
 }
 
-TEST_P(Opening, AdmitsOneWriterOrManyReaders) {
+TEST_P(Opening, AdmitsOneWriterAndManyReaders) {
   const auto is_locked = fails_with(ErrorCode::locked, path());
   Db writer(path(), options());
   writer.put("key", "value");
   EXPECT_THAT([&] { Db(path(), options()); }, is_locked);
-  EXPECT_THAT([&] { Db(path(), as_reader); }, is_locked);
+  EXPECT_EQ(Db(path(), as_reader).get("key"), "value");
   EXPECT_THAT(names_in(directory_), testing::ElementsAre("store", "store-wal"));
 
   // Neither of these keeps the lock.
@@ -55,9 +57,20 @@ TEST_P(Opening, AdmitsOneWriterOrManyReaders) {
   {
     const Db first(path(), as_reader);
     EXPECT_EQ(Db(path(), as_reader).get("key"), "value");
-    EXPECT_THAT([&] { Db(path(), options()); }, is_locked);
+    EXPECT_EQ(Db(path(), options()).get("key"), "value");
   }
-  EXPECT_EQ(Db(path(), options()).get("key"), "value");
+}
+
+TEST_P(Opening, WaitsForTheLockIfAskedTo) {
+  Options patient = options();
+  patient.lock_timeout = std::chrono::milliseconds(30);
+  Db first(path(), options());
+  EXPECT_THAT([&] { Db(path(), patient); }, fails_with(ErrorCode::locked));
+  patient.lock_timeout = std::chrono::milliseconds::max();
+  auto second = std::async(std::launch::async, [&] { return Db(path(), patient).get("key"); });
+  first.put("key", "value");
+  first.close();
+  EXPECT_EQ(second.get(), "value");
 }
 
 TEST_P(Opening, ThroughALinkFindsTheLockAndTheLog) {

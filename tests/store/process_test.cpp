@@ -9,6 +9,7 @@
 #include <thread>
 
 #include "harness/history.hpp"
+#include "harness/rounds.hpp"
 #include "real_files.hpp"
 #include "support/child.hpp"
 #include "support/sandbox.hpp"
@@ -144,25 +145,26 @@ TEST_F(Process, AnExitInsideABulkLoadLosesOnlyTheLoad) {
 
 TEST_F(Process, ACancelledThreadFinishesEveryCall) {
   static bool finished = false;
-  using Self = decltype(this);
-  const auto work = [](void* test) -> void* {
-    const auto& self = *static_cast<Self>(test);
+  static std::function<void()> use_store;
+  use_store = [this] {
+    Db db = loaded({.memory_bytes = 16 << 20});
+    db.backup(path_ + "-copy");
+    db = Db(path_ + "-copy", small);
+    db.put("key", "value");
+    get_many(db, 0);
+    finished = count(db) == records + 1;
+    db.compact();
+  };
+  // The frame that is unwound has no variables, which ASan would leave poisoned.
+  const auto work = [](void* /*unused*/) -> void* {
     ::pthread_cancel(::pthread_self());
-    {
-      Db db = self.loaded({.memory_bytes = 16 << 20});
-      db.backup(self.path_ + "-copy");
-      db = Db(self.path_ + "-copy", small);
-      db.put("key", "value");
-      get_many(db, 0);
-      finished = count(db) == records + 1;
-      db.compact();
-    }
+    use_store();
     ::pthread_testcancel();
     return nullptr;
   };
   pthread_t thread{};
   void* result = nullptr;
-  ASSERT_EQ(::pthread_create(&thread, nullptr, work, this), 0);
+  ASSERT_EQ(::pthread_create(&thread, nullptr, work, nullptr), 0);
   ::pthread_join(thread, &result);
   EXPECT_EQ(result, PTHREAD_CANCELED);
   EXPECT_TRUE(finished);
@@ -207,6 +209,7 @@ TEST_F(Process, ManyThreadsShareAFewDescriptors) {
 }
 
 TEST_F(Process, AShortageOfDescriptorsPasses) {
+  if (thinning > 1) GTEST_SKIP() << "the sanitizers need descriptors of their own";
   loaded();
   in_child([&] {
     rlimit enough{};

@@ -21,7 +21,7 @@ TEST(Versions, KeepAPageExactlyWhileAHeldVersionHasIt) {
   std::list<Versions::Hold> holds;
   std::list<Versions::Reading> readings;
   std::map<std::uint32_t, Generation> born;  // Of the page that each generation replaced.
-  versions.start_at({PageId{0}, 0});
+  versions.start_at({});
   const auto free = [&](RetiredList pages) {
     while (!pages.empty()) {
       Retired& each = pages.pop();
@@ -38,7 +38,7 @@ TEST(Versions, KeepAPageExactlyWhileAHeldVersionHasIt) {
     RetiredList replaced;
     ever[now] = born[now] = now - 1 - random() % std::min(now, random() % 2 == 0 ? 3U : 200U);
     replaced.push(stock.take({now, 1}, born[now]));
-    free(versions.publish(PageId{now}, Records::changed, replaced));
+    free(versions.publish({.generation = now}, Records::changed, replaced));
 
     if (!holds.empty() && random() % 3 < (growing ? 0 : 2)) {
       const auto ended = std::next(holds.begin(), random() % holds.size());
@@ -51,9 +51,9 @@ TEST(Versions, KeepAPageExactlyWhileAHeldVersionHasIt) {
     free(versions.collect());
 
     if (now % 10 != 0) continue;
-    std::set<Generation> held;  // A version's root is its generation.
-    for (const Versions::Hold& hold : holds) held.insert(number(hold.version().root));
-    for (const Versions::Reading& reading : readings) held.insert(number(reading.root()));
+    std::set<Generation> held;
+    for (const Versions::Hold& hold : holds) held.insert(hold.version().generation);
+    for (const Versions::Reading& reading : readings) held.insert(reading.version().generation);
     for (const auto& [replaced_in, birth] : ever) {
       const auto user = held.lower_bound(birth);
       ASSERT_EQ(born.contains(replaced_in), user != held.end() && *user < replaced_in);

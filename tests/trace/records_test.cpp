@@ -91,7 +91,7 @@ TEST(Records, AnMdbDumpThatWouldLoseDataIsRefused) {
   expect_bad_records(head + " a\n b\n", "truncated", {}, ErrorCode::corruption);
   expect_bad_records(head + " a\nDATA=END\n", "sample:5: expected a key or value");
   expect_bad_records(head + " C:\\dir\n b\nDATA=END\n", "without -p");
-  expect_bad_records(head + "DATA=END\n" + head, "mdb_dump -s");
+  expect_bad_records(head + "DATA=END\n more\n", "expected NAME=VALUE");
   expect_bad_records("VERSION=3\ndupsort=1\nHEADER=END\n", "several values");
 }
 

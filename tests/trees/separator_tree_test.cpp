@@ -16,6 +16,7 @@ namespace {
 
 using Gap = SeparatorTree::Gap;
 using storage::PageId;
+using storage::PageLink;
 
 std::string big_endian(std::uint64_t number) {
   std::string text(8, '\0');
@@ -37,7 +38,10 @@ struct Index {
   explicit Index(std::size_t frame_bytes = 4096) : pages(frame_bytes) {}
 
   SeparatorTree tree() { return {pages, anchor}; }
-  PageId fresh_leaf() { return PageId{++leaves}; }
+  PageLink fresh_leaf() {
+    ++leaves;
+    return {PageId{leaves}, leaves % 3 == 0 ? 0 : leaves * 0x9E3779B9U >> 1 | 1U << 16};
+  }
 
   void insert(const std::string& separator) {
     if (map.emplace(separator, fresh_leaf()).second) tree().insert(separator, map[separator]);
@@ -58,7 +62,7 @@ struct Index {
     builder.finish();
   }
 
-  Gap gap_below(std::map<std::string, PageId>::const_iterator above) const {
+  Gap gap_below(std::map<std::string, PageLink>::const_iterator above) const {
     Gap gap{first_leaf};
     if (above != map.begin()) gap = {std::prev(above)->second, std::prev(above)->first};
     if (above != map.end()) gap.high = above->first;
@@ -105,9 +109,9 @@ struct Index {
 
   test::StrictPages pages;
   std::uint32_t leaves = 0;
-  PageId first_leaf = fresh_leaf();
+  PageLink first_leaf = fresh_leaf();
   PageId anchor = SeparatorTree::create(pages, first_leaf);
-  std::map<std::string, PageId> map;
+  std::map<std::string, PageLink> map;
 };
 
 TEST(SeparatorTree, AgreesWithAMapAsItGrowsAndShrinks) {
@@ -201,8 +205,8 @@ TEST(SeparatorTree, RefusesBadArguments) {
   };
   EXPECT_THAT([&] { index.tree().insert("b", PageId{1}); }, invalid("exists"));
   EXPECT_THAT([&] { index.tree().erase("c"); }, invalid("no such"));
-  EXPECT_THAT([&] { index.tree().insert(std::string(1025, 'x'), PageId{1}); },
-              test::fails_with(ErrorCode::limit_exceeded, "1024"));
+  EXPECT_THAT([&] { index.tree().insert(std::string(1041, 'x'), PageId{1}); },
+              test::fails_with(ErrorCode::limit_exceeded, "1040"));
   SeparatorTree::Builder builder(index.tree(), PageId{1});
   builder.add("", PageId{2});
   EXPECT_THAT([&] { builder.add("", PageId{3}); }, invalid("ascending"));

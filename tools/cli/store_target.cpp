@@ -1,5 +1,7 @@
 #include "cli/store_target.hpp"
 
+#include <cmath>
+
 #include "cli/index_names.hpp"
 #include "cli/output.hpp"
 #include "storage/volume.hpp"
@@ -22,6 +24,22 @@ void StoreTarget::add_options(Command& command) {
   command.text("DB", "", path, "The store's file");
   command.size("--memory", options.memory_bytes, "The memory budget; default 64M");
   command.flag("--no-io-uring", no_io_uring, "For sandboxes that forbid io_uring");
+  command.option("--wait", "SECONDS", "Wait this long for a locked store; default 0",
+                 [this](const std::string& given) {
+                   constexpr double a_century = 3.2e9;
+                   const double seconds = parse_fraction(given);
+                   if (!(seconds >= 0)) refuse("--wait must not be negative");
+                   options.lock_timeout =
+                       std::chrono::milliseconds(std::llround(1000 * std::min(seconds, a_century)));
+                 });
+}
+
+void StoreTarget::add_table_option(Command& command) {
+  command.option("--table", "NAME", "A named table, in place of the default one",
+                 [this](const std::string& name) {
+                   store::Catalog::check_name(name);
+                   table = name;
+                 });
 }
 
 void StoreTarget::add_creation_options(Command& command) {

@@ -10,8 +10,9 @@ namespace belga::cli {
 
 // The store named on the command line, with the options for opening it.
 struct StoreTarget {
-  void add_options(Command& command);           // DB, --memory and --no-io-uring.
+  void add_options(Command& command);           // DB, and how to open it.
   void add_creation_options(Command& command);  // Also --index and --page-size.
+  void add_table_option(Command& command);
   void add_escaped_flag(Command& command, const std::string& what);
 
   Options opening_options() const;
@@ -20,10 +21,12 @@ struct StoreTarget {
   Db open_or_create() const;
   void check_creation_options() const;  // Without creating anything.
 
+  Table table_in(const Db& db) const { return table ? db.table(*table) : Table(db); }
   std::string bytes_of(const std::string& argument) const;  // Unescaped under --escaped.
 
   std::string path;
   Options options;
+  std::optional<std::string> table;
   std::optional<Index> index;
   std::optional<std::size_t> page_bytes;
   bool escaped = false;

@@ -10,51 +10,31 @@ std::uint64_t hash_of(std::string_view bytes) {
   return storage::checksum(storage::bytes_of(bytes), 0);
 }
 
-std::optional<std::size_t> find_lifted(const InnerPage& twig, std::string_view key) {
-  if (!twig.has_lifted()) return std::nullopt;
-  const Position at = twig.lifted().search(key);
-  return at.exact ? std::optional(at.index) : std::nullopt;
-}
-
-bool read_lifted(const InnerPage& twig, std::size_t index, std::string& value) {
+bool read_lifted(const InnerPage& twig, std::size_t index, ValueSlot& value) {
   const Cell cell = twig.lifted().cell(index);
   if (cell.tag != Tag::tombstone) value.assign(cell.payload);
   return cell.tag != Tag::tombstone;
 }
 
-bool has_dirty_lifted(const InnerPage& twig, std::size_t child) {
-  if (!twig.has_lifted()) return false;
-  const Node lifted = twig.lifted();
-  KeyBuffer buffer;
-  const auto begin_of = [&](std::size_t index) {
-    if (index == 0 || index == twig.children()) return index == 0 ? 0 : lifted.count();
-    return lifted.search(twig.separators().key(index - 1, buffer)).index;
-  };
-  for (std::size_t i = begin_of(child), end = begin_of(child + 1); i < end; ++i) {
-    if (is_dirty(lifted.cell(i).tag)) return true;
-  }
-  return false;
-}
-
 }  // namespace
 
-bool AdaptiveIndex::lookup(PageId root, std::string_view key, std::string& value) const {
+bool AdaptiveIndex::lookup(Link root, std::string_view key, ValueSlot& value) const {
   Page page = descend_to_twig(pages_, root, key);
   const InnerPage twig(page.body());
-  if (const std::optional<std::size_t> index = find_lifted(twig, key))
+  if (const std::optional<std::size_t> index = twig.find_lifted(key))
     return read_lifted(twig, *index, value);
-  const PageId leaf = twig.child(twig.child_index(key));
+  const Link leaf = twig.child(twig.child_index(key));
   page.release();
   return read_from_leaf(leaf, key, value);
 }
 
-PageId AdaptiveIndex::leaf_needed(PageId root, std::string_view key) const {
+PageId AdaptiveIndex::leaf_needed(Link root, std::string_view key) const {
   const Page page = descend_to_twig(pages_, root, key);
   const InnerPage twig(page.body());
-  return find_lifted(twig, key) ? no_page : twig.child(twig.child_index(key));
+  return twig.find_lifted(key) ? no_page : twig.child(twig.child_index(key)).page;
 }
 
-AdaptiveIndex::Route AdaptiveIndex::route(PageId root, std::string_view key) const {
+AdaptiveIndex::Route AdaptiveIndex::route(Link root, std::string_view key) const {
   KeyBuffer buffer;
   std::string_view low;
   const auto narrow = [&](const Page& page, std::size_t child) {
@@ -64,12 +44,12 @@ AdaptiveIndex::Route AdaptiveIndex::route(PageId root, std::string_view key) con
   const InnerPage twig(page.body());
   const std::size_t child = twig.child_index(key);
   narrow(page, child);
-  return {std::move(page), child, twig.child(child), find_lifted(twig, key),
+  return {std::move(page), child, twig.child(child), twig.find_lifted(key),
           static_cast<std::uint32_t>(hash_of(low))};
 }
 
-AdaptiveIndex::Answer AdaptiveIndex::look_up_and_learn(PageId root, std::string_view key,
-                                                       std::string& value, bool fetched) {
+Tree::Answer AdaptiveIndex::get(Link root, std::string_view key, ValueSlot& value, bool fetched) {
+  if (!learning_.load(std::memory_order_relaxed)) return {lookup(root, key, value)};
   Route to = route(root, key);
   const InnerPage twig(to.twig.body());
   Use use{.leaf = to.leaf_hash, .key = hash_of(key)};
@@ -79,7 +59,7 @@ AdaptiveIndex::Answer AdaptiveIndex::look_up_and_learn(PageId root, std::string_
     if (warmed != old)
       twig.heat(*to.lifted).store(std::min(warmed, UINT8_MAX), std::memory_order_relaxed);
     const bool found = read_lifted(twig, *to.lifted, value);
-    use.lifted_bytes = Lifter::lifted_bytes(pages_, key, found ? value.size() : 0);
+    use.lifted_bytes = Lifter::lifted_bytes(pages_, key, found ? value.size : 0);
     note_separators(twig.separators());
     observe(use, warmed != old);
     return {found, warmed > UINT8_MAX && share_ > 0};
@@ -90,43 +70,17 @@ AdaptiveIndex::Answer AdaptiveIndex::look_up_and_learn(PageId root, std::string_
   const std::uint64_t reads_before = writer_.pager().pages_read();
   const bool found = read_from_leaf(to.leaf, key, value);
   use.transfers = missed ? 1 : 0;
-  use.lifted_bytes = found ? Lifter::lifted_bytes(pages_, key, value.size()) : 0;
+  use.lifted_bytes = found ? Lifter::lifted_bytes(pages_, key, value.size) : 0;
   const bool lifts = missed && use.lifted_bytes > 0 && share_ > 0;
   observe(use, lifts);
-  if (found && use.lifted_bytes == 0) {
-    observe_overflow(use.key, value.size(),
+  if (found && use.lifted_bytes == 0 && value.wants_long) {
+    observe_overflow(use.key, value.size,
                      writer_.pager().pages_read() - reads_before > (missed && !fetched ? 1 : 0));
   }
   return {found, lifts || (missed && needs_plan())};
 }
 
-bool AdaptiveIndex::get(std::string_view key, std::string& value) {
-  if (!learning_.load(std::memory_order_relaxed) || key.size() > max_key_bytes)
-    return Tree::get(key, value);
-  KeyBuffer own;  // The key is needed to the end, and may lie in `value`.
-  key = {own.data(), key.copy(own.data(), key.size())};
-  const Answer answer = look_up_and_learn(Versions::Reading(versions_).root(), key, value, false);
-  if (answer.wants_lift) lift({&key, 1});
-  return answer.found;
-}
-
-void AdaptiveIndex::multi_get(std::span<const std::string_view> keys,
-                              std::span<std::optional<std::string>> values) {
-  if (!learning_) return Tree::multi_get(keys, values);
-  std::vector<std::string_view> to_lift;
-  {
-    const Versions::Reading reading(versions_);
-    with_leaves_fetched(reading.root(), keys, [&](std::size_t i, bool fetched) {
-      const Answer answer =
-          look_up_and_learn(reading.root(), keys[i], values[i].emplace(), fetched);
-      if (!answer.found) values[i].reset();
-      if (answer.wants_lift) to_lift.push_back(keys[i]);
-    });
-  }
-  if (!to_lift.empty()) lift(to_lift);
-}
-
-void AdaptiveIndex::lift(std::span<const std::string_view> keys) {
+void AdaptiveIndex::restructure(std::span<const std::string_view> keys) {
   const bool done = writer_.try_restructure([&](Draft& draft) {
     for (const std::string& key : backlog_.take()) lift(draft, key);
     for (const std::string_view key : keys) lift(draft, key);
@@ -171,7 +125,7 @@ void AdaptiveIndex::write(Draft& draft, const Item& record) {
   if (!learning_ && !may_have_lifted(draft)) return write_to_leaf(draft, record);
   Route to = route(draft.tree().root, record.key);
   const InnerPage twig(to.twig.body());
-  const bool leaf_is_owed = has_dirty_lifted(twig, to.child);
+  const bool leaf_is_owed = twig.has_dirty_lifted(to.child);
   note_separators(twig.separators());
   to.twig.release();
 
@@ -187,7 +141,7 @@ void AdaptiveIndex::write(Draft& draft, const Item& record) {
   if (absorbed) {
     use.transfers = leaf_is_owed ? 0 : 2;
   } else {
-    use.transfers = !has_leaf ? 2 : pages_.pool().is_dirty(to.leaf) ? 0 : 1;
+    use.transfers = !has_leaf ? 2 : pages_.pool().is_dirty(to.leaf.page) ? 0 : 1;
     if (to.lifted) lifter(draft).drop(record.key);
     write_to_leaf(draft, record);
   }

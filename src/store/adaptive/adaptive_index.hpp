@@ -13,10 +13,9 @@ class AdaptiveIndex final : public Tree {
  public:
   AdaptiveIndex(Writer& writer, std::size_t memory_bytes);
 
-  bool get(std::string_view key, std::string& value) override;
-  void multi_get(std::span<const std::string_view> keys,
-                 std::span<std::optional<std::string>> values) override;
-  bool lookup(PageId root, std::string_view key, std::string& value) const override;
+  bool lookup(Link root, std::string_view key, ValueSlot& value) const override;
+  Answer get(Link root, std::string_view key, ValueSlot& value, bool fetched) override;
+  void restructure(std::span<const std::string_view> keys) override;
   void note_scan(const Gap& gap) override;
 
   void put(Draft& draft, std::string_view key, std::string_view value) override;
@@ -29,19 +28,13 @@ class AdaptiveIndex final : public Tree {
   struct Route {
     Page twig;
     std::size_t child;
-    PageId leaf;
+    Link leaf;
     std::optional<std::size_t> lifted;
     std::uint32_t leaf_hash;
   };
-  struct Answer {
-    bool found;
-    bool wants_lift;
-  };
 
-  PageId leaf_needed(PageId root, std::string_view key) const override;
-  Route route(PageId root, std::string_view key) const;
-  Answer look_up_and_learn(PageId root, std::string_view key, std::string& value, bool fetched);
-  void lift(std::span<const std::string_view> keys);
+  PageId leaf_needed(Link root, std::string_view key) const override;
+  Route route(Link root, std::string_view key) const;
   void lift(Draft& draft, std::string_view key);
   void write(Draft& draft, const Item& record);
   void write_to_leaf(Draft& draft, const Item& record);

@@ -52,8 +52,7 @@ std::size_t AdaptiveIndex::plain_inner_pages(const TreeState& tree) const {
   const std::size_t inner = tree.count(PageKind::inner);
   if (tree.lift_clock == 0) return inner;
   constexpr double usual_fill = 0.9;
-  constexpr float least_bytes =
-      node_layout::slot_bytes + node_layout::cell_bytes(0, sizeof(PageId));
+  constexpr float least_bytes = node_layout::slot_bytes + node_layout::cell_bytes(0, sizeof(Link));
   const double bytes =
       tree.count(PageKind::leaf) * std::max(bytes_per_separator_.load(), least_bytes);
   return std::min<std::size_t>(inner, 2 + bytes / (usual_fill * pages_.body_bytes()));

@@ -42,6 +42,14 @@ Items trim_to_fit(Branch& twig, std::size_t body_bytes) {
   return removed;
 }
 
+void forget(TwigEditor& editor, Items::const_iterator first, Items::const_iterator end) {
+  Branch& twig = editor.twig();
+  for (auto at = first; at != end; ++at) {
+    if (is_dirty(at->tag)) twig.recount(twig.child_index(at->key), std::nullopt, editor.arena());
+  }
+  twig.lifted.erase(first, end);
+}
+
 }  // namespace
 
 Lifter::Lifter(Draft& draft, const Directory& directory, std::uint32_t now,
@@ -63,7 +71,7 @@ std::size_t Lifter::lifted_bytes(const Pages& pages, std::string_view key,
 void Lifter::lift(std::string_view key) {
   Page page = descend_to_twig(pages_, draft_.tree().root, key);
   const InnerPage twig(page.body());
-  if (twig.has_lifted() && twig.lifted().search(key).exact) {
+  if (twig.find_lifted(key)) {
     page.release();
     TwigEditor editor(draft_, key);
     editor.twig().advance_to(now_);
@@ -71,7 +79,7 @@ void Lifter::lift(std::string_view key) {
     return editor.save();
   }
   // The record is read again, because a write may have come between the lookup and now.
-  const PageId leaf = twig.child(twig.child_index(key));
+  const Link leaf = twig.child(twig.child_index(key));
   page.release();
   if (!pages_.in_pool(leaf)) return;  // A lift is not worth a read of its own.
   page = pages_.read_any_leaf(leaf, Priority::passing);
@@ -104,10 +112,17 @@ Lifter::Attempt Lifter::try_place(const Item& record) {
   twig.advance_to(now_);
   auto [index, was_lifted] = search(twig.lifted, record.key);
   const int heat = was_lifted ? heat::after_use(twig.lifted[index].heat, 0) : heat::at_base;
+  const std::size_t child = twig.child_index(record.key);
+  if (is_dirty(record.tag)) {
+    const auto records = [](const Item& item) { return item.tag == Tag::tombstone ? 0 : 1; };
+    twig.recount(
+        child,
+        was_lifted ? std::optional(records(record) - records(twig.lifted[index])) : std::nullopt,
+        editor.arena());
+  }
   if (!was_lifted) twig.lifted.emplace(twig.lifted.begin() + index);
   twig.lifted[index] = {record.key, record.payload, record.tag, static_cast<std::uint8_t>(heat)};
 
-  const std::size_t child = twig.child_index(record.key);
   const bool may_split = inner_pages() < inner_page_limit_;
   Attempt attempt{Placed::yes};
   while (twig.size_bytes() > pages_.body_bytes()) {
@@ -161,7 +176,7 @@ void Lifter::drop(std::string_view key) {
   Items& lifted = editor.twig().lifted;
   const Position at = search(lifted, key);
   if (!at.exact) return;
-  lifted.erase(lifted.begin() + at.index);
+  forget(editor, lifted.begin() + at.index, lifted.begin() + at.index + 1);
   editor.save();
 }
 
@@ -172,7 +187,7 @@ std::string Lifter::next_twig(const Branch& twig, std::string_view key) const {
   const std::string_view last = twig.separators.empty() ? key : twig.separators.back().key;
   directory_.locate(pages_, draft_.tree().root, {last}, arena, gap);
   if (!gap.high.empty() && gap.high <= key)
-    throw_damaged(gap.leaf, "the separators above it are out of order");
+    throw_damaged(gap.leaf.page, "the separators above it are out of order");
   return gap.high;
 }
 
@@ -185,7 +200,7 @@ void Lifter::drop(const Range& range) {
     std::string next = next_twig(editor.twig(), from);
     // A twig of one leaf is merged too, or that leaf would find no neighbour once it is empty.
     if (first < end || editor.twig().children() == 1) {
-      if (first < end) lifted.erase(first, end);
+      if (first < end) forget(editor, first, end);
       editor.save_smaller();
     }
     if (next.empty()) return;

@@ -12,7 +12,7 @@ constexpr PageId anchor{0};  // The first id of a new table.
 
 // A separator tree with the table that it lives in.
 struct Separators {
-  Separators(const Pages& pages, PageId root) : table(pages, root) {}
+  Separators(const Pages& pages, Link root) : table(pages, root) {}
   explicit Separators(Draft& draft) : table(draft) {}
 
   PageTable table;
@@ -29,11 +29,11 @@ void convert(const SeparatorTree::Gap& from, Gap& to) {
 
 class BelgaDirectory final : public Directory {
  public:
-  PageId find(const Pages& pages, PageId root, std::string_view key) const override {
+  Link find(const Pages& pages, Link root, std::string_view key) const override {
     return Separators(pages, root).tree.leaf(key);
   }
 
-  void locate(const Pages& pages, PageId root, Target target, Arena& /*arena*/,
+  void locate(const Pages& pages, Link root, Target target, Arena& /*arena*/,
               Gap& gap) const override {
     const Separators separators(pages, root);
     convert(target.side == Target::Side::at       ? separators.tree.find(target.key)
@@ -42,11 +42,11 @@ class BelgaDirectory final : public Directory {
             gap);
   }
 
-  void walk(const Pages& pages, PageId root, DirectoryVisitor& visitor) const override {
+  void walk(const Pages& pages, Link root, DirectoryVisitor& visitor) const override {
     Separators separators(pages, root);
     separators.table.visit_tables([&](PageId page) { return visitor.page(page, PageKind::table); });
     for (const PageId id : separators.tree.pages()) {
-      visitor.page(separators.table.page_behind(id), PageKind::packed);
+      visitor.page(separators.table.page_behind(id).page, PageKind::packed);
       separators.table.read(id);
     }
     separators.tree.check();
@@ -64,7 +64,7 @@ class BelgaDirectory final : public Directory {
 
   void build(Draft& draft, const LeafSource& leaves) const override {
     std::string separator;
-    PageId leaf = no_page;
+    Link leaf;
     leaves(separator, leaf);
     PageTable::create(draft);
     PageTable table(draft);
@@ -73,10 +73,12 @@ class BelgaDirectory final : public Directory {
     builder.finish();
   }
 
-  void assign(Draft& draft, std::string_view key, PageId leaf) const override {
-    Separators(draft).tree.assign(key, leaf);
+  void change_leaf(Draft& draft, std::string_view key, const LeafChange& change) const override {
+    const Link old = find(draft.pages(), draft.tree().root, key);
+    const Link leaf = change(old).value_or(old);
+    if (leaf != old) Separators(draft).tree.assign(key, leaf);
   }
-  void insert(Draft& draft, std::string_view separator, PageId leaf) const override {
+  void insert(Draft& draft, std::string_view separator, Link leaf) const override {
     Separators(draft).tree.insert(separator, leaf);
   }
   void erase(Draft& draft, std::string_view separator) const override {
@@ -88,33 +90,18 @@ class BelgaDirectory final : public Directory {
 
 BelgaIndex::BelgaIndex(Writer& writer) : Tree(writer, std::make_unique<BelgaDirectory>()) {}
 
-bool BelgaIndex::toss() {
+Tree::Answer BelgaIndex::get(Link root, std::string_view key, ValueSlot& value, bool /*fetched*/) {
   Tosses& own = tosses_[storage::thread_stripe() % tosses_.size()];
-  return coin_.heads(own.count.fetch_add(1, std::memory_order_relaxed));
+  return {lookup(root, key, value), coin_.heads(own.count.fetch_add(1, std::memory_order_relaxed))};
 }
 
-void BelgaIndex::switch_paths(std::span<const std::string_view> keys) {
+void BelgaIndex::restructure(std::span<const std::string_view> keys) {
   std::uint64_t switches = 0;
   const bool done = writer_.try_restructure([&](Draft& draft) {
     Separators separators(draft);
     for (const std::string_view key : keys) switches += separators.tree.search(key).switches;
   });
   if (done) path_switches_ += switches;
-}
-
-// Switching first leaves the key's gap on the root path, where the lookup proper finds it at once.
-bool BelgaIndex::get(std::string_view key, std::string& value) {
-  if (toss()) switch_paths({&key, 1});
-  return Tree::get(key, value);
-}
-
-void BelgaIndex::multi_get(std::span<const std::string_view> keys,
-                           std::span<std::optional<std::string>> values) {
-  Tree::multi_get(keys, values);
-  std::vector<std::string_view> heads;
-  std::copy_if(keys.begin(), keys.end(), std::back_inserter(heads),
-               [this](auto) { return toss(); });
-  if (!heads.empty()) switch_paths(heads);
 }
 
 }  // namespace belga::store

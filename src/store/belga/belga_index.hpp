@@ -11,18 +11,14 @@ class BelgaIndex final : public Tree {
  public:
   explicit BelgaIndex(Writer& writer);
 
-  bool get(std::string_view key, std::string& value) override;
-  void multi_get(std::span<const std::string_view> keys,
-                 std::span<std::optional<std::string>> values) override;
+  Answer get(Link root, std::string_view key, ValueSlot& value, bool fetched) override;
+  void restructure(std::span<const std::string_view> keys) override;
   std::uint64_t path_switches() const override { return path_switches_; }
 
  private:
   struct alignas(storage::cache_line_bytes) Tosses {
     std::atomic<std::uint64_t> count{0};
   };
-
-  bool toss();
-  void switch_paths(std::span<const std::string_view> keys);
 
   trees::Coin coin_{1};
   std::array<Tosses, 8> tosses_;  // By thread, so that lookups share no counter.

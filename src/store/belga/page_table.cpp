@@ -12,69 +12,81 @@ Page PageTable::new_table(Draft& draft, const TableHeader& header) {
   return table;
 }
 
-void PageTable::create(Draft& draft) { draft.tree().root = new_table(draft, {}).id(); }
+void PageTable::create(Draft& draft) { draft.tree().root = new_table(draft, {}).link(); }
 
 Draft& PageTable::draft() const {
   if (draft_ == nullptr) throw Error(ErrorCode::read_only, "a committed version cannot change");
   return *draft_;
 }
 
-std::uint64_t PageTable::ids_per_entry(std::uint32_t level) const {
+std::uint64_t PageTable::ids_per_entry(const TableHeader& shape) const {
   std::uint64_t ids = 1;
-  while (level-- > 0) ids *= fan_out();
+  for (unsigned level = 0; level < shape.level; ++level) ids *= fan_out(shape);
   return ids;
 }
 
-std::size_t PageTable::entry_offset(PageId id, std::uint32_t level) const {
-  return sizeof(TableHeader) + number(id) / ids_per_entry(level) % fan_out() * sizeof(PageId);
+std::size_t PageTable::entry_index(PageId id, const TableHeader& shape) const {
+  return number(id) / ids_per_entry(shape) % fan_out(shape);
 }
 
-Page PageTable::read_table(PageId page, std::uint32_t level) const {
-  Page table = pages_.read(page, PageKind::table);
-  if (load<TableHeader>(table.body()).level != level)
-    throw_damaged(page, "it is at the wrong level");
+Link PageTable::entry(const Page& table, const TableHeader& shape, std::size_t index) {
+  const std::byte* at = table.body() + sizeof(TableHeader) + index * shape.entry_bytes();
+  return shape.has_notes != 0 ? load<Link>(at) : load<PageId>(at);
+}
+
+void PageTable::save_entry(const Page& table, const TableHeader& shape, std::size_t index,
+                           Link link) {
+  std::memcpy(table.mutable_body() + sizeof(TableHeader) + index * shape.entry_bytes(), &link,
+              shape.entry_bytes());
+}
+
+Page PageTable::read_table(Link link, const TableHeader& shape) const {
+  Page table = pages_.read(link, PageKind::table);
+  if (load<TableHeader>(table.body()).level != shape.level) {
+    throw_damaged(link.page, "it is at the wrong level");
+  }
   return table;
 }
 
 PageTable::TableHeader PageTable::root_header() const {
   const auto header = load<TableHeader>(pages_.read(root_, PageKind::table).body());
-  if (header.level > max_table_level) throw_damaged(root_, "the table is impossibly deep");
+  if (header.level > max_table_level) throw_damaged(root_.page, "the table is impossibly deep");
   return header;
 }
 
-PageId PageTable::page_behind(PageId id) const {
+Link PageTable::page_behind(PageId id) const {
   Page table = pages_.read(root_, PageKind::table);
-  const auto header = load<TableHeader>(table.body());
-  if (header.level > max_table_level || number(id) >= header.ids) {
-    throw_damaged(root_, "its table has no id " + std::to_string(number(id)));
+  auto shape = load<TableHeader>(table.body());
+  if (shape.level > max_table_level || number(id) >= shape.ids) {
+    throw_damaged(root_.page, "its table has no id " + std::to_string(number(id)));
   }
-  for (std::uint32_t level = header.level;; --level) {
-    const auto entry = load<PageId>(table.body() + entry_offset(id, level));
-    if (level == 0) return entry;
+  for (;;) {
+    const Link link = entry(table, shape, entry_index(id, shape));
+    if (shape.level == 0) return link;
     table.release();
-    table = read_table(entry, level - 1);
+    table = read_table(link, shape = shape.below());
   }
 }
 
 void PageTable::set_root_header(const TableHeader& header) {
   const Page root = draft().edit(pages_.read(root_, PageKind::table));
   save<TableHeader>(root.mutable_body(), header);
-  root_ = root.id();
+  root_ = root.link();
 }
 
-void PageTable::set_entry(PageId id, PageId value) {
-  std::uint32_t level = root_header().level;
+void PageTable::set_entry(PageId id, Link value) {
+  TableHeader shape = root_header();
   Page table = draft().edit(pages_.read(root_, PageKind::table));
-  root_ = table.id();
-  for (; level > 0; --level) {
-    std::byte* entry = table.mutable_body() + entry_offset(id, level);
-    Page child = load<PageId>(entry) == no_page
-                     ? new_table(draft(), {.level = level - 1})
-                     : draft().edit(read_table(load<PageId>(entry), level - 1));
-    save<PageId>(entry, child.id());
+  root_ = table.link();
+  for (; shape.level > 0; shape = shape.below()) {
+    const std::size_t index = entry_index(id, shape);
+    const Link old = entry(table, shape, index);
+    Page child = old.page == no_page ? new_table(draft(), shape.below())
+                                     : draft().edit(read_table(old, shape.below()));
+    save_entry(table, shape, index, child.link());
     table = std::move(child);
   }
-  save<PageId>(table.mutable_body() + entry_offset(id, 0), value);
+  save_entry(table, shape, entry_index(id, shape), value);
 }
 
 storage::Pin PageTable::read(PageId id) {
@@ -82,9 +94,9 @@ storage::Pin PageTable::read(PageId id) {
 }
 
 storage::Pin PageTable::write(PageId id) {
-  const PageId old = page_behind(id);
+  const Link old = page_behind(id);
   Page page = draft().edit(pages_.read(old, PageKind::packed));
-  if (page.id() != old) set_entry(id, page.id());
+  if (page.id() != old.page) set_entry(id, page.link());
   return std::move(page).into_body_pin();
 }
 
@@ -92,19 +104,19 @@ storage::NewPage PageTable::allocate() {
   TableHeader header = root_header();
   PageId id = header.first_free;
   if (id != no_page) {
-    header.first_free = page_behind(id);
+    header.first_free = page_behind(id).page;
   } else {
     id = PageId{header.ids++};
-    if (number(id) == ids_per_entry(header.level + 1)) {
+    if (number(id) == ids_per_entry(header) * fan_out(header)) {
       ++header.level;
       const Page root = new_table(draft(), header);
-      save<PageId>(root.mutable_body() + sizeof(TableHeader), std::exchange(root_, root.id()));
+      save_entry(root, header, 0, std::exchange(root_, root.link()));
     }
   }
   set_root_header(header);
   Page page = draft().allocate(PageKind::packed);
   std::memset(page.mutable_body(), 0, page_bytes());
-  set_entry(id, page.id());
+  set_entry(id, page.link());
   return {id, std::move(page).into_body_pin()};
 }
 
@@ -116,15 +128,15 @@ void PageTable::free(PageId id) {
 }
 
 void PageTable::visit_tables(const std::function<bool(PageId)>& visit) const {
-  std::vector<std::pair<PageId, std::uint32_t>> pending = {{root_, root_header().level}};
+  std::vector<std::pair<Link, TableHeader>> pending = {{root_, root_header()}};
   while (!pending.empty()) {
-    const auto [page, level] = pending.back();
+    const auto [link, shape] = pending.back();
     pending.pop_back();
-    if (!visit(page)) continue;
-    const Page table = read_table(page, level);
-    for (std::size_t i = 0; level > 0 && i < fan_out(); ++i) {
-      const auto child = load<PageId>(table.body() + sizeof(TableHeader) + i * sizeof(PageId));
-      if (child != no_page) pending.emplace_back(child, level - 1);
+    if (!visit(link.page)) continue;
+    const Page table = read_table(link, shape);
+    for (std::size_t i = 0; shape.level > 0 && i < fan_out(shape); ++i) {
+      const Link child = entry(table, shape, i);
+      if (child.page != no_page) pending.emplace_back(child, shape.below());
     }
   }
 }

@@ -2,8 +2,8 @@
 // but a packed page holds nodes with many parents, which could not all be told that it has moved.
 //
 // The table is a radix tree of pages, copied on write like any other. Each begins with a
-// TableHeader, followed by u32 entries: a child table, or at level 0 the page behind an id. The
-// entry of a free id holds the next free id.
+// TableHeader, followed by links: to a child table, or at level 0 to the page behind an id. The
+// entry of a free id holds the next free id. In a table begun in format 1, they have no notes.
 #pragma once
 
 #include "storage/page_space.hpp"
@@ -14,8 +14,7 @@ namespace belga::store {
 class PageTable final : public storage::PageSpace {
  public:
   // For reading one version.
-  PageTable(const Pages& pages, PageId root)
-      : pages_(pages), fixed_root_(root), root_(fixed_root_) {}
+  PageTable(const Pages& pages, Link root) : pages_(pages), fixed_root_(root), root_(fixed_root_) {}
   explicit PageTable(Draft& draft)
       : pages_(draft.pages()), draft_(&draft), root_(draft.tree().root) {}
   PageTable(const PageTable&) = delete;
@@ -30,32 +29,40 @@ class PageTable final : public storage::PageSpace {
   storage::NewPage allocate() override;
   void free(PageId id) override;
 
-  PageId page_behind(PageId id) const;
+  Link page_behind(PageId id) const;
   // Enters a table page only if `visit` returns true for it.
   void visit_tables(const std::function<bool(PageId)>& visit) const;
 
  private:
   // As stored. The last two fields matter in the root alone.
   struct TableHeader {
-    std::uint32_t level = 0;
+    std::uint16_t level = 0;
+    std::uint16_t has_notes = 1;
     std::uint32_t ids = 0;  // How many were ever handed out.
     PageId first_free = no_page;
+
+    std::size_t entry_bytes() const { return has_notes != 0 ? sizeof(Link) : sizeof(PageId); }
+    TableHeader below() const { return {static_cast<std::uint16_t>(level - 1), has_notes}; }
   };
 
   static Page new_table(Draft& draft, const TableHeader& header);
-  std::size_t fan_out() const { return (page_bytes() - sizeof(TableHeader)) / sizeof(PageId); }
-  std::uint64_t ids_per_entry(std::uint32_t level) const;
-  std::size_t entry_offset(PageId id, std::uint32_t level) const;
-  Page read_table(PageId page, std::uint32_t level) const;
+  std::size_t fan_out(const TableHeader& shape) const {
+    return (page_bytes() - sizeof(TableHeader)) / shape.entry_bytes();
+  }
+  std::uint64_t ids_per_entry(const TableHeader& shape) const;
+  std::size_t entry_index(PageId id, const TableHeader& shape) const;
+  static Link entry(const Page& table, const TableHeader& shape, std::size_t index);
+  static void save_entry(const Page& table, const TableHeader& shape, std::size_t index, Link link);
+  Page read_table(Link link, const TableHeader& shape) const;
   TableHeader root_header() const;
   void set_root_header(const TableHeader& header);
-  void set_entry(PageId id, PageId value);
+  void set_entry(PageId id, Link value);
   Draft& draft() const;
 
   const Pages& pages_;
   Draft* draft_ = nullptr;
-  PageId fixed_root_ = no_page;
-  PageId& root_;
+  Link fixed_root_ = {};
+  Link& root_;
 };
 
 }  // namespace belga::store

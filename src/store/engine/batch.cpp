@@ -7,16 +7,22 @@ namespace belga::store {
 namespace {
 
 constexpr unsigned more_follows = 0x80;
+constexpr unsigned has_table = 0x80;
+
+Change::Kind kind_in(char byte) { return static_cast<Change::Kind>(byte & ~has_table); }
 
 bool has_value(Change::Kind kind) {
   return kind == Change::Kind::put || kind == Change::Kind::erase_range;
 }
 
+void append_number(std::string& batch, std::uint64_t number) {
+  for (; number >= more_follows; number >>= 7)
+    batch.push_back(static_cast<char>(number | more_follows));
+  batch.push_back(static_cast<char>(number));
+}
+
 void append_string(std::string& batch, std::string_view text) {
-  std::size_t length = text.size();
-  for (; length >= more_follows; length >>= 7)
-    batch.push_back(static_cast<char>(length | more_follows));
-  batch.push_back(static_cast<char>(length));
+  append_number(batch, text.size());
   batch.append(text);
 }
 
@@ -24,27 +30,32 @@ void append_string(std::string& batch, std::string_view text) {
   throw Error(ErrorCode::corruption, "the log is damaged: a batch is malformed");
 }
 
-std::string_view take_string(std::string_view& batch) {
-  std::uint64_t length = 0;
+std::uint64_t take_number(std::string_view& batch) {
+  std::uint64_t number = 0;
   for (unsigned shift = 0, byte = more_follows; byte >= more_follows; shift += 7) {
     if (batch.empty() || shift >= 64) throw_malformed_batch();
     byte = static_cast<unsigned char>(batch.front());
     batch.remove_prefix(1);
-    length |= std::uint64_t{byte % more_follows} << shift;
+    number |= std::uint64_t{byte % more_follows} << shift;
   }
+  return number;
+}
+
+std::string_view take_string(std::string_view& batch) {
+  const std::uint64_t length = take_number(batch);
   if (length > batch.size()) throw_malformed_batch();
   const std::string_view text = batch.substr(0, length);
   batch.remove_prefix(length);
   return text;
 }
 
-[[noreturn]] void throw_too_long(const char* what, std::size_t bytes, std::size_t limit) {
+}  // namespace
+
+void throw_too_long(const char* what, std::size_t bytes, std::size_t limit) {
   throw Error(ErrorCode::limit_exceeded, std::string("a ") + what + " of " + std::to_string(bytes) +
                                              " bytes is over the limit of " +
                                              std::to_string(limit) + " bytes");
 }
-
-}  // namespace
 
 void check_record_limits(std::string_view key, std::string_view value) {
   if (key.size() > max_key_bytes) throw_too_long("key", key.size(), max_key_bytes);
@@ -56,18 +67,24 @@ void append_change(std::string& batch, const Change& change) {
     check_record_limits(change.key, change.value);
   }
   // Room first, so that running out of memory leaves no half of a change behind.
-  constexpr std::size_t most_framing_bytes = 21;
+  constexpr std::size_t most_framing_bytes = 26;
   batch.reserve(batch.size() + change.key.size() + change.value.size() + most_framing_bytes);
-  batch.push_back(static_cast<char>(change.kind));
+  const bool is_named = change.table != TableId::main;
+  batch.push_back(
+      static_cast<char>(static_cast<unsigned>(change.kind) | (is_named ? has_table : 0)));
+  if (is_named) append_number(batch, static_cast<std::uint32_t>(change.table));
   append_string(batch, change.key);
   if (has_value(change.kind)) append_string(batch, change.value);
 }
 
 Change take_change(std::string_view& batch) {
   if (batch.empty()) throw_malformed_batch();
-  Change change{static_cast<Change::Kind>(batch.front()), {}};
-  if (change.kind > Change::Kind::erase_from) throw_malformed_batch();
+  Change change{kind_in(batch.front()), {}};
+  const bool is_named = (batch.front() & has_table) != 0;
   batch.remove_prefix(1);
+  const std::uint64_t table = is_named ? take_number(batch) : 0;
+  if (change.kind > Change::Kind::erase_from || table >= UINT32_MAX) throw_malformed_batch();
+  change.table = static_cast<TableId>(table);
   change.key = take_string(batch);
   if (has_value(change.kind)) change.value = take_string(batch);
   if (change.kind <= Change::Kind::erase &&
@@ -79,12 +96,10 @@ Change take_change(std::string_view& batch) {
 
 std::span<const Change> ChangeSorter::take_run(std::string_view& batch) {
   constexpr std::size_t longest_run = 4096;
-  const auto is_of_one_key = [](auto kind) {
-    return static_cast<Change::Kind>(kind) <= Change::Kind::erase;
-  };
+  const auto is_of_one_key = [](Change::Kind kind) { return kind <= Change::Kind::erase; };
   taken_.assign(1, take_change(batch));
   while (is_of_one_key(taken_[0].kind) && taken_.size() < longest_run && !batch.empty() &&
-         is_of_one_key(batch.front())) {
+         is_of_one_key(kind_in(batch.front()))) {
     taken_.push_back(take_change(batch));
   }
   if (taken_.size() == 1) return taken_;
@@ -93,9 +108,11 @@ std::span<const Change> ChangeSorter::take_run(std::string_view& batch) {
   for (const Change& change : taken_) {
     std::uint64_t head = 0;
     change.key.copy(reinterpret_cast<char*>(&head), sizeof head);
-    ranks_.push_back({__builtin_bswap64(head), ranks_.size()});
+    ranks_.push_back(
+        {__builtin_bswap64(head), change.table, static_cast<std::uint32_t>(ranks_.size())});
   }
   std::sort(ranks_.begin(), ranks_.end(), [this](const Rank& left, const Rank& right) {
+    if (left.table != right.table) return left.table < right.table;
     if (left.head != right.head) return left.head < right.head;
     return std::tie(taken_[left.index].key, left.index) <
            std::tie(taken_[right.index].key, right.index);

@@ -1,5 +1,6 @@
-// A write batch as it is kept in memory and in the log: a run of changes. Each is a kind (u8) and
-// its strings, and a string is its length (LEB128) and its bytes.
+// A write batch as it is kept in memory and in the log: a run of changes. Each is a kind (u8), the
+// id of its table (LEB128) if the kind's top bit is set, and its strings. A string is its length
+// (LEB128) and its bytes.
 #pragma once
 
 #include <string>
@@ -7,6 +8,8 @@
 #include "belga/db.hpp"
 
 namespace belga::store {
+
+enum class TableId : std::uint32_t { main, catalog };
 
 struct Change {
   enum class Kind : std::uint8_t {
@@ -18,7 +21,12 @@ struct Change {
   Kind kind;
   std::string_view key;
   std::string_view value = {};
+  TableId table = TableId::main;
 
+  static Change erasing(const Range& range, TableId table) {
+    if (!range.to) return {Kind::erase_from, range.from, {}, table};
+    return {Kind::erase_range, range.from, *range.to, table};
+  }
   // Of the last two kinds.
   Range range() const {
     return {std::string(key),
@@ -26,6 +34,7 @@ struct Change {
   }
 };
 
+[[noreturn]] void throw_too_long(const char* what, std::size_t bytes, std::size_t limit);
 void check_record_limits(std::string_view key, std::string_view value);
 
 void append_change(std::string& batch, const Change& change);
@@ -42,7 +51,8 @@ class ChangeSorter {
  private:
   struct Rank {
     std::uint64_t head;  // The key's first eight bytes, as a number that sorts like them.
-    std::size_t index;
+    TableId table;
+    std::uint32_t index;
   };
   std::vector<Change> taken_;
   std::vector<Rank> ranks_;

@@ -21,40 +21,53 @@ RecordSource checked_ascending(const RecordSource& records) {
   };
 }
 
+RecordSource in_table(const KeySpace& keys, TableId table, RecordSource records) {
+  return [keys, table, records = std::move(records), buffer = KeyBuffer()]() mutable {
+    std::optional<Record> record = records();
+    if (record) record->key = keys.stored(table, record->key, buffer);
+    return record;
+  };
+}
+
+// Of all tables, with their stored keys.
+RecordSource all_records(std::shared_ptr<View> snapshot) {
+  const auto scanner = std::make_shared<Scanner>(std::move(snapshot), std::nullopt, Range{});
+  return [scanner]() -> std::optional<Record> {
+    if (Record record; scanner->quick_next(record)) return record;
+    const Record* record = scanner->next();
+    return record != nullptr ? std::optional(*record) : std::nullopt;
+  };
+}
+
 }  // namespace
 
-void Engine::bulk_load(const RecordSource& records) {
-  const std::shared_ptr<Engine> outlives_the_db = shared_from_this();  // The source may exit.
+void Engine::bulk_load(TableId table, const RecordSource& records) {
   const std::unique_lock lock = lock_for_writing();
-  const Writer::CallingBack calling_back(*writer_);
-
-  const RecordSource ascending = checked_ascending(records);
+  writer_->lock().lend();
   bool is_empty = false;
-  damage_in([&] { is_empty = !all_records()(); });
+  if (table == TableId::main) damage_in([&] { is_empty = !all_records(snapshot())(); });
   returning_space_on_failure([&] {
     Draft draft(*writer_);
     if (is_empty) {
       draft.free_all();
-      build_tree(draft, tree_->directory(), ascending);
+      build_tree(draft, tree_->directory(), in_table(keys_, table, checked_ascending(records)));
     } else {
-      while (const std::optional<Record> record = ascending()) {
-        tree_->put(draft, record->key, record->value);
-      }
+      load(draft, table, records);
     }
     commit(draft, Route::checkpoint);
   });
   writer_->slots().trim_if_possible();
 }
 
-RecordSource Engine::all_records() {
-  require_open();
-  const auto scanner = std::make_shared<Scanner>(
-      shared_from_this(), std::make_shared<View>(shared_from_this()), Range{});
-  return [scanner]() -> std::optional<Record> {
-    if (const Item* item = scanner->quick_next()) return Record{item->key, item->payload};
-    const Record* record = scanner->next();
-    return record != nullptr ? std::optional(*record) : std::nullopt;
-  };
+void Engine::load(Draft& draft, TableId table, const RecordSource& records) {
+  catalog_->require(draft.version(), table);
+  const RecordSource stored = in_table(keys_, table, checked_ascending(records));
+  while (const std::optional<Record> record = stored())
+    tree_->put(draft, record->key, record->value);
+}
+
+std::shared_ptr<View> Engine::snapshot() {
+  return std::make_shared<View>(shared_from_this(), View::Kind::snapshot);
 }
 
 void Engine::rebuild_from(std::uint32_t first_page) {
@@ -62,7 +75,7 @@ void Engine::rebuild_from(std::uint32_t first_page) {
     writer_->slots().allocate_from(first_page);
     Draft draft(*writer_);
     draft.free_all();
-    build_tree(draft, tree_->directory(), all_records());
+    build_tree(draft, tree_->directory(), all_records(snapshot()));
     commit(draft, Route::checkpoint);
   });
   writer_->reclaim_after_readers();
@@ -82,12 +95,21 @@ void Engine::compact() {
 void Engine::backup(std::unique_ptr<storage::Volume> copy) {
   const std::string name = copy->name();
   const auto refuse = [&] { return Error(ErrorCode::invalid_argument, name + " already exists"); };
-  const RecordSource records = all_records();
+  const std::shared_ptr<View> state = snapshot();
+  const bool has_tables =
+      state->in_version([](const Version& version) { return version.has_tables; });
+  const auto in_new_store = [this, next = all_records(state), buffer = KeyBuffer()]() mutable {
+    std::optional<Record> record = next();
+    if (!record) return record;
+    const auto [table, key] = keys_.split(record->key);
+    record->key = KeySpace(new_escape_bytes).stored(table, key, buffer);
+    return record;
+  };
   if (copy->has_data()) throw refuse();
   Options options = options_;
   options.read_only = false;
   options.memory_bytes = std::min<std::size_t>(options.memory_bytes, std::size_t{4} << 20);
-  if (!make(std::move(copy), options, limits_)->create(records)) throw refuse();
+  if (!make(std::move(copy), options, limits_)->create(in_new_store, has_tables)) throw refuse();
 }
 
 }  // namespace belga::store

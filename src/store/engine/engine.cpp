@@ -1,6 +1,8 @@
 // Who may call an open store, and what it tells about itself.
 #include "store/engine/engine.hpp"
 
+#include "store/engine/open_transaction.hpp"
+
 namespace belga::store {
 
 void Engine::throw_unusable() const {
@@ -12,36 +14,60 @@ void Engine::throw_unusable() const {
 void Engine::require_writer() const {
   require_open();
   if (options_.read_only) throw Error(ErrorCode::read_only, name_ + " is open read-only");
-  if (writer_->is_called_back()) {
-    throw Error(ErrorCode::invalid_argument, "a bulk load's source must not write to the store");
-  }
+  if (writer_->lock().is_lent_to_caller()) throw_own_lock();
 }
 
-std::unique_lock<std::mutex> Engine::lock_out_writers() {
+void Engine::throw_own_lock() const {
+  if (transaction_ == nullptr || transaction_->is_loading()) throw_written_by_source();
+  throw Error(ErrorCode::invalid_argument,
+              "this thread has a transaction open, so this call would wait for ever");
+}
+
+void Engine::throw_written_by_source() {
+  throw Error(ErrorCode::invalid_argument, "a bulk load's source must not write to the store");
+}
+
+void Engine::throw_no_table(std::string_view name) const {
+  throw Error(ErrorCode::not_found, name_ + " has no table named '" + std::string(name) + "'");
+}
+
+std::unique_lock<WriterLock> Engine::lock_out_writers() {
   require_open();
   if (!options_.read_only) require_writer();
-  return std::unique_lock(writer_->mutex());
+  return std::unique_lock(writer_->lock());
 }
 
-std::unique_lock<std::mutex> Engine::lock_for_writing() {
+std::unique_lock<WriterLock> Engine::lock_for_writing() {
   require_writer();
-  std::unique_lock lock(writer_->mutex());
+  std::unique_lock lock(writer_->lock());
   writer_->require_writable();
   return lock;
 }
 
-Inspection Engine::inspect() {
+Inspection Engine::inspect_locked(TableId table, const FoundHeader* header) {
+  catalog_->require(writer_->tree().version(0), table);
+  return store::inspect(
+      {.writer = *writer_,
+       .tree = *tree_,
+       .keys = keys_,
+       .table = table,
+       .damaged_header = header != nullptr ? header->damaged_copy() : std::nullopt,
+       .are_bitmaps_current = [this] { return !follower_ || follower_->is_current(); }});
+}
+
+Inspection Engine::inspect(TableId table) {
   const std::unique_lock lock = lock_out_writers();
-  return store::inspect(*writer_, *tree_, damaged_header_);
+  return inspect_locked(table, follower_ ? &follower_->found() : nullptr);
 }
 
 Inspection Engine::inspect_file() {
   const std::unique_lock lock = lock_out_writers();
   pager_->pool().forget_clean();
-  std::optional<std::size_t> damaged_header;
-  const std::optional<Error> damage =
-      damage_in([&] { damaged_header = read_header(pager_->device(), name_).damaged_copy(); });
-  Inspection found = store::inspect(*writer_, *tree_, damaged_header);
+  std::optional<FoundHeader> header;
+  const std::optional<Error> damage = damage_in([&] {
+    header = follower_ ? follower_->newest_header() : read_header(pager_->device(), name_);
+  });
+  Inspection found = inspect_locked(TableId::main, header ? &*header : nullptr);
   if (damage) found.problems.insert(found.problems.begin(), damage->what());
   return found;
 }

@@ -5,9 +5,12 @@
 // written, unlocked or even destroyed.
 #pragma once
 
+#include "storage/overlay_device.hpp"
 #include "storage/process_mark.hpp"
-#include "store/engine/batch.hpp"
+#include "store/engine/catalog.hpp"
 #include "store/engine/commit_queue.hpp"
+#include "store/engine/count_memo.hpp"
+#include "store/engine/follower.hpp"
 #include "store/engine/inspection.hpp"
 #include "store/tree/bulk_builder.hpp"
 
@@ -24,15 +27,19 @@ inline storage::FileOptions file_options(const Options& options) {
           options.io_uring ? storage::Transfers::through_ring : storage::Transfers::at_once};
 }
 
+class OpenTransaction;
+class View;
+
 class Engine : public std::enable_shared_from_this<Engine> {
  public:
-  static std::shared_ptr<Engine> open(std::unique_ptr<storage::Volume> volume,
+  static std::shared_ptr<Engine> make(std::unique_ptr<storage::Volume> volume,
                                       const Options& options, const CheckpointLimits& limits = {});
-  // Read-only, and without what is in the log.
-  static std::shared_ptr<Engine> open_last_checkpoint(std::unique_ptr<storage::Volume> volume,
-                                                      Options options);
+  void open();
+  // For a read-only one, in the place of open(): without what is in the log.
+  void open_last_checkpoint();
 
   const storage::ProcessMark& owner() const { return owner_; }
+  std::uint64_t token() const { return token_; }  // Tells it from any other, and is not zero.
   bool is_open() const { return tree_ != nullptr; }
   void require_open() const {
     if (!owner_.is_this_process() || !is_open()) throw_unusable();
@@ -42,18 +49,25 @@ class Engine : public std::enable_shared_from_this<Engine> {
     return *tree_;
   }
   Versions& versions() { return versions_; }
+  // These need it to be open.
+  const KeySpace& keys() const { return keys_; }
+  Catalog& catalog() const { return *catalog_; }
+  CountMemo& counts() { return counts_; }
+  void require_writer() const;
+  [[noreturn]] void throw_no_table(std::string_view name) const;
 
   void write(std::string_view batch);
-  void bulk_load(const RecordSource& records);
+  void bulk_load(TableId table, const RecordSource& records);
   void sync();
   void checkpoint();
   void compact();
+  void refresh();
   void backup(std::unique_ptr<storage::Volume> copy);
   void close();
 
   // A checkpoint that also forgets every cached page.
   void empty_pool();
-  Inspection inspect();
+  Inspection inspect(TableId table = TableId::main);
   // The same, but it reads even the pages that are cached.
   Inspection inspect_file();
   IoStats io_stats() const;
@@ -65,29 +79,37 @@ class Engine : public std::enable_shared_from_this<Engine> {
   std::uint64_t path_switches() const { return tree().path_switches(); }
 
  private:
+  friend class OpenTransaction;
   friend class Salvager;
   Engine(std::unique_ptr<storage::Volume> volume, const Options& options,
          const CheckpointLimits& limits);
   [[noreturn]] void throw_unusable() const;
-  std::unique_lock<std::mutex> lock_out_writers();
-  void require_writer() const;
-  std::unique_lock<std::mutex> lock_for_writing();
+  [[noreturn]] void throw_own_lock() const;
+  [[noreturn]] static void throw_written_by_source();
+  std::unique_lock<WriterLock> lock_out_writers();
+  std::unique_lock<WriterLock> lock_for_writing();
+  Inspection inspect_locked(TableId table, const FoundHeader* header);
 
   // In open.cpp.
-  static std::shared_ptr<Engine> make(std::unique_ptr<storage::Volume> volume,
-                                      const Options& options, const CheckpointLimits& limits);
+  void open_or_create();
+  void waiting_for_lock(const std::function<void()>& take) const;
+  std::unique_ptr<storage::Device> open_data();
   FoundHeader find_header(storage::Device& data);
   std::unique_ptr<storage::Device> counted(std::unique_ptr<storage::Device> device,
                                            std::size_t page_bytes);
   void attach(std::unique_ptr<storage::Device> counted_data, const FoundHeader& found);
-  bool create(const RecordSource& records);
+  bool create(const RecordSource& stored_records, bool has_tables);
   void detach() noexcept;
 
-  // In recovery.cpp.
+  // In recovery.cpp and step_up.cpp.
+  storage::OverlayDevice& attach_overlaid(std::unique_ptr<storage::Device> counted_data,
+                                          const FoundHeader& found);
+  void follow(std::unique_ptr<storage::Device> data);
+  void catch_up();
   void recover(std::unique_ptr<storage::Device> data);
-  void read_log(storage::Device& log, const std::function<void(std::string_view)>& use);
   void replay(std::string_view batch);
   void make_durable(storage::Device& data, const FoundHeader& found);
+  void step_up(const std::function<void()>& before_writing);
 
   // In commit.cpp.
   void apply(Draft& draft, std::string_view batch);
@@ -95,13 +117,18 @@ class Engine : public std::enable_shared_from_this<Engine> {
   void commit(std::span<const std::string_view> batches);
   void try_commit(std::span<const std::string_view> batches);
   void commit(Draft& draft, Route route, std::span<const std::string_view> batches = {});
+  void commit_within_limits(Draft& draft, std::span<const std::string_view> batches,
+                            std::uint64_t reads_before);
+  void return_space() noexcept;
   void returning_space_on_failure(const std::function<void()>& write);
 
   // In bulk.cpp.
   void rebuild_from(std::uint32_t first_page);
-  RecordSource all_records();
+  std::shared_ptr<View> snapshot();
+  void load(Draft& draft, TableId table, const RecordSource& records);
 
   storage::ProcessMark owner_;
+  std::uint64_t token_;
   std::string name_;
   Options options_;
   CheckpointLimits limits_;
@@ -114,32 +141,18 @@ class Engine : public std::enable_shared_from_this<Engine> {
   std::unique_ptr<Journal> journal_;
   std::unique_ptr<Writer> writer_;
   std::unique_ptr<Tree> tree_;
+  std::unique_ptr<Catalog> catalog_;
+  std::unique_ptr<Follower> follower_;  // Only if it is read-only.
+  std::optional<Draft> open_draft_;     // These two only while a transaction is open.
+  OpenTransaction* transaction_ = nullptr;
 
+  KeySpace keys_;
+  CountMemo counts_;
   CommitQueue queue_;
   ChangeSorter sorter_;
-  std::uint64_t pages_read_by_writes_ = 0;     // Since the log was last empty.
-  std::optional<std::size_t> damaged_header_;  // As found, and not repaired.
+  std::uint64_t pages_read_by_writes_ = 0;  // Since the log was last empty.
+  bool is_replaying_ = false;
   Engine* next_inherited_ = nullptr;
-};
-
-// A snapshot: keeps one version's pages from being reused.
-class View {
- public:
-  explicit View(std::shared_ptr<Engine> engine) : engine_(std::move(engine)) {
-    engine_->versions().hold(hold_);
-  }
-  ~View() {
-    if (engine_->owner().is_this_process()) engine_->versions().drop(hold_);
-  }
-  View(const View&) = delete;
-  View& operator=(const View&) = delete;
-
-  const std::shared_ptr<Engine>& engine() const { return engine_; }
-  PageId root() const { return hold_.version().root; }
-
- private:
-  std::shared_ptr<Engine> engine_;
-  Versions::Hold hold_;
 };
 
 }  // namespace belga::store

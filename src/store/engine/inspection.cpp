@@ -1,33 +1,55 @@
 #include "store/engine/inspection.hpp"
 
+#include "store/engine/catalog.hpp"
 #include "store/tree/overflow.hpp"
 #include "store/tree/scan_window.hpp"
 
 namespace belga::store {
 namespace {
 
+// The file's pages, and a read-only store's private ones.
+class PageSet {
+ public:
+  bool contains(PageId page) const {
+    const std::vector<bool>& part = parts_[number(page) / first_private_page];
+    const std::size_t index = number(page) % first_private_page;
+    return index < part.size() && part[index];
+  }
+  void add(PageId page) {
+    std::vector<bool>& part = parts_[number(page) / first_private_page];
+    const std::size_t index = number(page) % first_private_page;
+    part.resize(std::max(part.size(), index + 1));
+    part[index] = true;
+  }
+  void for_each(const std::function<void(PageId)>& visit) const {
+    for (std::size_t part = 0; part < parts_.size(); ++part) {
+      for (std::size_t index = 0; index < parts_[part].size(); ++index) {
+        if (parts_[part][index]) visit(static_cast<PageId>(part * first_private_page + index));
+      }
+    }
+  }
+
+ private:
+  std::array<std::vector<bool>, 2> parts_;
+};
+
 class Inspector final : public DirectoryVisitor {
  public:
-  Inspector(Writer& writer, Inspection& report)
-      : writer_(writer), pages_(writer.pager().pages()), report_(report) {}
+  Inspector(const Inspected& store, Inspection& report)
+      : store_(store), writer_(store.writer), pages_(store.tree.pages()), report_(report) {}
 
-  void run(const Tree& tree, std::optional<std::size_t> damaged_header) {
-    if (damaged_header) {
-      problem("header " + std::to_string(*damaged_header + 1) +
+  void run() {
+    if (store_.damaged_header) {
+      problem("header " + std::to_string(*store_.damaged_header + 1) +
               " of 2 is damaged; opening the store for writing repairs it");
     }
     const std::size_t header_problems = report_.problems.size();
-    bool has_map = false;
-    guarded([&] {
-      writer_.slots().for_each_live([this](PageId page) {
-        live_.resize(number(page) + 1);
-        live_.back() = true;
-      });
-      has_map = true;
-    });
-    if (!has_map) live_.assign(report_.file_bytes / report_.page_bytes, true);
-    seen_.resize(live_.size());
-    guarded([&] { tree.directory().walk(pages_, writer_.tree().root, *this); });
+    const std::optional<Error> damage =
+        damage_in([&] { writer_.for_each_live([this](PageId page) { live_.add(page); }); });
+    const bool is_current = store_.are_bitmaps_current();
+    if (damage && is_current) problem(damage->what());
+    has_map_ = !damage && is_current;
+    guarded([&] { store_.tree.directory().walk(pages_, writer_.tree().root, *this); });
     // Damage hides the pages below it, which would all be listed as lost.
     if (report_.problems.size() == header_problems) check_accounts();
     summarise();
@@ -35,12 +57,16 @@ class Inspector final : public DirectoryVisitor {
 
   bool page(PageId page, PageKind kind) override {
     const std::string name = "page " + std::to_string(number(page));
-    if (number(page) >= live_.size() || !live_[number(page)]) {
+    // Without the bitmaps, all that is known is that a page must be there to be read.
+    const bool is_there =
+        number(page) < report_.file_bytes / report_.page_bytes ||
+        (writer_.read_only() && page != no_page && number(page) >= first_private_page);
+    if (has_map_ ? !live_.contains(page) : !is_there) {
       problem(name + " is in the tree, but is marked as free");
-    } else if (seen_[number(page)]) {
+    } else if (seen_.contains(page)) {
       problem(name + " is in the tree twice");
     } else {
-      seen_[number(page)] = true;
+      seen_.add(page);
       ++counted_.count(kind);
       return true;
     }
@@ -48,7 +74,7 @@ class Inspector final : public DirectoryVisitor {
   }
 
   void gap(const Gap& gap) override {
-    if (page(gap.leaf, PageKind::leaf)) guarded([&] { check_leaf(gap); });
+    if (page(gap.leaf.page, PageKind::leaf)) guarded([&] { check_leaf(gap); });
   }
 
   void problem(const std::string& description) override {
@@ -72,19 +98,34 @@ class Inspector final : public DirectoryVisitor {
     leaf_bytes_ += Node(leaf.body()).size_bytes();
     leaf.release();
     for (std::size_t i = 0; i < items.size(); ++i) {
-      if (!gap.holds(items[i].key)) throw_damaged(gap.leaf, "a key lies outside its separators");
+      if (!gap.holds(items[i].key))
+        throw_damaged(gap.leaf.page, "a key lies outside its separators");
       if (i > 0 && items[i].key <= items[i - 1].key)
-        throw_damaged(gap.leaf, "its keys are out of order");
+        throw_damaged(gap.leaf.page, "its keys are out of order");
       if (items[i].tag == Tag::overflow) guarded([&] { check_overflow(items[i].payload); });
     }
     check_lifted(gap, items);
     overlay_lifted(items, gap.lifted);
-    report_.records += items.size();
-    for (const Item& item : items) {
-      report_.key_bytes += item.key.size();
-      report_.value_bytes +=
-          item.tag == Tag::overflow ? overflow_length(item.payload) : item.payload.size();
+    const bool has_long = std::ranges::count(items, Tag::overflow, &Item::tag) > 0;
+    if (records_of(gap.leaf).value_or(items.size()) != items.size() ||
+        (has_long && !may_hold_long_values(gap.leaf))) {
+      throw_damaged(gap.leaf.page, "its parent is wrong about its records");
     }
+    for (const Item& item : items) count(item);
+  }
+
+  void count(const Item& item) {
+    const auto [table, key] = store_.keys.split(item.key);
+    if (table == TableId::catalog) {
+      report_.tables += key.starts_with(Catalog::name_record) ? 1 : 0;
+      return;
+    }
+    ++report_.records_in_all_tables;
+    if (table != store_.table) return;
+    ++report_.records;
+    report_.key_bytes += key.size();
+    report_.value_bytes +=
+        item.tag == Tag::overflow ? overflow_length(item.payload) : item.payload.size();
   }
 
   void check_lifted(const Gap& gap, const Items& items) {
@@ -97,25 +138,28 @@ class Inspector final : public DirectoryVisitor {
       const Position at = search(items, lifted.key);
       if (!at.exact || items[at.index].tag != Tag::value ||
           items[at.index].payload != lifted.payload) {
-        throw_damaged(gap.leaf, "a record differs from its lifted copy");
+        throw_damaged(gap.leaf.page, "a record differs from its lifted copy");
       }
     }
   }
 
   void check_overflow(std::string_view reference) {
-    visit_overflow(pages_, reference, [this](std::span<const PageId> ids, PageKind kind) {
+    visit_overflow(pages_, reference, [&](std::span<const PageId> ids, PageKind kind) {
       for (const PageId id : ids) {
-        if (page(id, kind)) guarded([&] { pages_.read(id, kind, Priority::passing); });
+        if (page(id, kind))
+          guarded([&] {
+            pages_.read(link_to(id, overflow_generation(reference)), kind, Priority::passing);
+          });
       }
     });
   }
 
   void check_accounts() {
-    for (std::size_t page = 0; page < live_.size(); ++page) {
-      if (live_[page] && !seen_[page]) {
-        problem("page " + std::to_string(page) + " is marked as used, but is not in the tree");
-      }
-    }
+    live_.for_each([this](PageId page) {
+      if (!has_map_ || seen_.contains(page)) return;
+      problem("page " + std::to_string(number(page)) +
+              " is marked as used, but is not in the tree");
+    });
     if (counted_.pages != writer_.tree().pages) problem("the header's page counts are wrong");
   }
 
@@ -135,11 +179,13 @@ class Inspector final : public DirectoryVisitor {
     figure("dirty_lifted_records", dirty_lifted_records_);
   }
 
+  const Inspected& store_;
   Writer& writer_;
   const Pages& pages_;
   Inspection& report_;
-  std::vector<bool> live_;
-  std::vector<bool> seen_;
+  bool has_map_ = false;
+  PageSet live_;
+  PageSet seen_;
   TreeState counted_;
   Arena arena_;
   std::uint64_t leaf_bytes_ = 0;
@@ -149,13 +195,14 @@ class Inspector final : public DirectoryVisitor {
 
 }  // namespace
 
-Inspection inspect(Writer& writer, const Tree& tree, std::optional<std::size_t> damaged_header) {
+Inspection inspect(const Inspected& store) {
+  const Writer& writer = store.writer;
   Inspection report;
   report.index = static_cast<Index>(writer.header().index);
   report.format_version = writer.header().version;
   report.page_bytes = writer.header().page_bytes;
   report.file_bytes = writer.pager().device().size();
-  Inspector(writer, report).run(tree, damaged_header);
+  Inspector(store, report).run();
   return report;
 }
 

@@ -2,15 +2,15 @@
 
 namespace belga::store {
 
-void LoggedChanges::add(std::string_view batch) {
+void LoggedChanges::add(std::string_view batch, const KeySpace& keys) {
   while (!batch.empty()) {
     const Change change = take_change(batch);
     if (change.kind == Change::Kind::put) {
-      points_[std::string(change.key)] = change.value;
+      points_[keys.stored(change.table, change.key)] = change.value;
     } else if (change.kind == Change::Kind::erase) {
-      points_[std::string(change.key)].reset();
+      points_[keys.stored(change.table, change.key)].reset();
     } else {
-      erase(change.range());
+      erase(keys.stored(change.table, change.range()));
     }
   }
 }

@@ -2,14 +2,14 @@
 
 #include <map>
 
-#include "store/engine/batch.hpp"
+#include "store/engine/key_space.hpp"
 
 namespace belga::store {
 
 // The net effect of some batches, to be laid over a stream of ascending records.
 class LoggedChanges {
  public:
-  void add(std::string_view batch);
+  void add(std::string_view batch, const KeySpace& keys);
 
   // Whether an older record of this key is replaced or erased.
   bool hides(std::string_view key) const;

@@ -1,7 +1,10 @@
 // Opening, creating and closing a store.
+#include <thread>
+
 #include "storage/entropy.hpp"
 #include "store/engine/engine.hpp"
 #include "store/engine/indexes.hpp"
+#include "store/engine/open_transaction.hpp"
 #include "store/tree/tree_codec.hpp"
 
 namespace belga::store {
@@ -32,6 +35,7 @@ Header new_header(const Options& options) {
   Header header;
   header.page_bytes = options.page_bytes;
   header.index = static_cast<std::uint32_t>(options.index);
+  header.escape_bytes = new_escape_bytes;
   header.store_id = storage::random_number();
   return header;
 }
@@ -40,7 +44,8 @@ Header new_header(const Options& options) {
 
 Engine::Engine(std::unique_ptr<storage::Volume> volume, const Options& options,
                const CheckpointLimits& limits)
-    : name_(volume->name()),
+    : token_(storage::random_number() | 1),
+      name_(volume->name()),
       options_(options),
       limits_(limits),
       volume_(std::move(volume)),
@@ -58,31 +63,54 @@ std::shared_ptr<Engine> Engine::make(std::unique_ptr<storage::Volume> volume,
   return {new Engine(std::move(volume), options, limits), dispose};
 }
 
-std::shared_ptr<Engine> Engine::open(std::unique_ptr<storage::Volume> volume,
-                                     const Options& options, const CheckpointLimits& limits) {
-  std::shared_ptr<Engine> engine = make(std::move(volume), options, limits);
-  std::unique_ptr<storage::Device> data = engine->volume_->open_data(!options.read_only);
-  if (!data && options.create_if_missing && !options.read_only) {
-    if (engine->create([] { return std::nullopt; })) {
-      engine->journal_->start();
-      return engine;
-    }
-    data = engine->volume_->open_data(true);  // Somebody else made it first.
+void Engine::open() {
+  try {
+    if (!options_.read_only) return open_or_create();
+    open_last_checkpoint();
+    catch_up();
+    follower_->read_whole_log([this](std::string_view batch) { replay(batch); });
+  } catch (...) {
+    detach();
+    throw;
   }
-  if (!data) throw_no_store(engine->name_);
-  engine->recover(std::move(data));
-  return engine;
 }
 
-std::shared_ptr<Engine> Engine::open_last_checkpoint(std::unique_ptr<storage::Volume> volume,
-                                                     Options options) {
-  options.read_only = true;
-  std::shared_ptr<Engine> engine = make(std::move(volume), options, {});
-  std::unique_ptr<storage::Device> data = engine->volume_->open_data(false);
-  if (!data) throw_no_store(engine->name_);
-  const FoundHeader found = engine->find_header(*data);
-  engine->attach(engine->counted(std::move(data), found.header.page_bytes), found);
-  return engine;
+void Engine::open_or_create() {
+  std::unique_ptr<storage::Device> data = open_data();
+  if (!data && options_.create_if_missing) {
+    if (create([] { return std::nullopt; }, false)) return journal_->start();
+    data = open_data();  // Somebody else made it first.
+  }
+  if (!data) throw_no_store(name_);
+  recover(std::move(data));
+}
+
+void Engine::open_last_checkpoint() {
+  std::unique_ptr<storage::Device> data = open_data();
+  if (!data) throw_no_store(name_);
+  follow(std::move(data));
+}
+
+void Engine::waiting_for_lock(const std::function<void()>& take) const {
+  const auto start = std::chrono::steady_clock::now();
+  constexpr std::chrono::milliseconds longest_pause(20);
+  for (std::chrono::milliseconds pause(1);; pause = std::min(2 * pause, longest_pause)) {
+    try {
+      return take();
+    } catch (const Error& error) {
+      const auto waited = std::chrono::duration_cast<std::chrono::milliseconds>(
+          std::chrono::steady_clock::now() - start);
+      if (error.code() != ErrorCode::locked || waited >= options_.lock_timeout) throw;
+    }
+    const storage::Uncancellable uncancellable;
+    std::this_thread::sleep_for(pause);
+  }
+}
+
+std::unique_ptr<storage::Device> Engine::open_data() {
+  std::unique_ptr<storage::Device> data;
+  waiting_for_lock([&] { data = volume_->open_data(!options_.read_only); });
+  return data;
 }
 
 // The page size is not known until the read is over.
@@ -110,15 +138,18 @@ void Engine::attach(std::unique_ptr<storage::Device> counted_data, const FoundHe
   journal_ = std::make_unique<Journal>(*volume_, log_tally_, options_.sync);
   writer_ = std::make_unique<Writer>(*pager_, *journal_, found, options_.read_only);
   tree_ = make_index(options_.index, *writer_, index_bytes);
+  keys_ = KeySpace(found.header.escape_bytes);
+  catalog_ = std::make_unique<Catalog>(*tree_, keys_);
 }
 
 // The file is complete and durable before it has a name. False if the name is taken by then.
-bool Engine::create(const RecordSource& records) {
+bool Engine::create(const RecordSource& stored_records, bool has_tables) {
   const FoundHeader blank{new_header(options_), std::nullopt};
   attach(counted(volume_->create_data(), options_.page_bytes), blank);
   {
     Draft draft(*writer_);
-    build_tree(draft, tree_->directory(), records);
+    draft.tree().has_tables = has_tables;
+    build_tree(draft, tree_->directory(), stored_records);
     commit(draft, Route::checkpoint);
   }
   writer_->slots().trim();
@@ -138,6 +169,7 @@ bool Engine::create(const RecordSource& records) {
 void Engine::close() {
   if (!owner_.is_this_process()) throw_unusable();
   if (!is_open()) return;
+  if (transaction_ != nullptr) transaction_->abort();
   if (!options_.read_only) require_writer();
   const auto finish = [this] {
     detach();
@@ -160,6 +192,8 @@ void Engine::close() {
 
 void Engine::detach() noexcept {
   versions_.forget_pages();
+  follower_.reset();
+  catalog_.reset();
   tree_.reset();
   writer_.reset();
   journal_.reset();

@@ -1,7 +1,7 @@
 // Opening a store that exists. The log is replayed over the file without changing it, and only
 // then does a writer make the result its own. So an open that fails has changed nothing.
+#include "storage/entropy.hpp"
 #include "storage/log.hpp"
-#include "storage/overlay_device.hpp"
 #include "store/engine/engine.hpp"
 #include "store/tree/leaves.hpp"
 
@@ -12,12 +12,14 @@ namespace {
 // on in the file's free pages, once the whole log is known to be sound.
 constexpr std::uint64_t most_held_back_bytes = std::uint64_t{4} << 20;
 
-void give_up_damaged_leaves(Leaves leaves, const Change& change) {
-  if (change.kind == Change::Kind::erase_range) {
-    if (change.value <= change.key) return;
-    leaves.give_up_if_damaged({change.value, Target::Side::before});
+void give_up_damaged_leaves(Leaves leaves, const KeySpace& keys, const Change& change) {
+  if (change.kind == Change::Kind::put || change.kind == Change::Kind::erase) {
+    return leaves.give_up_if_damaged({keys.stored(change.table, change.key)});
   }
-  leaves.give_up_if_damaged({change.key});
+  const Range range = keys.stored(change.table, change.range());
+  if (range.to && *range.to <= range.from) return;
+  if (range.to) leaves.give_up_if_damaged({*range.to, Target::Side::before});
+  leaves.give_up_if_damaged({range.from});
 }
 
 void require_well_formed(std::string_view batch) {
@@ -26,54 +28,93 @@ void require_well_formed(std::string_view batch) {
 
 }  // namespace
 
-void Engine::recover(std::unique_ptr<storage::Device> data) {
-  const FoundHeader found = find_header(*data);
+storage::OverlayDevice& Engine::attach_overlaid(std::unique_ptr<storage::Device> counted_data,
+                                                const FoundHeader& found) {
   const std::size_t page_bytes = found.header.page_bytes;
-  data = counted(std::move(data), page_bytes);
+  auto owned = std::make_unique<storage::OverlayDevice>(
+      std::move(counted_data), page_bytes, options_.read_only ? first_private_page : 0,
+      [this, page_bytes] { return counted(volume_->open_scratch(), page_bytes); });
+  storage::OverlayDevice& overlay = *owned;
+  attach(std::move(owned), found);
+  return overlay;
+}
+
+void Engine::follow(std::unique_ptr<storage::Device> data) {
+  follower_ =
+      std::make_unique<Follower>(*volume_, [this, &file = *data] { return find_header(file); });
+  const FoundHeader& found = follower_->found();
+  attach_overlaid(counted(std::move(data), found.header.page_bytes), found);
+}
+
+void Engine::catch_up() {
+  const auto adopt = [this] {
+    const Header& header = follower_->found().header;
+    TreeState tree = header.tree();
+    catalog_->note_change(tree);
+    writer_->rebase(header, tree);
+  };
+  follower_->catch_up(*writer_, adopt, [this](std::string_view batch) { replay(batch); });
+  writer_->reclaim();
+  tree_->committed();
+}
+
+void Engine::refresh() {
+  require_open();
+  if (!follower_) return;
+  const std::unique_lock lock = lock_out_writers();
+  catch_up();
+}
+
+void Engine::recover(std::unique_ptr<storage::Device> data) {
+  FoundHeader found = find_header(*data);
+  if (found.header.version < format_version) {
+    waiting_for_lock([this] { volume_->sharing().be_alone(); });
+    found = find_header(*data);
+  }
+  data = counted(std::move(data), found.header.page_bytes);
   storage::Device& file = *data;
   const std::uint64_t old_bytes = file.size();
-  auto owned_overlay = std::make_unique<storage::OverlayDevice>(
-      std::move(data), page_bytes,
-      [this, page_bytes] { return counted(volume_->open_scratch(), page_bytes); });
-  storage::OverlayDevice& overlay = *owned_overlay;
-  attach(std::move(owned_overlay), found);
+  storage::OverlayDevice& overlay = attach_overlaid(std::move(data), found);
 
   std::unique_ptr<storage::Device> log = volume_->open_log();
+  if (log) writer_->skip_generations(storage::random_number() % link_layout::stamps);
   if (log && log->size() == 0) log.reset();
   if (log) storage::log(LogLevel::info, {"recovering ", name_, " from its log"});
-  const auto replay_all = [&] {
-    if (log) read_log(*log, [this](std::string_view batch) { replay(batch); });
-    tree_->committed();
+  const auto read_whole_log = [&](const std::function<void(std::string_view)>& use) {
+    if (!log) return;
+    storage::LogPosition position(found.header.log_salt());
+    storage::read_log(*log, position, use);
+    storage::require_log_ends(*log, position, name_ + "-wal");
   };
-  if (options_.read_only) {
-    damaged_header_ = found.damaged_copy();
-    return replay_all();
-  }
-
   bool is_writing = false;
   const auto begin_writing = [&] {
     if (!std::exchange(is_writing, true)) make_durable(file, found);
   };
   overlay.write_through_beyond(most_held_back_bytes, [&] {
-    read_log(*log, require_well_formed);
+    read_whole_log(require_well_formed);
     begin_writing();
   });
-  try {
-    replay_all();
+  const auto write_through = [&] {
     begin_writing();
     overlay.write_through();
-    // Even with nothing replayed: the new salt disowns any records beyond the log's end.
-    if (log || found.odd_copy) writer_->checkpoint(true);
+  };
+  try {
+    read_whole_log([this](std::string_view batch) { replay(batch); });
+    if (found.header.version < format_version) {
+      step_up(write_through);
+    } else {
+      write_through();
+      // Even with nothing replayed: the new salt disowns any records beyond the log's end.
+      if (log || found.odd_copy) writer_->checkpoint(true);
+    }
   } catch (...) {
     if (is_writing && !writer_->refuses_writes() && file.size() > old_bytes) file.resize(old_bytes);
     throw;
   }
+  tree_->committed();
   log.reset();
   journal_->start();
-}
-
-void Engine::read_log(storage::Device& log, const std::function<void(std::string_view)>& use) {
-  storage::replay_log(log, writer_->header().log_salt(), name_ + "-wal", use);
+  volume_->sharing().admit_readers();
 }
 
 // A logged write was acknowledged, so it is kept even if its leaf cannot be read.
@@ -81,12 +122,14 @@ void Engine::replay(std::string_view batch) {
   const auto attempt = [&](bool around_damage) {
     Draft draft(*writer_);
     for (std::string_view left = batch; around_damage && !left.empty();) {
-      give_up_damaged_leaves(Leaves(draft, tree_->directory()), take_change(left));
+      give_up_damaged_leaves(Leaves(draft, tree_->directory()), keys_, take_change(left));
     }
     apply(draft, batch);
     writer_->commit(draft, Route::none, Records::changed);
   };
+  is_replaying_ = true;
   if (damage_in([&] { attempt(false); })) attempt(true);
+  is_replaying_ = false;
 }
 
 // What a killed writer left, or a fresh copy of the file, is visible but may not be on the disk.

@@ -15,7 +15,7 @@ namespace {
 
 class GapWalk final : public DirectoryVisitor {
  public:
-  GapWalk(const Tree& tree, PageId root, std::function<void(const Gap&)> on_gap)
+  GapWalk(const Tree& tree, Link root, std::function<void(const Gap&)> on_gap)
       : on_gap_(std::move(on_gap)) {
     const auto walk = [&] { tree.directory().walk(tree.pages(), root, *this); };
     if (const std::optional<Error> damage = damage_in(walk)) problem(damage->what());
@@ -41,19 +41,17 @@ Range keys_between(const std::string& low, const std::string& high) {
 
 class Salvager {
  public:
-  Salvager(Engine& engine, const std::function<void(Record)>& on_record,
-           const std::function<void(const Loss&)>& on_loss)
+  Salvager(Engine& engine, SalvageVisitor& visitor)
       : engine_(engine),
         pages_(engine.tree().pages()),
         tree_(engine.writer_->tree()),
-        on_record_(on_record),
-        on_loss_(on_loss) {}
+        visitor_(visitor) {}
 
   void run() {
-    if (const std::unique_ptr<storage::Device> log = engine_.volume_->open_log()) {
-      note(damage_in(
-          [&] { engine_.read_log(*log, [this](std::string_view batch) { logged_.add(batch); }); }));
-    }
+    note(damage_in([&] {
+      engine_.follower_->read_whole_log(
+          [this](std::string_view batch) { logged_.add(batch, engine_.keys()); });
+    }));
     find_orphans();
     std::optional<std::string> covered = "";  // Where the next gap should begin.
     const GapWalk walk(engine_.tree(), tree_.root, [&](const Gap& gap) {
@@ -62,12 +60,54 @@ class Salvager {
       covered = keys_between(gap.low, gap.high).to;
     });
     if (covered) use_orphans({*covered});
-    logged_.take_puts(std::nullopt, on_record_);
+    logged_.take_puts(std::nullopt, pass_on_);
+    // Only now are the tables' names known.
+    for (const auto& [cause, keys] : losses_) {
+      Loss loss{cause, keys.has_value()};
+      if (keys && !keys->from.empty()) loss.from = named(keys->from);
+      if (keys && keys->to) loss.to = named(*keys->to);
+      visitor_.loss(loss);
+    }
   }
 
  private:
   void note(const std::optional<Error>& damage, std::optional<Range> keys = std::nullopt) {
-    if (damage) on_loss_({damage->what(), std::move(keys)});
+    if (damage) losses_.emplace_back(damage->what(), std::move(keys));
+  }
+
+  std::string name_of(TableId table) const {
+    if (table == TableId::main) return "";
+    const auto known = names_.find(table);
+    return known != names_.end() ? known->second
+                                 : "lost-" + std::to_string(static_cast<std::uint32_t>(table));
+  }
+
+  // A separator may end inside a table's id. The catalog counts as the default table's end.
+  TableKey named(const std::string& bound) const {
+    for (std::string key = bound; key.size() <= bound.size() + sizeof(TableId) + 1; key += '\0') {
+      std::pair<TableId, std::string_view> parts;
+      if (damage_in([&] { parts = engine_.keys().split(key); })) continue;
+      if (parts.first == TableId::catalog) break;
+      return {name_of(parts.first), std::string(parts.second)};
+    }
+    return {"", std::string(max_key_bytes + 1, '\xff')};
+  }
+
+  void pass_on(Record stored) {
+    std::pair<TableId, std::string_view> parts;
+    const std::optional<Error> damage =
+        damage_in([&] { parts = engine_.keys().split(stored.key); });
+    if (damage) return note(damage);
+    const auto [table, key] = parts;
+    if (table == TableId::catalog) {
+      const auto id =
+          Catalog::id_in(key.starts_with(Catalog::id_record) ? key.substr(1) : stored.value);
+      if (id && key.starts_with(Catalog::id_record)) names_[*id] = stored.value;
+      if (id && key.starts_with(Catalog::name_record)) names_[*id] = key.substr(1);
+      return;
+    }
+    if (std::exchange(table_, table) != table) visitor_.table(name_of(table));
+    visitor_.record({key, stored.value});
   }
 
   // Leaves below a damaged page are still in the bitmaps. They are of no use if that page may
@@ -76,12 +116,12 @@ class Salvager {
     std::vector<bool> reached;
     std::size_t leaves = 0;
     const GapWalk walk(engine_.tree(), tree_.root, [&](const Gap& gap) {
-      if (number(gap.leaf) >= engine_.writer_->header().file_pages) return;
-      reached.resize(std::max<std::size_t>(reached.size(), number(gap.leaf) + 1));
-      reached[number(gap.leaf)] = true;
+      if (number(gap.leaf.page) >= engine_.writer_->header().file_pages) return;
+      reached.resize(std::max<std::size_t>(reached.size(), number(gap.leaf.page) + 1));
+      reached[number(gap.leaf.page)] = true;
       ++leaves;
     });
-    for (const std::string& problem : walk.problems) on_loss_({problem, std::nullopt});
+    for (const std::string& problem : walk.problems) losses_.emplace_back(problem, std::nullopt);
     if (walk.problems.empty() || tree_.lift_clock != 0) return;
     const auto adopt = [&](PageId id) {
       if (number(id) < reached.size() && reached[number(id)]) return;
@@ -93,20 +133,21 @@ class Salvager {
         if (node.count() > 0) orphans_.emplace_back(node.key(0, buffer), id);
       });
     };
-    note(damage_in([&] { engine_.writer_->slots().for_each_live(adopt); }));
+    note(damage_in([&] { engine_.writer_->for_each_live(adopt); }));
+    if (!engine_.follower_->is_current()) return orphans_.clear();  // They may be later bitmaps.
     std::sort(orphans_.begin(), orphans_.end());
     has_every_leaf_ = leaves == tree_.count(PageKind::leaf);
   }
 
   void use_orphans(const Range& keys) {
-    if (!has_every_leaf_) on_loss_({"the pages above them are damaged", keys});
+    if (!has_every_leaf_) losses_.emplace_back("the pages above them are damaged", keys);
     for (; !orphans_.empty() && (!keys.to || orphans_.front().first < *keys.to);
          orphans_.pop_front()) {
       use_leaf(orphans_.front().second, {}, keys);
     }
   }
 
-  void use_leaf(PageId leaf, Items lifted, const Range& keys) {
+  void use_leaf(Link leaf, Items lifted, const Range& keys) {
     arena_.reset();
     Items items;
     const auto read = [&] {
@@ -121,20 +162,23 @@ class Salvager {
   }
 
   void use(const Item& item) {
-    logged_.take_puts(item.key, on_record_);
+    logged_.take_puts(item.key, pass_on_);
     if (logged_.hides(item.key)) return;
-    if (item.tag != Tag::overflow) return on_record_({item.key, item.payload});
+    if (item.tag != Tag::overflow) return pass_on({item.key, item.payload});
     const std::optional<Error> damage =
         damage_in([&] { read_overflow(pages_, item.payload, long_value_); });
-    if (!damage) return on_record_({item.key, long_value_});
+    if (!damage) return pass_on({item.key, long_value_});
     note(damage, Range{std::string(item.key), std::string(item.key) + '\0'});
   }
 
   Engine& engine_;
   const Pages& pages_;
   const TreeState& tree_;
-  const std::function<void(Record)>& on_record_;
-  const std::function<void(const Loss&)>& on_loss_;
+  SalvageVisitor& visitor_;
+  const std::function<void(Record)> pass_on_ = [this](Record stored) { pass_on(stored); };
+  std::optional<TableId> table_;
+  std::map<TableId, std::string> names_;
+  std::vector<std::pair<std::string, std::optional<Range>>> losses_;
   LoggedChanges logged_;
   std::deque<std::pair<std::string, PageId>> orphans_;  // By their first keys.
   bool has_every_leaf_ = false;
@@ -143,9 +187,12 @@ class Salvager {
 };
 
 void salvage(std::unique_ptr<storage::Volume> volume, const Options& options,
-             const std::function<void(Record)>& on_record,
-             const std::function<void(const Loss&)>& on_loss) {
-  Salvager(*Engine::open_last_checkpoint(std::move(volume), options), on_record, on_loss).run();
+             SalvageVisitor& visitor) {
+  Options reading = options;
+  reading.read_only = true;
+  const std::shared_ptr<Engine> engine = Engine::make(std::move(volume), reading);
+  engine->open_last_checkpoint();
+  Salvager(*engine, visitor).run();
 }
 
 }  // namespace belga::store

@@ -4,12 +4,17 @@
 
 namespace belga::store {
 
-Scanner::Scanner(std::shared_ptr<Engine> engine, std::shared_ptr<View> view, Range range)
-    : engine_(std::move(engine)),
-      view_(std::move(view)),
-      versions_(engine_->versions()),
-      store_changes_(versions_.changes()),
-      range_(std::move(range)) {}
+Scanner::Scanner(std::shared_ptr<View> view, std::optional<TableId> table, const Range& range,
+                 Wanted wanted)
+    : view_(std::move(view)),
+      engine_(view_->engine()),
+      store_changes_(view_->changes()),
+      table_(table),
+      range_(table ? engine_.keys().stored(*table, range) : range),
+      prefix_(table && engine_.keys().escape_bytes() > 0 ? engine_.keys().prefix(*table) : ""),
+      prefix_bytes_(prefix_.size()),
+      value_mask_(wanted == Wanted::keys ? 0 : SIZE_MAX),
+      anchor_(range_.from) {}
 
 void Scanner::let_go() {
   if (at_ != end_) {
@@ -23,41 +28,59 @@ template <typename Search>
 const Record* Scanner::in_version(const Search& search) {
   // Rounded down, so that a window loaded during a commit never counts as current.
   changes_ = store_changes_ & ~std::uint64_t{1};
-  if (view_) return search(view_->root());
-  const Versions::Reading reading(versions_);
-  return search(reading.root());
+  return view_->in_version([&](const Version& version) {
+    if (table_) engine_.catalog().require(version, *table_);
+    return search(version.root);
+  });
 }
 
-void Scanner::load(PageId root, Target target) {
-  Tree& tree = engine_->tree();
+void Scanner::load(Link root, Target target) {
+  Tree& tree = engine_.tree();
   window_.load(tree, root, target, streak_++, range_);
   const Gap& gap = window_.gap();
   const bool covers = target.side == Target::Side::at ? gap.holds(target.key)
                                                       : target.side == Target::Side::last ||
                                                             gap.low.empty() || gap.low < target.key;
-  if (!covers) throw_damaged(gap.leaf, "the separators above it are out of order");
+  if (!covers) throw_damaged(gap.leaf.page, "the separators above it are out of order");
   warm_ = window_.next_leaf_hint();
   warm_end_ = warm_ == nullptr ? nullptr : warm_ + tree.pages().pool().page_bytes();
 }
 
-// A long value's pages must be protected by the caller.
-const Record* Scanner::take(const Item* item) {
-  record_ = {item->key, item->payload};
-  if (item->tag == Tag::overflow) {
-    read_overflow(engine_->tree().pages(), item->payload, long_value_);
-    record_.value = long_value_;
-  }
+// Takes the first record of a new window, and finds the part of it that is in the range.
+const Record* Scanner::enter(const Item* item) {
   const Items& items = window_.items();
   const Gap& gap = window_.gap();
-  begin_ = items.data() + (range_.from > gap.low ? search(items, range_.from).index : 0);
-  end_ = items.data() + (range_.to ? search(items, *range_.to).index : items.size());
-  end_ = std::max(end_, item + 1);
+  const auto first_from = [&](std::string_view key) {
+    if (key <= gap.low) return items.data();
+    return items.data() +
+           (!gap.high.empty() && key >= gap.high ? items.size() : search(items, key).index);
+  };
+  const Item* const begin = std::min(first_from(range_.from), item);
+  const Item* const end =
+      std::max(range_.to ? first_from(*range_.to) : items.data() + items.size(), item + 1);
+  first_escaped_ = prefix_.empty() ? end : std::max(first_from(prefix_), begin);
+  for (const Item* each = first_escaped_; each < end; ++each) {
+    if (each->key.size() < prefix_bytes_) throw_damaged(gap.leaf.page, "its keys are out of order");
+  }
+  take(item);
+  begin_ = begin;
+  end_ = end;
+  return &record_;
+}
+
+// A long value's pages must be protected by the caller.
+const Record* Scanner::take(const Item* item) {
+  record_ = record_at(item);
+  if (item->tag == Tag::overflow && value_mask_ != 0) {
+    read_overflow(engine_.tree().pages(), item->payload, long_value_);
+    record_.value = long_value_;
+  }
   at_ = item;
   return &record_;
 }
 
 const Record* Scanner::forward(std::string from, bool inclusive) {
-  return in_version([&](PageId root) -> const Record* {
+  return in_version([&](Link root) -> const Record* {
     while (!range_.to || from < *range_.to) {
       load(root, {from});
       const Items& items = window_.items();
@@ -65,7 +88,7 @@ const Record* Scanner::forward(std::string from, bool inclusive) {
       const std::size_t index = at.index + (at.exact && !inclusive ? 1 : 0);
       if (index < items.size()) {
         if (range_.to && items[index].key >= *range_.to) break;
-        return take(&items[index]);
+        return enter(&items[index]);
       }
       if (window_.gap().high.empty()) break;
       from = window_.gap().high;
@@ -77,14 +100,14 @@ const Record* Scanner::forward(std::string from, bool inclusive) {
 }
 
 const Record* Scanner::backward(std::optional<std::string> before) {
-  return in_version([&](PageId root) -> const Record* {
+  return in_version([&](Link root) -> const Record* {
     while (!before || *before > range_.from) {
       load(root, before ? Target{*before, Target::Side::before} : Target{"", Target::Side::last});
       const Items& items = window_.items();
       const std::size_t end = before ? search(items, *before).index : items.size();
       if (end > 0) {
         if (items[end - 1].key < range_.from) break;
-        return take(&items[end - 1]);
+        return enter(&items[end - 1]);
       }
       before = window_.gap().low;
     }
@@ -95,7 +118,8 @@ const Record* Scanner::backward(std::optional<std::string> before) {
 }
 
 const Record* Scanner::seek(std::string_view key) {
-  std::string from(std::max<std::string_view>(key, range_.from));  // `key` may be in the window.
+  const std::string from =
+      std::max(table_ ? engine_.keys().stored(*table_, key) : std::string(key), range_.from);
   let_go();
   anchor_ = range_.to ? std::min(from, *range_.to) : from;
   place_ = Place::before_anchor;
@@ -110,12 +134,16 @@ const Record* Scanner::seek_last() {
   return previous();
 }
 
+// The step within the window, or null if it is out of date.
+const Record* Scanner::step_to(const Item* item) {
+  return view_->in_version(
+      [&](const Version& /*version*/) { return is_current() ? take(item) : nullptr; });
+}
+
 const Record* Scanner::next() {
-  engine_->require_open();
   if (at_ != end_) {
-    const Versions::Reading reading(versions_);
+    if (const Record* record = at_ + 1 < end_ ? step_to(at_ + 1) : nullptr) return record;
     if (is_current()) {
-      if (at_ + 1 < end_) return take(at_ + 1);
       const Items& items = window_.items();
       const bool is_last = end_ != items.data() + items.size() || window_.gap().high.empty();
       let_go();
@@ -125,15 +153,15 @@ const Record* Scanner::next() {
     streak_ -= std::min<std::size_t>(streak_, 1);  // The same gap again.
     let_go();
   }
-  return place_ == Place::after_all ? nullptr : forward(anchor_, place_ == Place::before_anchor);
+  if (place_ != Place::after_all) return forward(anchor_, place_ == Place::before_anchor);
+  engine_.require_open();
+  return nullptr;
 }
 
 const Record* Scanner::previous() {
-  engine_->require_open();
   if (at_ != end_) {
-    const Versions::Reading reading(versions_);
+    if (const Record* record = at_ > begin_ ? step_to(at_ - 1) : nullptr) return record;
     if (is_current()) {
-      if (at_ > begin_) return take(at_ - 1);
       let_go();
       return backward(window_.gap().low);
     }

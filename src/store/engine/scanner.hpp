@@ -1,6 +1,6 @@
 #pragma once
 
-#include "store/engine/engine.hpp"
+#include "store/engine/view.hpp"
 #include "store/tree/scan_window.hpp"
 
 namespace belga::store {
@@ -9,8 +9,11 @@ namespace belga::store {
 // window was loaded, it searches for that key again.
 class Scanner {
  public:
-  // Without a view it follows the newest version.
-  Scanner(std::shared_ptr<Engine> engine, std::shared_ptr<View> view, Range range);
+  enum class Wanted { records, keys };
+
+  // Without a table it walks the whole tree, and gives the keys as they are stored.
+  Scanner(std::shared_ptr<View> view, std::optional<TableId> table, const Range& range,
+          Wanted wanted = Wanted::records);
 
   // Each returns null past either end. After an exception, next and previous try again.
   const Record* seek(std::string_view key);
@@ -18,14 +21,15 @@ class Scanner {
   const Record* next();
   const Record* previous();
 
-  // The common step, to a short value in the same window; null if next() must do it.
-  const Item* quick_next() {
-    if (at_ + 1 >= end_ || at_[1].tag != Tag::value || !is_current()) return nullptr;
+  // The common step, to a short value in the same window; false if next() must do it.
+  bool quick_next(Record& record) {
+    if (at_ + 1 >= end_ || at_[1].tag != Tag::value || !is_current()) return false;
     if (warm_ != warm_end_) {
       __builtin_prefetch(warm_);
       warm_ += storage::cache_line_bytes;
     }
-    return ++at_;
+    record = record_at(++at_);
+    return true;
   }
 
  private:
@@ -34,21 +38,32 @@ class Scanner {
 
   bool is_current() const {
     return changes_ == store_changes_.load() ||
-           (view_ && engine_->owner().is_this_process() && engine_->is_open());
+           (view_->kind() == View::Kind::snapshot && engine_.owner().is_this_process() &&
+            engine_.is_open());
+  }
+  Record record_at(const Item* item) const {
+    const std::size_t hidden = item >= first_escaped_ ? prefix_bytes_ : 0;
+    return {{item->key.data() + hidden, item->key.size() - hidden},
+            {item->payload.data(), item->payload.size() & value_mask_}};
   }
   void let_go();
   const Record* forward(std::string from, bool inclusive);
   const Record* backward(std::optional<std::string> before);
   template <typename Search>
   const Record* in_version(const Search& search);
-  void load(PageId root, Target target);
+  void load(Link root, Target target);
+  const Record* enter(const Item* item);
+  const Record* step_to(const Item* item);
   const Record* take(const Item* item);
 
-  std::shared_ptr<Engine> engine_;
   std::shared_ptr<View> view_;
-  Versions& versions_;
+  Engine& engine_;
   const std::atomic<std::uint64_t>& store_changes_;
-  Range range_;
+  std::optional<TableId> table_;
+  Range range_;  // This and every other key here are as stored.
+  std::string prefix_;
+  std::size_t prefix_bytes_;
+  std::size_t value_mask_;  // Zero if only keys are wanted.
 
   ScanWindow window_;
   std::uint64_t changes_ = 0;
@@ -58,6 +73,7 @@ class Scanner {
   const Item* begin_ = &nothing;
   const Item* at_ = &nothing;
   const Item* end_ = &nothing;
+  const Item* first_escaped_ = &nothing;
   const std::byte* warm_ = nullptr;
   const std::byte* warm_end_ = nullptr;
 

@@ -6,17 +6,18 @@ Draft::Draft(Writer& writer)
     : writer_(writer),
       pages_(writer.pager_.pages()),
       tree_(writer.tree_),
-      generation_(writer.generation_ + 1) {
+      generation_(writer.next_generation_) {
   writer_.require_writable();
   writer_.pay_for_slot_map();
 }
 
 // After a commit there is nothing left to undo.
 Draft::~Draft() {
+  if (!writer_.born_.empty()) writer_.skip_generations(1);
   while (!replaced_.empty()) {
     Retired& each = replaced_.pop();
     for (std::uint32_t i = 0; i < each.pages.count; ++i) {
-      writer_.slots_.revive(PageId{each.pages.first + i});
+      writer_.space_.revive(PageId{each.pages.first + i});
     }
     writer_.retired_.give_back(each);
   }
@@ -27,7 +28,7 @@ Draft::~Draft() {
 Page Draft::allocate(PageKind kind, Priority priority) {
   std::vector<Extent>& born = writer_.born_;
   if (born.size() == born.capacity()) born.reserve(2 * born.size() + 16);
-  const PageId id = writer_.slots_.allocate();
+  const PageId id = writer_.space_.allocate();
   if (born.empty() || !born.back().extend_by(id)) born.push_back({number(id), 1});
   storage::Pin pin = pages_.pool().create(id, priority);
   stamp_page(pin.mutable_data(), kind, generation_);
@@ -69,19 +70,19 @@ void Draft::free(PageId page, PageKind kind, Generation born) {
 }
 
 void Draft::retire(PageId page, Generation born) {
-  writer_.slots_.require_live(page);
+  writer_.space_.require_live(page);
   if (born == generation_) return writer_.release(Extent{number(page), 1});
   if (replaced_.empty() || replaced_.front().born != born ||
       !replaced_.front().pages.extend_by(page)) {
     replaced_.push(writer_.retired_.take({number(page), 1}, born));
   }
-  writer_.slots_.retire(page);
+  writer_.space_.retire(page);
 }
 
 void Draft::free_all() {
   // Without reading a page its age is unknown, so every older snapshot keeps it.
   writer_.slots_.for_each_live([this](PageId page) { retire(page, 0); });
-  tree_ = {};
+  tree_ = {.has_tables = tree_.has_tables, .catalog_epoch = tree_.catalog_epoch};
 }
 
 }  // namespace belga::store

@@ -17,6 +17,9 @@ class Draft {
   const Pages& pages() const { return pages_; }
   TreeState& tree() { return tree_; }
   Generation generation() const { return generation_; }
+  Version version() const { return tree_.version(generation_); }
+  // To one of its own pages, pinned or not.
+  Link link_to(const Page& page) const { return store::link_to(page.id(), generation_); }
 
   // A new page whose body the caller must fill completely.
   Page allocate(PageKind kind) { return allocate(kind, usual_priority(kind)); }
@@ -27,7 +30,7 @@ class Draft {
   Page overwrite(Page page);
 
   void free(Page page);
-  void free(PageId page, PageKind kind, Generation born);  // Zero if its birth is unknown.
+  void free(PageId page, PageKind kind, Generation born = 0);  // Zero if its birth is unknown.
   // Frees every page. The old tree stays readable until the commit.
   void free_all();
 

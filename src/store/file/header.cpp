@@ -28,7 +28,11 @@ void refuse_newer(const Header& header, const Header& other, const std::string& 
 }
 
 void check_fields(const Header& header, std::uint64_t file_bytes, const std::string& name) {
-  if (header.version == 0 || !valid_page_bytes(header.page_bytes) ||
+  const bool can_escape = header.version == 1
+                              ? header.escape_bytes == 0
+                              : header.escape_bytes > 0 && header.escape_bytes <= max_escape_bytes;
+  if (header.version == 0 || !can_escape || header.generation >= first_private_generation / 2 ||
+      !valid_page_bytes(header.page_bytes) ||
       header.index > static_cast<unsigned>(Index::adaptive)) {
     throw Error(ErrorCode::corruption, name + " is damaged: its header has impossible values");
   }

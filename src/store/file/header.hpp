@@ -4,21 +4,41 @@
 #include <numeric>
 
 #include "belga/db.hpp"
+#include "storage/sharing.hpp"
 #include "store/file/page.hpp"
 
 namespace belga::store {
 
-inline constexpr std::uint32_t format_version = 1;
+inline constexpr std::uint32_t format_version = 2;
 inline constexpr std::size_t header_bytes = 4096;
 inline constexpr std::size_t header_copies = 2;
+inline constexpr std::size_t max_escape_bytes = 8;
+
+// A read-only store numbers its own pages and commits from here, beyond those of any file.
+inline constexpr std::uint32_t first_private_page = 0xF0000000;
+inline constexpr Generation first_private_generation = Generation{1} << 55;
+
+// What a reader needs of a tree.
+struct Version {
+  Link root = {};
+  std::uint32_t catalog_epoch = 0;
+  bool has_tables = false;
+  Generation generation = 0;
+};
 
 // All that a draft may change besides pages.
 struct TreeState {
-  PageId root = no_page;
+  Link root = {};
   PageCounts pages = {};
   std::uint32_t lift_clock = 0;  // The adaptive index's time.
   std::uint32_t lift_share = 0;  // Its share of the pool for lifted records, in 32nds.
+  bool has_tables = false;       // Whether a named one was ever made.
+  // Not stored: a number that is new whenever the set of tables is.
+  std::uint32_t catalog_epoch = 0;
 
+  Version version(Generation generation) const {
+    return {root, catalog_epoch, has_tables, generation};
+  }
   static std::size_t place_of(PageKind kind) {
     return static_cast<std::size_t>(is_leaf(kind) ? PageKind::leaf : kind);
   }
@@ -41,13 +61,35 @@ struct Header {
   Generation generation = 0;
   std::uint32_t index = 0;
   std::uint32_t file_pages = 0;
-  TreeState tree;
-  std::array<std::uint8_t, 164> reserved = {};
+  PageId root_page = no_page;
+  PageCounts pages = {};
+  std::uint32_t lift_clock = 0;
+  std::uint32_t lift_share = 0;
+  // From here to `reserved`, format 1 has zeros.
+  std::uint32_t root_note = 0;
+  std::uint8_t escape_bytes = 0;  // See KeySpace.
+  std::uint8_t has_tables = 0;
+  std::array<std::uint8_t, 2> unused = {};
+  // For the first groups, the generation of the current bitmap, modulo 255, plus one.
+  std::array<std::uint8_t, 64> bitmap_stamps = {};
+  std::array<std::uint8_t, 92> reserved = {};
   // A bit for each group of the slot map.
   std::array<std::uint8_t, max_groups / 8> group_in_second_copy = {};
   std::array<std::uint8_t, max_groups / 8> group_full = {};
   std::uint64_t checksum = 0;
 
+  TreeState tree() const {
+    return {{root_page, root_note}, pages, lift_clock, lift_share, has_tables != 0};
+  }
+  void set_tree(const TreeState& tree) {
+    root_page = tree.root.page;
+    root_note = tree.root.note;
+    pages = tree.pages;
+    lift_clock = tree.lift_clock;
+    lift_share = tree.lift_share;
+    has_tables = tree.has_tables ? 1 : 0;
+  }
+  storage::CheckpointMark mark() const { return storage::CheckpointMark(checkpoint, file_pages); }
   std::uint64_t log_salt() const { return store_id ^ checkpoint * 0x9E3779B97F4A7C15; }
 };
 static_assert(sizeof(Header) == header_bytes && std::has_unique_object_representations_v<Header>);

@@ -16,14 +16,14 @@ void Journal::start() noexcept {
   }
 }
 
-void Journal::create() { file_.emplace(volume_.create_log(), *this); }
+void Journal::create() {
+  file_.emplace(volume_.create_log(), *this);
+  publish();
+}
 
 void Journal::check_names() {
   const Pairing before = std::exchange(pairing_, volume_.pairing());
-  if (pairing_ == Pairing::data_removed) {
-    throw Error(ErrorCode::not_found,
-                volume_.name() + " was removed or replaced while open; backup can still save it");
-  }
+  if (pairing_ == Pairing::data_removed) volume_.throw_removed();
   if (!file_) pairing_ = Pairing::no_log;
   if (pairing_ == Pairing::apart && before != Pairing::apart) {
     storage::log(LogLevel::warning,
@@ -51,9 +51,16 @@ void Journal::sync() {
   if (!std::exchange(file_->name_is_synced, true)) volume_.sync_names();
 }
 
-void Journal::restart(std::uint64_t salt) noexcept {
-  salt_ = salt;
-  if (file_) file_->writer.restart(salt);
+// An unsynced record is committed as soon as it is written, and needs no fence.
+void Journal::publish() noexcept {
+  if (syncs_each_ && file_) sharing().fence_log(checkpoint_, pending_bytes());
+}
+
+void Journal::restart(const Header& header) noexcept {
+  salt_ = header.log_salt();
+  checkpoint_ = header.checkpoint;
+  if (file_) file_->writer.restart(salt_);
+  publish();
 }
 
 void Journal::remove() {

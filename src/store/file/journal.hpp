@@ -2,6 +2,7 @@
 
 #include "storage/volume.hpp"
 #include "storage/write_ahead_log.hpp"
+#include "store/file/header.hpp"
 
 namespace belga::store {
 
@@ -10,9 +11,9 @@ namespace belga::store {
 // Every call needs the writer's lock.
 class Journal {
  public:
-  // `tally` counts bytes.
-  Journal(storage::Volume& volume, storage::IoTally& tally, bool preallocate)
-      : volume_(volume), tally_(tally), preallocate_(preallocate) {}
+  // `tally` counts bytes. With `syncs_each`, every record will be synced.
+  Journal(storage::Volume& volume, storage::IoTally& tally, bool syncs_each)
+      : volume_(volume), tally_(tally), syncs_each_(syncs_each) {}
 
   // Puts a new log in the place of the last session's, as far as that can be done.
   void start() noexcept;
@@ -28,17 +29,20 @@ class Journal {
   void prepare(std::span<const std::string_view> batches) { file_->writer.prepare(batches); }
   void append() { file_->writer.append(); }
   void sync();
-  // Empties the log, for the checkpoint with this salt.
-  void restart(std::uint64_t salt) noexcept;
+  // Lets other processes read what has been appended.
+  void publish() noexcept;
+  // Empties the log, for this checkpoint.
+  void restart(const Header& header) noexcept;
   void remove();
 
+  storage::Sharing& sharing() const { return volume_.sharing(); }
   std::uint64_t pending_bytes() const { return file_ ? file_->writer.size_bytes() : 0; }
 
  private:
   struct File {
     File(std::unique_ptr<storage::Device> opened, const Journal& journal)
         : device(std::move(opened), 1, journal.tally_),
-          writer(device, journal.salt_, journal.preallocate_) {}
+          writer(device, journal.salt_, journal.syncs_each_) {}
     storage::CountingDevice device;
     storage::LogWriter writer;
     bool name_is_synced = false;
@@ -47,8 +51,9 @@ class Journal {
 
   storage::Volume& volume_;
   storage::IoTally& tally_;
-  bool preallocate_;
+  bool syncs_each_;
   std::uint64_t salt_ = 0;
+  std::uint64_t checkpoint_ = 0;
   std::optional<File> file_;
   storage::Pairing pairing_ = storage::Pairing::no_log;
 };

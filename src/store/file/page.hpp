@@ -8,6 +8,7 @@
 #include "belga/error.hpp"
 #include "storage/buffer_pool.hpp"
 #include "storage/bytes.hpp"
+#include "store/file/link.hpp"
 
 namespace belga::store {
 
@@ -16,9 +17,6 @@ using storage::no_page;
 using storage::PageId;
 using storage::Priority;
 using storage::save;
-
-// The number of the commit that wrote a page.
-using Generation = std::uint64_t;
 
 enum class PageKind : std::uint8_t {
   leaf,
@@ -46,6 +44,10 @@ inline constexpr std::size_t body = stamp + sizeof(std::uint64_t);
 
 inline PageKind kind_of(const std::byte* page) { return load<PageKind>(page + page_layout::stamp); }
 
+inline Generation generation_of(const std::byte* page) {
+  return load<std::uint64_t>(page + page_layout::stamp) >> 8;
+}
+
 inline void stamp_page(std::byte* page, PageKind kind, Generation generation) {
   save<std::uint64_t>(page + page_layout::stamp, generation << 8 | static_cast<unsigned>(kind));
 }
@@ -53,6 +55,10 @@ inline void stamp_page(std::byte* page, PageKind kind, Generation generation) {
 [[noreturn]] inline void throw_damaged(PageId page, const std::string& cause) {
   throw Error(ErrorCode::corruption,
               "page " + std::to_string(number(page)) + " is damaged: " + cause);
+}
+
+[[noreturn]] inline void throw_outdated(PageId page) {
+  throw_damaged(page, "it is of another generation than expected, so a write to it was lost");
 }
 
 class Page {
@@ -63,7 +69,8 @@ class Page {
   explicit operator bool() const { return static_cast<bool>(pin_); }
   PageId id() const { return id_; }
   PageKind kind() const { return kind_of(bytes()); }
-  Generation generation() const { return load<std::uint64_t>(bytes() + page_layout::stamp) >> 8; }
+  Generation generation() const { return generation_of(bytes()); }
+  Link link() const { return link_to(id_, generation()); }
   const std::byte* bytes() const { return pin_.data(); }
   const std::byte* body() const { return bytes() + page_layout::body; }
   std::byte* mutable_body() const { return pin_.mutable_data() + page_layout::body; }
@@ -109,21 +116,27 @@ class Pages {
   storage::BufferPool& pool() const { return *pool_; }
   std::size_t body_bytes() const { return pool_->page_bytes() - page_layout::body; }
 
-  Page read(PageId id, PageKind kind) const { return read(id, kind, usual_priority(kind)); }
-  Page read(PageId id, PageKind kind, Priority priority) const {
-    Page page(id, pool_->read(id, priority));
+  Page read(Link link, PageKind kind) const { return read(link, kind, usual_priority(kind)); }
+  Page read(Link link, PageKind kind, Priority priority) const {
+    Page page = follow(link, priority);
     if (page.kind() != kind) throw_unexpected(page);
     return page;
   }
   // For a caller that knows what to do with a partial leaf.
-  Page read_any_leaf(PageId id, Priority priority = Priority::normal) const {
-    Page page(id, pool_->read(id, priority));
+  Page read_any_leaf(Link link, Priority priority = Priority::normal) const {
+    Page page = follow(link, priority);
     if (!is_leaf(page.kind())) throw_unexpected(page);
     return page;
   }
-  bool in_pool(PageId id) const { return pool_->peek(id) != nullptr; }
+  bool in_pool(Link link) const { return pool_->peek(link.page) != nullptr; }
 
  private:
+  Page follow(Link link, Priority priority) const {
+    Page page(link.page, pool_->read(link.page, priority));
+    if (!may_lead_to(link, page.generation())) throw_outdated(link.page);
+    return page;
+  }
+
   storage::BufferPool* pool_;
 };
 

@@ -18,15 +18,19 @@ void set_flag(GroupFlags& flags, std::uint32_t index, bool on) {
   if (flag(flags, index) != on) flags[index / 8] ^= 1U << index % 8;
 }
 
+std::uint8_t bitmap_stamp(Generation generation) { return generation % UINT8_MAX + 1; }
+
 }  // namespace
 
-SlotMap::SlotMap(storage::Device& device, const storage::PageCodec& codec, const Header& header)
+SlotMap::SlotMap(storage::Device& device, const storage::PageCodec& codec, const Header& header,
+                 storage::Sharing& sharing)
     : device_(device),
       codec_(codec),
+      sharing_(sharing),
       durable_(header),
       words_((header.page_bytes - page_layout::body) / sizeof(Word)),
       group_pages_(words_ * word_bits),
-      max_groups_(std::min<std::uint32_t>(Header::max_groups, number(no_page) / group_pages_)),
+      max_groups_(std::min<std::uint32_t>(Header::max_groups, first_private_page / group_pages_)),
       file_pages_(device.size() / header.page_bytes),
       buffer_(header.page_bytes) {
   if (header.file_pages > max_groups_ * group_pages_) {
@@ -49,6 +53,7 @@ SlotMap::Group& SlotMap::group(std::uint32_t index) {
   if (is_stored(index)) std::copy_n(read_group(index), words_, loaded->live.begin());
   loaded->live[0] |= own_bits(index);
   loaded->held = loaded->durable = loaded->live;
+  loaded->kept.assign(kept_.size(), loaded->live);
   groups_.resize(std::max(group_count(), index + 1));
   groups_[index] = std::move(loaded);
   peak_groups_ = std::max(peak_groups_, ++loaded_groups_);
@@ -60,6 +65,9 @@ const SlotMap::Word* SlotMap::read_group(std::uint32_t index) {
   device_.read(number(page) * buffer_.size(), buffer_.span());
   codec_.verify(page, buffer_.span());
   if (kind_of(buffer_.data()) != PageKind::slot_map) throw_damaged(page, "it is not a bitmap");
+  const std::uint8_t stamp =
+      index < durable_.bitmap_stamps.size() ? durable_.bitmap_stamps[index] : 0;
+  if (stamp != 0 && stamp != bitmap_stamp(generation_of(buffer_.data()))) throw_outdated(page);
   return reinterpret_cast<const Word*>(buffer_.data() + page_layout::body);
 }
 
@@ -69,6 +77,7 @@ SlotMap::Bit SlotMap::bit(PageId page) const noexcept {
 }
 
 std::uint32_t SlotMap::lowest_free() {
+  search_from_ = std::max(search_from_, unknown_end_);
   for (std::uint32_t index = search_from_ / group_pages_; index < max_groups_; ++index) {
     const bool unread = index < groups_.size() && !groups_[index];
     if (unread && flag(durable_.group_full, index)) continue;
@@ -77,9 +86,9 @@ std::uint32_t SlotMap::lowest_free() {
     const std::uint32_t from = std::max(search_from_, start) - start;
     Word wanted = ~Word{0} << from % word_bits;
     for (std::uint32_t word = from / word_bits; word < words_; ++word, wanted = ~Word{0}) {
-      if (const Word free = wanted & ~(bits.held[word] | bits.durable[word]); free != 0) {
-        return search_from_ = start + word * word_bits + std::countr_zero(free);
-      }
+      Word free = wanted & ~(bits.held[word] | bits.durable[word]);
+      for (const std::vector<Word>& kept : bits.kept) free &= ~kept[word];
+      if (free != 0) return search_from_ = start + word * word_bits + std::countr_zero(free);
     }
   }
   const std::uint64_t limit = std::uint64_t{max_groups_} * group_pages_ * durable_.page_bytes;
@@ -88,6 +97,7 @@ std::uint32_t SlotMap::lowest_free() {
 }
 
 PageId SlotMap::allocate() {
+  if (read_end_ > 0 && released_.empty() && lowest_free() >= file_pages_) review_readers();
   const PageId page = released_.empty() ? PageId{lowest_free()} : released_.back();
   if (number(page) >= file_pages_) grow(number(page) + 1);
   if (!released_.empty()) released_.pop_back();
@@ -204,16 +214,65 @@ void SlotMap::write_group(std::uint32_t index, Header& header) {
   codec_.seal(page, buffer_.span());
   device_.write(number(page) * buffer_.size(), buffer_.span());
   set_flag(header.group_in_second_copy, index, second_copy);
+  if (index < header.bitmap_stamps.size())
+    header.bitmap_stamps[index] = bitmap_stamp(header.generation);
   set_flag(header.group_full, index,
            std::all_of(words.begin(), words.end(), [](Word word) { return ~word == 0; }));
 }
 
 void SlotMap::stored(const Header& header) noexcept {
+  keep_durable_if_held();
   durable_ = header;
   allocate_from(0);
+  review_readers();
   for (const std::unique_ptr<Group>& bits : groups_) {
     if (bits) std::copy_n(bits->live.begin(), words_, bits->durable.begin());
   }
+}
+
+// Without the memory for its bits it is one of the unknown checkpoints, which only costs space.
+void SlotMap::keep_durable_if_held() noexcept {
+  bool is_held = false;
+  sharing_.for_each_held([&](storage::CheckpointMark mark) { is_held |= mark == durable_.mark(); });
+  if (!is_held) return;
+  const std::size_t index = kept_.size();
+  try {
+    kept_.push_back({durable_.mark(), true});
+    for (const std::unique_ptr<Group>& bits : groups_) {
+      if (bits) bits->kept.push_back(bits->durable);
+    }
+  } catch (const std::bad_alloc&) {
+    stop_keeping(index);
+  }
+}
+
+void SlotMap::stop_keeping(std::size_t index) noexcept {
+  const auto erase = [index](auto& list) {
+    if (index < list.size()) list.erase(list.begin() + index);
+  };
+  erase(kept_);
+  for (const std::unique_ptr<Group>& bits : groups_) {
+    if (bits) erase(bits->kept);
+  }
+}
+
+void SlotMap::review_readers() noexcept {
+  for (Kept& each : kept_) each.is_held = false;
+  unknown_end_ = read_end_ = 0;
+  sharing_.for_each_held([this](storage::CheckpointMark mark) {
+    if (mark == durable_.mark()) return;
+    read_end_ = std::max(read_end_, mark.file_pages());
+    const auto known = std::ranges::find(kept_, mark, &Kept::mark);
+    if (known != kept_.end()) {
+      known->is_held = true;
+    } else {
+      unknown_end_ = std::max(unknown_end_, mark.file_pages());
+    }
+  });
+  for (std::size_t index = kept_.size(); index-- > 0;) {
+    if (!kept_[index].is_held) stop_keeping(index);
+  }
+  search_from_ = floor_;
 }
 
 void SlotMap::trim_if_possible() noexcept {
@@ -226,7 +285,8 @@ void SlotMap::trim_if_possible() noexcept {
 
 void SlotMap::trim() {
   allocate_from(floor_);  // A recently freed page beyond the new end would grow the file again.
-  const std::uint32_t end = std::max(end_of(&Group::held), durable_.file_pages);
+  if (read_end_ > 0) review_readers();
+  const std::uint32_t end = std::max({end_of(&Group::held), durable_.file_pages, read_end_});
   if (end >= file_pages_) return;
   file_pages_ = end;
   device_.resize(end * buffer_.size());

@@ -4,11 +4,12 @@
 // names the current one, so storing the map never needs an allocation. Groups are read on demand.
 //
 // A page has three bits: live (in the newest tree), held (live, or an older tree that somebody
-// still reads has it) and durable (in the last checkpoint).
+// still reads has it) and durable (in the last checkpoint). It has one more for each older
+// checkpoint that another process reads. Of one from before we opened, only the end is known.
 //
 // Invariants:
 //  1. A live page is held. The headers and bitmaps are always live.
-//  2. Only a page that is neither held nor durable is handed out.
+//  2. Only a page that is neither held nor in any of those checkpoints is handed out.
 //  3. A page that is handed out lies inside the file, on space that the file system has granted.
 //  4. A group is loaded before any of its bits changes, so what follows a change needs no memory.
 #pragma once
@@ -18,22 +19,24 @@
 #include <vector>
 
 #include "store/file/header.hpp"
+#include "store/file/slots.hpp"
 
 namespace belga::store {
 
-class SlotMap {
+class SlotMap final : public Slots {
  public:
-  SlotMap(storage::Device& device, const storage::PageCodec& codec, const Header& header);
+  SlotMap(storage::Device& device, const storage::PageCodec& codec, const Header& header,
+          storage::Sharing& sharing);
 
-  PageId allocate();
+  PageId allocate() override;
+  void require_live(PageId page) override;
+  void retire(PageId page) noexcept override;
+  void revive(PageId page) noexcept override;
+  bool release(PageId page) noexcept override;
   // Nothing below this page is handed out until the next checkpoint.
   void allocate_from(std::uint32_t page) noexcept;
-  void require_live(PageId page);
-  // These three are for a page that was allocated or required before.
-  void retire(PageId page) noexcept;  // No longer live.
-  void revive(PageId page) noexcept;  // Undoes retire.
-  // No longer live or held. False if it was not held.
-  bool release(PageId page) noexcept;
+  // Asks which older checkpoints other processes still read.
+  void review_readers() noexcept;
 
   // The live pages of the tree, in order.
   void for_each_live(const std::function<void(PageId)>& visit);
@@ -61,6 +64,7 @@ class SlotMap {
     std::vector<Word> live;
     std::vector<Word> held;
     std::vector<Word> durable;
+    std::vector<std::vector<Word>> kept;  // In the order of kept_.
   };
   struct Bit {
     Group& group;
@@ -68,6 +72,8 @@ class SlotMap {
     Word mask;
   };
 
+  void keep_durable_if_held() noexcept;
+  void stop_keeping(std::size_t index) noexcept;
   Bit bit(PageId page) const noexcept;
   Group& group(std::uint32_t index);
   // A group's bits as the last checkpoint has them. They last until the next transfer.
@@ -86,6 +92,7 @@ class SlotMap {
 
   storage::Device& device_;
   const storage::PageCodec& codec_;
+  storage::Sharing& sharing_;
   Header durable_;
   std::uint32_t words_;
   std::uint32_t group_pages_;
@@ -98,6 +105,14 @@ class SlotMap {
   std::vector<PageId> released_;  // Recently freed, which spares a search.
   std::uint32_t search_from_ = 0;
   std::uint32_t floor_ = 0;
+
+  struct Kept {
+    storage::CheckpointMark mark;
+    bool is_held;
+  };
+  std::vector<Kept> kept_;
+  std::uint32_t unknown_end_ = 0;  // Any page below this may be in a checkpoint that is not kept.
+  std::uint32_t read_end_ = 0;     // No other process reads a page from here on.
 };
 
 }  // namespace belga::store

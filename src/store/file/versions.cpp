@@ -15,7 +15,7 @@ void Versions::drop(Hold& held) noexcept {
 }
 
 void Versions::append(Hold& newest, Generation generation) noexcept {
-  newest.version_ = {roots_[generation % 2], generation};
+  newest.version_ = version_of(generation);
   newest.newer_ = nullptr;
   newest.older_ = std::exchange(newest_, &newest);
   if (newest.older_ != nullptr) newest.older_->newer_ = &newest;
@@ -34,7 +34,10 @@ void Versions::unlink(Hold& held) noexcept {
 }
 
 void Versions::start_at(Version version) noexcept {
-  roots_[version.generation % 2] = version.root;
+  Published& next = published_[version.generation % 2];
+  next.root.store(version.root, std::memory_order_release);
+  next.catalog_epoch.store(version.catalog_epoch, std::memory_order_release);
+  next.has_tables.store(version.has_tables, std::memory_order_release);
   generation_ = version.generation;
 }
 
@@ -47,11 +50,11 @@ void Versions::drop_finished_readers() noexcept {
   }
 }
 
-RetiredList Versions::publish(PageId root, Records records, RetiredList replaced) noexcept {
+RetiredList Versions::publish(Version version, Records records, RetiredList replaced) noexcept {
   const std::lock_guard lock(mutex_);
   const Generation last = generation_;
   if (records == Records::changed) ++changes_;
-  start_at({root, last + 1});
+  start_at(version);
   if (records == Records::changed) ++changes_;
 
   drop_finished_readers();
@@ -74,6 +77,16 @@ void Versions::forget_pages() noexcept {
   for (Hold* held = newest_; held != nullptr; held = held->older_) held->kept_ = {};
   unreachable_ = {};
   changes_ += 2;
+}
+
+Generation Versions::oldest_held() noexcept {
+  const std::lock_guard lock(mutex_);
+  drop_finished_readers();
+  Generation oldest = generation_;
+  for (const Hold* held = newest_; held != nullptr; held = held->older_) {
+    oldest = held->version_.generation;
+  }
+  return oldest;
 }
 
 RetiredList Versions::collect() noexcept {

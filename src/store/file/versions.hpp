@@ -12,14 +12,10 @@
 
 #include <mutex>
 
+#include "store/file/header.hpp"
 #include "store/file/retired.hpp"
 
 namespace belga::store {
-
-struct Version {
-  PageId root = no_page;
-  Generation generation = 0;
-};
 
 enum class Records { unchanged, changed };
 
@@ -48,7 +44,8 @@ class Versions {
     ~Reading() {
       slot_ != nullptr ? slot_->store(free_slot, std::memory_order_release) : versions_.drop(hold_);
     }
-    PageId root() const { return hold_.version_.root; }
+    const Version& version() const { return hold_.version_; }
+    Link root() const { return version().root; }
 
    private:
     Versions& versions_;
@@ -66,11 +63,13 @@ class Versions {
 
   // These are the writer's.
   void start_at(Version version) noexcept;
-  // The next generation. Returns the pages that nobody can reach any more.
-  RetiredList publish(PageId root, Records records, RetiredList replaced) noexcept;
+  // Its generation is later by an odd number. Returns the pages that nobody can reach any more.
+  RetiredList publish(Version version, Records records, RetiredList replaced) noexcept;
   RetiredList collect() noexcept;
   // For closing. It counts as a change, which sends every cursor to its slow path.
   void forget_pages() noexcept;
+  // The oldest generation that anybody holds, or the newest one.
+  Generation oldest_held() noexcept;
   bool waits_for_readers() const { return slots_held_ != 0; }
 
  private:
@@ -80,6 +79,16 @@ class Versions {
     std::atomic<Generation> generation{free_slot};
   };
 
+  struct Published {
+    std::atomic<Link> root;
+    std::atomic<std::uint32_t> catalog_epoch;
+    std::atomic<bool> has_tables;
+  };
+
+  Version version_of(Generation generation) const {
+    const Published& each = published_[generation % 2];
+    return {each.root, each.catalog_epoch, each.has_tables, generation};
+  }
   std::atomic<Generation>* claim_slot(Generation generation) noexcept;
   void append(Hold& newest, Generation generation) noexcept;
   void unlink(Hold& held) noexcept;
@@ -88,7 +97,7 @@ class Versions {
   std::array<Slot, slot_count> slots_;
   std::atomic<std::uint64_t> slots_used_{0};  // A bit for each that a reader has ever taken.
   std::atomic<Generation> generation_{0};
-  std::array<std::atomic<PageId>, 2> roots_ = {no_page, no_page};  // By the generation's parity.
+  std::array<Published, 2> published_;  // By the generation's parity.
   std::atomic<std::uint64_t>& changes_;
 
   alignas(storage::cache_line_bytes) std::mutex mutex_;
@@ -120,7 +129,7 @@ inline Versions::Reading::Reading(Versions& versions) noexcept : versions_(versi
     return;
   }
   for (;; slot_->store(generation)) {
-    hold_.version_ = {versions.roots_[generation % 2].load(), generation};
+    hold_.version_ = versions.version_of(generation);
     generation = versions.generation_.load();
     if (generation == hold_.version_.generation) return;
   }

@@ -1,6 +1,7 @@
 #include "store/file/writer.hpp"
 
 #include <algorithm>
+#include <thread>
 
 #include "storage/log.hpp"
 #include "store/file/draft.hpp"
@@ -13,16 +14,20 @@ Writer::Writer(Pager& pager, Journal& journal, const FoundHeader& found, bool re
       read_only_(read_only),
       header_(found.header),
       odd_header_(found.odd_copy),
-      slots_(pager.device(), pager.codec(), header_),
-      tree_(header_.tree),
-      generation_(header_.generation) {
-  pager_.versions().start_at({tree_.root, generation_});
-  journal_.restart(header_.log_salt());
+      slots_(pager.device(), pager.codec(), header_, journal.sharing()),
+      private_slots_(header_.file_pages),
+      space_(read_only ? static_cast<Slots&>(private_slots_) : slots_),
+      tree_(header_.tree()),
+      generation_(read_only ? first_private_generation : header_.generation),
+      next_generation_(generation_ + 1) {
+  pager_.versions().start_at(tree_.version(generation_));
+  journal_.restart(header_);
+  if (!read_only) slots_.review_readers();
 }
 
 bool Writer::try_restructure(const std::function<void(Draft&)>& change) {
-  if (read_only_ || is_called_back()) return false;
-  const std::unique_lock lock(mutex_, std::try_to_lock);
+  if (read_only_) return false;
+  const std::unique_lock lock(lock_, std::try_to_lock);
   if (!lock || refuses_writes()) return false;
   if (restructures_to_skip_ > 0) {
     --restructures_to_skip_;
@@ -64,6 +69,34 @@ void Writer::checkpoint(bool even_if_current) {
   commit(nothing, Route::checkpoint, Records::unchanged);
 }
 
+void Writer::step_up(Draft& draft, std::size_t escape_bytes) {
+  prepare_checkpoint(draft);
+  next_header_.header().version = format_version;
+  next_header_.header().escape_bytes = escape_bytes;
+  persist(Route::checkpoint);
+  publish(draft, Route::checkpoint, Records::changed);
+}
+
+// Pages of checkpoints that we have let go of may since have been reused, and be in this one.
+void Writer::rebase(const Header& header, const TreeState& tree) {
+  Draft draft(*this);
+  private_slots_.for_each_live([&](PageId page) { draft.retire(page, 0); });
+  draft.tree_ = tree;
+  pager_.pool().forget_clean();
+  header_ = header;
+  private_slots_.start_over(header.file_pages);
+  publish_version(draft, Records::changed);
+}
+
+void Writer::for_each_live(const std::function<void(PageId)>& visit) {
+  if (!read_only_) return slots_.for_each_live(visit);
+  SlotMap(pager_.device(), pager_.codec(), header_, journal_.sharing())
+      .for_each_live([&](PageId page) {
+        if (!private_slots_.has_replaced(page)) visit(page);
+      });
+  private_slots_.for_each_live(visit);
+}
+
 void Writer::sync() {
   journal_.check_names();
   if (log_bytes() == 0) return;
@@ -77,7 +110,7 @@ void Writer::prepare_checkpoint(const Draft& draft) {
   Header& next = next_header_.header() = header_;
   ++next.checkpoint;
   next.generation = draft.is_empty() ? generation_ : draft.generation();
-  next.tree = draft.tree_;
+  next.set_tree(draft.tree_);
   pager_.pool().flush();
   slots_.store(next);
 }
@@ -105,13 +138,19 @@ void Writer::publish(Draft& draft, Route route, Records records) noexcept {
     header_ = next_header_.header();
     odd_header_.reset();
     slots_.stored(header_);
-    journal_.restart(header_.log_salt());
+    journal_.restart(header_);
   }
+  if (route == Route::synced_log) journal_.publish();
   tree_ = draft.tree_;
-  if (draft.is_empty()) return;
+  if (!draft.is_empty()) publish_version(draft, records);
+}
+
+void Writer::publish_version(Draft& draft, Records records) noexcept {
+  tree_ = draft.tree_;
   generation_ = draft.generation();
+  next_generation_ = generation_ + 1;
   born_.clear();
-  release(pager_.versions().publish(tree_.root, records, std::exchange(draft.replaced_, {})));
+  release(pager_.versions().publish(draft.version(), records, std::exchange(draft.replaced_, {})));
 }
 
 template <typename Step>
@@ -141,7 +180,7 @@ void Writer::reclaim_after_readers() noexcept {
 
 void Writer::release(Extent extent) noexcept {
   for (std::uint32_t i = 0; i < extent.count; ++i) {
-    if (const PageId page{extent.first + i}; slots_.release(page)) pager_.pool().discard(page);
+    if (const PageId page{extent.first + i}; space_.release(page)) pager_.pool().discard(page);
   }
 }
 

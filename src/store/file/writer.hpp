@@ -8,7 +8,7 @@
 //             Neither can fail.
 //
 // States: writable, until a sync or a header write fails and what the disk holds is unknown; from
-// then on refusing. The writer of a read-only store only replays its log.
+// then on refusing. The writer of a read-only store only replays its log, into private pages.
 //
 // Invariants:
 //  1. Only the holder of the lock has a draft, and only one.
@@ -19,15 +19,16 @@
 //  5. A durable commit is logged only if a recovery would find the log. Otherwise it is a
 //     checkpoint, which needs no name.
 //  6. A call that throws has published nothing. Once the writer refuses, no draft begins.
-//  7. A checkpoint of what is already published allocates nothing, so closing needs no memory.
+//  7. A checkpoint of what is already published needs no allocation, so closing needs no memory.
 #pragma once
 
 #include <exception>
-#include <thread>
 
 #include "store/file/journal.hpp"
 #include "store/file/pager.hpp"
+#include "store/file/private_slots.hpp"
 #include "store/file/slot_map.hpp"
+#include "store/file/writer_lock.hpp"
 
 namespace belga::store {
 
@@ -52,27 +53,15 @@ class Writer {
   // leaves no trace, if another writer is at work or anything fails.
   bool try_restructure(const std::function<void(Draft&)>& change);
 
-  // Marks the lock's holder while it runs the user's code, which may call the store again.
-  class CallingBack {
-   public:
-    explicit CallingBack(Writer& writer) : writer_(writer) {
-      writer_.caller_ = std::this_thread::get_id();
-    }
-    ~CallingBack() { writer_.caller_ = std::thread::id(); }
-    CallingBack(const CallingBack&) = delete;
-    CallingBack& operator=(const CallingBack&) = delete;
-
-   private:
-    Writer& writer_;
-  };
-  bool is_called_back() const { return caller_.load() == std::this_thread::get_id(); }
-
   // Everything below needs this lock.
-  std::mutex& mutex() { return mutex_; }
+  WriterLock& lock() { return lock_; }
 
   const Header& header() const { return header_; }
   const TreeState& tree() const { return tree_; }
-  SlotMap& slots() { return slots_; }
+  Generation generation() const { return generation_; }
+  SlotMap& slots() { return slots_; }  // Not for a read-only store.
+  // The pages that the tree should have. A read-only store needs the checkpoint's bitmaps for that.
+  void for_each_live(const std::function<void(PageId)>& visit);
   std::uint64_t log_bytes() const { return journal_.pending_bytes(); }
   bool refuses_writes() const { return failure_ != nullptr; }
   void require_writable() const;
@@ -84,6 +73,12 @@ class Writer {
               std::span<const std::string_view> batches = {});
   // Commits nothing new, by a checkpoint, unless the last one has everything.
   void checkpoint(bool even_if_current = false);
+  // Commits the draft by the checkpoint that changes the format.
+  void step_up(Draft& draft, std::size_t escape_bytes);
+  // For a read-only store: commits a later checkpoint's tree in the place of its own.
+  void rebase(const Header& header, const TreeState& tree);
+  // Leaves out generations that a crashed writer may have put on pages.
+  void skip_generations(std::uint32_t pairs) { next_generation_ += 2 * Generation{pairs}; }
   // Makes every commit so far durable.
   void sync();
 
@@ -97,6 +92,7 @@ class Writer {
   void prepare_checkpoint(const Draft& draft);
   void persist(Route route);
   void publish(Draft& draft, Route route, Records records) noexcept;
+  void publish_version(Draft& draft, Records records) noexcept;
   template <typename Step>
   void or_refuse_writes(const Step& step);
   void release(Extent extent) noexcept;
@@ -106,15 +102,17 @@ class Writer {
   Pager& pager_;
   Journal& journal_;
   bool read_only_;
-  std::atomic<std::thread::id> caller_;
 
-  alignas(storage::cache_line_bytes) std::mutex mutex_;
+  alignas(storage::cache_line_bytes) WriterLock lock_;
   Header header_;
   HeaderImage next_header_;
   std::optional<std::size_t> odd_header_;
   SlotMap slots_;
+  PrivateSlots private_slots_;
+  Slots& space_;  // One of those two.
   TreeState tree_;
   Generation generation_;
+  Generation next_generation_;  // An abandoned draft's is not used again.
   std::exception_ptr failure_;
   std::uint32_t restructures_to_skip_ = 0;
   std::size_t frames_paid_ = 0;

@@ -14,7 +14,7 @@ class LeafStream {
     advance();
   }
 
-  bool next(std::string& separator, PageId& leaf) {
+  bool next(std::string& separator, Link& leaf) {
     if (!pending_ && leaves_ > 0) {
       write_behind_.wait();
       return false;
@@ -23,10 +23,10 @@ class LeafStream {
     gather();
     Page page = draft_.allocate(PageKind::leaf);
     write_node({page.mutable_body(), pages_.body_bytes()}, {}, items_);
+    leaf = leaf_link(page, items_);
     page.release();
-    leaf = page.id();
     ++leaves_;
-    write_behind_.add(leaf);
+    write_behind_.add(leaf.page);
     return true;
   }
 
@@ -66,8 +66,8 @@ class LeafStream {
 
 void build_tree(Draft& draft, const Directory& directory, const RecordSource& records) {
   LeafStream stream(draft, records);
-  directory.build(
-      draft, [&](std::string& separator, PageId& leaf) { return stream.next(separator, leaf); });
+  directory.build(draft,
+                  [&](std::string& separator, Link& leaf) { return stream.next(separator, leaf); });
 }
 
 }  // namespace belga::store

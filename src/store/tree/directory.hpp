@@ -13,7 +13,7 @@ struct Target {
 };
 
 struct Gap {
-  PageId leaf = no_page;
+  Link leaf = {};
   // No separator is empty, so an empty bound stands for that end of the key space.
   std::string low;
   std::string high;
@@ -24,6 +24,9 @@ struct Gap {
   Items lifted;                // The records of this gap that are kept above the leaf.
 
   bool holds(std::string_view key) const { return key >= low && (high.empty() || key < high); }
+  bool lies_in(const Range& range) const {
+    return low >= range.from && (!range.to || (!high.empty() && high <= *range.to));
+  }
 };
 
 // What a walk over a directory reports.
@@ -41,20 +44,34 @@ class DirectoryVisitor {
 class Directory {
  public:
   // Yields leaves in order with their low separators, and false after the last.
-  using LeafSource = std::function<bool(std::string& separator, PageId& leaf)>;
+  using LeafSource = std::function<bool(std::string& separator, Link& leaf)>;
+  // Changes a leaf but not the directory. Returns its new link, if it has one.
+  using LeafChange = std::function<std::optional<Link>(Link)>;
 
   virtual ~Directory() = default;
 
-  virtual PageId find(const Pages& pages, PageId root, std::string_view key) const = 0;
-  virtual void locate(const Pages& pages, PageId root, Target target, Arena& arena,
+  virtual Link find(const Pages& pages, Link root, std::string_view key) const = 0;
+  virtual void locate(const Pages& pages, Link root, Target target, Arena& arena,
                       Gap& gap) const = 0;
-  virtual void walk(const Pages& pages, PageId root, DirectoryVisitor& visitor) const = 0;
+  virtual void walk(const Pages& pages, Link root, DirectoryVisitor& visitor) const = 0;
+  // A short cut past the gaps after `gap` that end by `to`, for as long as they are at hand and
+  // `take` accepts their leaves. Returns where the next gap begins.
+  virtual std::string skip_gaps(const Pages& /*pages*/, Link /*root*/, const Gap& gap,
+                                const std::optional<std::string>& /*to*/,
+                                const std::function<bool(Link)>& /*take*/) const {
+    return gap.high;
+  }
 
   virtual void build(Draft& draft, const LeafSource& leaves) const = 0;
-  // Gives the gap of `key` another leaf.
-  virtual void assign(Draft& draft, std::string_view key, PageId leaf) const = 0;
+  // A leaf's link counts the leaf's records; the directory allows for what is lifted above it.
+  virtual void change_leaf(Draft& draft, std::string_view key, const LeafChange& change) const = 0;
+  void assign(Draft& draft, std::string_view key, Link leaf) const {
+    change_leaf(draft, key, [leaf](Link /*old*/) { return leaf; });
+  }
+  // Remembers how many records a gap has with its lifted ones, if it is still as it was.
+  virtual void settle(Draft& /*draft*/, const Gap& /*gap*/, std::size_t /*records*/) const {}
   // Splits a gap; `leaf` takes the right part.
-  virtual void insert(Draft& draft, std::string_view separator, PageId leaf) const = 0;
+  virtual void insert(Draft& draft, std::string_view separator, Link leaf) const = 0;
   // Joins two gaps, which keep the left one's leaf.
   virtual void erase(Draft& draft, std::string_view separator) const = 0;
 };

@@ -33,7 +33,7 @@ void drop_copies_to_fit(Branch& twig, std::size_t body_bytes) {
 }
 
 struct Subtree {
-  PageId page;
+  Link link;
   std::optional<unsigned> level;
   std::string low;
   std::string high;
@@ -43,7 +43,7 @@ void check_order(const Items& items, const Subtree& at, const char* what) {
   for (std::size_t i = 0; i < items.size(); ++i) {
     if ((i == 0 ? items[i].key < at.low : items[i].key <= items[i - 1].key) ||
         (!at.high.empty() && items[i].key >= at.high)) {
-      throw_damaged(at.page, std::string("its ") + what + " are out of order");
+      throw_damaged(at.link.page, std::string("its ") + what + " are out of order");
     }
   }
 }
@@ -52,7 +52,7 @@ void check_order(const Items& items, const Subtree& at, const char* what) {
 void visit_subtree(const Pages& pages, const Subtree& at, DirectoryVisitor& visitor,
                    std::vector<Subtree>& pending) {
   Arena arena;
-  const Branch branch(InnerPage(read_inner(pages, at.page, at.level).body()), arena);
+  const Branch branch(InnerPage(read_inner(pages, at.link, at.level).body()), arena);
   if (!at.level) visitor.figure("height", branch.level + 1);
   check_order(branch.separators, at, "separators");
   check_order(branch.lifted, at, "lifted records");
@@ -75,13 +75,13 @@ void visit_subtree(const Pages& pages, const Subtree& at, DirectoryVisitor& visi
 
 }  // namespace
 
-PageId InnerLevels::find(const Pages& pages, PageId root, std::string_view key) const {
+Link InnerLevels::find(const Pages& pages, Link root, std::string_view key) const {
   const Page page = descend_to_twig(pages, root, key);
   const InnerPage twig(page.body());
   return twig.child(twig.child_index(key));
 }
 
-void InnerLevels::locate(const Pages& pages, PageId root, Target target, Arena& arena,
+void InnerLevels::locate(const Pages& pages, Link root, Target target, Arena& arena,
                          Gap& gap) const {
   gap.low.clear();
   gap.high.clear();
@@ -98,17 +98,17 @@ void InnerLevels::locate(const Pages& pages, PageId root, Target target, Arena& 
     gap.leaf = inner.child(index);
     level = inner.level() - 1;
     if (level != 0) continue;
-    gap.next_leaf = gap.high_is_erasable ? inner.child(index + 1) : no_page;
+    gap.next_leaf = gap.high_is_erasable ? inner.child(index + 1).page : no_page;
     decode_lifted(inner, arena, gap);
   }
 }
 
-void InnerLevels::walk(const Pages& pages, PageId root, DirectoryVisitor& visitor) const {
+void InnerLevels::walk(const Pages& pages, Link root, DirectoryVisitor& visitor) const {
   std::vector<Subtree> pending = {{root, std::nullopt, "", ""}};
   while (!pending.empty()) {
     const Subtree at = std::move(pending.back());
     pending.pop_back();
-    if (!visitor.page(at.page, PageKind::inner)) continue;
+    if (!visitor.page(at.link.page, PageKind::inner)) continue;
     const auto visit = [&] { visit_subtree(pages, at, visitor, pending); };
     if (const std::optional<Error> damage = damage_in(visit)) visitor.problem(damage->what());
   }
@@ -120,18 +120,47 @@ void InnerLevels::build(Draft& draft, const LeafSource& leaves) const {
   leaves(separator, root.first_child);
   Page page = draft.allocate(PageKind::inner);
   root.write({page.mutable_body(), draft.pages().body_bytes()}, 0, 1);
+  draft.tree().root = page.link();
   page.release();
-  draft.tree().root = page.id();
-  for (PageId leaf{}; leaves(separator, leaf);) insert(draft, separator, leaf);
+  for (Link leaf; leaves(separator, leaf);) insert(draft, separator, leaf);
 }
 
-void InnerLevels::assign(Draft& draft, std::string_view key, PageId leaf) const {
-  TwigEditor(draft, key).set_leaf(leaf);
+std::string InnerLevels::skip_gaps(const Pages& pages, Link root, const Gap& gap,
+                                   const std::optional<std::string>& to,
+                                   const std::function<bool(Link)>& take) const {
+  if (!gap.high_is_erasable) return gap.high;
+  const Page page = descend_to_twig(pages, root, gap.high);
+  const InnerPage twig(page.body());
+  const std::size_t end = to ? twig.child_index(*to) : twig.children() - 1;
+  std::size_t next = twig.child_index(gap.high);
+  if (next == 0) throw_damaged(page.id(), "its separators are out of order");
+  while (next < end && take(twig.child(next))) ++next;
+  KeyBuffer buffer;
+  return std::string(twig.separators().key(next - 1, buffer));
 }
 
-void InnerLevels::insert(Draft& draft, std::string_view separator, PageId leaf) const {
+void InnerLevels::change_leaf(Draft& draft, std::string_view key, const LeafChange& change) const {
+  TwigEditor editor(draft, key);
+  const std::optional<Link> leaf = change(editor.leaf());
+  if (leaf) editor.set_leaf(editor.is_leaf_outdated() ? with_records(*leaf, std::nullopt) : *leaf);
+}
+
+void InnerLevels::settle(Draft& draft, const Gap& gap, std::size_t records) const {
+  Arena arena;
+  Gap now;
+  locate(draft.pages(), draft.tree().root, {gap.low}, arena, now);
+  const auto same = [](const Item& one, const Item& other) {
+    return one.key == other.key && one.tag == other.tag;
+  };
+  if (now.leaf == gap.leaf && std::ranges::equal(now.lifted, gap.lifted, same)) {
+    TwigEditor(draft, gap.low).set_leaf(with_records(gap.leaf, records));
+  }
+}
+
+void InnerLevels::insert(Draft& draft, std::string_view separator, Link leaf) const {
   TwigEditor editor(draft, separator);
   if (editor.try_insert_in_place(leaf)) return;
+  if (editor.is_leaf_outdated()) leaf = with_records(leaf, std::nullopt);
   Branch& twig = editor.twig();
   const std::size_t index = twig.child_index(separator);
   twig.separators.insert(twig.separators.begin() + index,

@@ -8,14 +8,17 @@ namespace belga::store {
 // through splits and merges; what they mean is the adaptive index's business.
 class InnerLevels final : public Directory {
  public:
-  PageId find(const Pages& pages, PageId root, std::string_view key) const override;
-  void locate(const Pages& pages, PageId root, Target target, Arena& arena,
-              Gap& gap) const override;
-  void walk(const Pages& pages, PageId root, DirectoryVisitor& visitor) const override;
+  Link find(const Pages& pages, Link root, std::string_view key) const override;
+  void locate(const Pages& pages, Link root, Target target, Arena& arena, Gap& gap) const override;
+  void walk(const Pages& pages, Link root, DirectoryVisitor& visitor) const override;
+  std::string skip_gaps(const Pages& pages, Link root, const Gap& gap,
+                        const std::optional<std::string>& to,
+                        const std::function<bool(Link)>& take) const override;
 
   void build(Draft& draft, const LeafSource& leaves) const override;
-  void assign(Draft& draft, std::string_view key, PageId leaf) const override;
-  void insert(Draft& draft, std::string_view separator, PageId leaf) const override;
+  void change_leaf(Draft& draft, std::string_view key, const LeafChange& change) const override;
+  void settle(Draft& draft, const Gap& gap, std::size_t records) const override;
+  void insert(Draft& draft, std::string_view separator, Link leaf) const override;
   void erase(Draft& draft, std::string_view separator) const override;
 };
 

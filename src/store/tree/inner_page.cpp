@@ -25,6 +25,26 @@ void copy_inner_page(std::span<const std::byte> body, std::byte* to) {
   }
 }
 
+std::optional<std::size_t> InnerPage::find_lifted(std::string_view key) const {
+  if (!has_lifted()) return std::nullopt;
+  const Position at = lifted().search(key);
+  return at.exact ? std::optional(at.index) : std::nullopt;
+}
+
+bool InnerPage::has_dirty_lifted(std::size_t child) const {
+  if (!has_lifted()) return false;
+  const Node records = lifted();
+  KeyBuffer buffer;
+  const auto begin_of = [&](std::size_t index) {
+    if (index == 0 || index == children()) return index == 0 ? 0 : records.count();
+    return records.search(separators_.key(index - 1, buffer)).index;
+  };
+  for (std::size_t i = begin_of(child), end = begin_of(child + 1); i < end; ++i) {
+    if (is_dirty(records.cell(i).tag)) return true;
+  }
+  return false;
+}
+
 Branch::Branch(const InnerPage& page, Arena& arena)
     : level(page.level()), first_child(page.child(0)) {
   page.separators().decode(arena, separators);
@@ -36,12 +56,20 @@ Branch::Branch(const InnerPage& page, Arena& arena)
   }
 }
 
-void Branch::set_child(std::size_t index, PageId page, Arena& arena) {
+void Branch::set_child(std::size_t index, Link child, Arena& arena) {
   if (index == 0) {
-    first_child = page;
+    first_child = child;
   } else {
-    separators[index - 1] = separator_item(separators[index - 1].key, page, arena);
+    separators[index - 1] = separator_item(separators[index - 1].key, child, arena);
   }
+}
+
+void Branch::recount(std::size_t index, std::optional<int> growth, Arena& arena) {
+  const std::optional<std::size_t> records = records_of(child(index));
+  if (!records || growth == 0) return;
+  set_child(index,
+            with_records(child(index), growth ? std::optional(*records + *growth) : std::nullopt),
+            arena);
 }
 
 std::size_t Branch::child_index(std::string_view key) const {
@@ -66,23 +94,25 @@ std::span<const Item> lifted_of(const Branch& branch, std::size_t first, std::si
 std::size_t Branch::size_bytes(std::size_t first, std::size_t end) const {
   const std::span<const Item> records = lifted_of(*this, first, end);
   return node_bytes(std::span(separators).subspan(first, end - first - 1)) +
+         (child(first).note != 0 ? node_layout::has_note : 0) +
          (records.empty() ? 0 : node_bytes(records) + records.size());
 }
 
 void Branch::write(std::span<std::byte> body, std::size_t first, std::size_t end) const {
   const std::span<const Item> records = lifted_of(*this, first, end);
-  const NodeHeader header{.level = static_cast<std::uint8_t>(level),
-                          .has_lifted = !records.empty(),
-                          .link = number(child(first))};
-  body =
-      body.subspan(write_node(body, header, std::span(separators).subspan(first, end - first - 1)));
+  const NodeHeader header{
+      .level = static_cast<std::uint8_t>(level),
+      .flags = static_cast<std::uint8_t>(records.empty() ? 0 : node_layout::has_lifted),
+      .link = number(child(first).page)};
+  body = body.subspan(write_node(
+      body, header, std::span(separators).subspan(first, end - first - 1), child(first).note));
   if (records.empty()) return;
   body = body.subspan(write_node(body, {.link = base_time}, records));
   for (std::size_t i = 0; i < records.size(); ++i) body[i] = std::byte{records[i].heat};
 }
 
 std::vector<std::size_t> Branch::child_weights() const {
-  std::vector<std::size_t> weights(children(), node_layout::slot_bytes + sizeof(PageId));
+  std::vector<std::size_t> weights(children(), node_layout::slot_bytes + sizeof(Link));
   const std::size_t shared = prefix_bytes(separators);
   for (std::size_t i = 1; i < children(); ++i) weights[i] = entry_bytes(separators[i - 1], shared);
   const std::size_t lifted_shared = prefix_bytes(lifted);

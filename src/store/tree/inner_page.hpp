@@ -21,16 +21,17 @@ class InnerPage {
   const Node& separators() const { return separators_; }
   unsigned level() const { return separators_.header().level; }
   std::size_t children() const { return separators_.count() + 1; }
-  PageId child(std::size_t index) const {
-    return index == 0 ? PageId{separators_.header().link}
-                      : load<PageId>(separators_.cell(index - 1).payload.data());
+  Link child(std::size_t index) const {
+    return index == 0 ? separators_.first_child() : child_in(separators_.cell(index - 1).payload);
   }
   std::size_t child_index(std::string_view key) const {
     const Position at = separators_.search(key);
     return at.index + (at.exact ? 1 : 0);
   }
 
-  bool has_lifted() const { return separators_.header().has_lifted != 0; }
+  bool has_lifted() const { return (separators_.header().flags & node_layout::has_lifted) != 0; }
+  std::optional<std::size_t> find_lifted(std::string_view key) const;
+  bool has_dirty_lifted(std::size_t child) const;
   Node lifted() const { return Node(body_ + separators_.size_bytes()); }
   std::size_t heat_offset() const { return separators_.size_bytes() + lifted().size_bytes(); }
   std::atomic_ref<std::uint8_t> heat(std::size_t index) const {
@@ -55,10 +56,13 @@ struct Branch {
   Branch(const InnerPage& page, Arena& arena);
 
   std::size_t children() const { return separators.size() + 1; }
-  PageId child(std::size_t index) const {
-    return index == 0 ? first_child : load<PageId>(separators[index - 1].payload.data());
+  Link child(std::size_t index) const {
+    return index == 0 ? first_child : child_in(separators[index - 1].payload);
   }
-  void set_child(std::size_t index, PageId page, Arena& arena);
+  void set_child(std::size_t index, Link child, Arena& arena);
+  // For a change to the dirty records above a leaf: by how many its gap has grown, if that is
+  // known.
+  void recount(std::size_t child, std::optional<int> growth, Arena& arena);
   std::size_t child_index(std::string_view key) const;
   // Where the lifted records of a child begin; children() gives their end.
   std::size_t lifted_begin(std::size_t child) const;
@@ -74,14 +78,18 @@ struct Branch {
   void append(std::string_view separator, Branch right, Arena& arena);
 
   unsigned level = twig_level;
-  PageId first_child = no_page;
+  Link first_child = {};
   Items separators;
   Items lifted;
   std::uint32_t base_time = 0;
 };
 
-inline Item separator_item(std::string_view key, PageId child, Arena& arena) {
-  return {key, arena.keep({reinterpret_cast<const char*>(&child), sizeof child})};
+inline std::string_view payload_of(const Link& child) {
+  return {reinterpret_cast<const char*>(&child), child.note != 0 ? sizeof(Link) : sizeof(PageId)};
+}
+
+inline Item separator_item(std::string_view key, Link child, Arena& arena) {
+  return {key, arena.keep(payload_of(child))};
 }
 
 }  // namespace belga::store

@@ -24,8 +24,18 @@ std::size_t stored_entry_bytes(const Cell& cell) {
 
 }  // namespace
 
-bool is_writable_leaf(const Pages& pages, PageId leaf) {
+bool is_writable_leaf(const Pages& pages, Link leaf) {
   return !damage_in([&] { pages.read_any_leaf(leaf); });
+}
+
+Link leaf_link(const Page& leaf, bool may_hold_long_values) {
+  Link link = leaf.link();
+  if (!may_hold_long_values) link.note |= link_layout::only_short_values;
+  return leaf.kind() == PageKind::leaf ? with_records(link, Node(leaf.body()).count()) : link;
+}
+
+Link leaf_link(const Page& leaf, std::span<const Item> items) {
+  return leaf_link(leaf, std::ranges::count(items, Tag::overflow, &Item::tag) > 0);
 }
 
 Item leaf_item(Draft& draft, std::string_view key, std::string_view value, std::string& reference) {
@@ -42,40 +52,51 @@ Gap Leaves::locate(Target target) {
   return gap;
 }
 
+Items Leaves::decode(Link leaf, Priority priority) {
+  Items items;
+  Node(pages_.read_any_leaf(leaf, priority).body()).decode(arena_, items);
+  return items;
+}
+
 void Leaves::put(std::string_view key, std::string_view value) {
   std::string reference;
   const Item item = leaf_item(draft_, key, value, reference);
-  const PageId old_id = directory_.find(pages_, draft_.tree().root, key);
-  Page leaf = pages_.read_any_leaf(old_id);
-  const Node node(leaf.body());
-  const Position at = node.search(key);
-  const std::optional<Cell> old = at.exact ? std::optional(node.cell(at.index)) : std::nullopt;
-  if (old && old->tag == Tag::overflow) free_overflow(draft_, old->payload);
-  if (!NodeEditor::has_room(node, pages_.body_bytes(), item, old ? stored_entry_bytes(*old) : 0)) {
-    return split_with(std::move(leaf), at, item);
-  }
-  const bool same_shape = old && old->tag == item.tag && old->payload.size() == item.payload.size();
-  NodeHeader header = node.header();
-  leaf = draft_.edit(std::move(leaf));
-  NodeEditor editor({leaf.mutable_body(), pages_.body_bytes()});
-  if (same_shape) {
-    editor.set_payload(at.index, item.payload);
-  } else {
-    if (!at.exact) header.insert_run = note_insert(header.insert_run, at.index);
-    editor.set_header(header);
-    if (at.exact) editor.remove(at.index);
-    editor.insert(at.index, item);
-  }
-  leaf.release();
-  if (leaf.id() != old_id) directory_.assign(draft_, key, leaf.id());
+  std::optional<Link> full;
+  const auto put_in_place = [&](Link link) -> std::optional<Link> {
+    Page leaf = pages_.read_any_leaf(link);
+    const Node node(leaf.body());
+    const Position at = node.search(key);
+    const std::optional<Cell> old = at.exact ? std::optional(node.cell(at.index)) : std::nullopt;
+    if (old && old->tag == Tag::overflow) free_overflow(draft_, old->payload);
+    if (!NodeEditor::has_room(node, pages_.body_bytes(), item,
+                              old ? stored_entry_bytes(*old) : 0)) {
+      full = link;
+      return std::nullopt;
+    }
+    const bool same_shape =
+        old && old->tag == item.tag && old->payload.size() == item.payload.size();
+    NodeHeader header = node.header();
+    leaf = draft_.edit(std::move(leaf));
+    NodeEditor editor({leaf.mutable_body(), pages_.body_bytes()});
+    if (same_shape) {
+      editor.set_payload(at.index, item.payload);
+    } else {
+      if (!at.exact) header.insert_run = note_insert(header.insert_run, at.index);
+      editor.set_header(header);
+      if (at.exact) editor.remove(at.index);
+      editor.insert(at.index, item);
+    }
+    return leaf_link(leaf, may_hold_long_values(link) || item.tag == Tag::overflow);
+  };
+  directory_.change_leaf(draft_, key, std::ref(put_in_place));
+  if (full) split_with(*full, item);
 }
 
-void Leaves::split_with(Page leaf, Position at, const Item& item) {
-  const Node node(leaf.body());
-  const bool in_run = (note_insert(node.header().insert_run, at.index) & long_run) == long_run;
-  Items items;
-  node.decode(arena_, items);
-  leaf.release();
+void Leaves::split_with(Link leaf, const Item& item) {
+  Items items = decode(leaf);
+  const Position at = search(items, item.key);
+  const std::uint16_t run = Node(pages_.read_any_leaf(leaf).body()).header().insert_run;
+  const bool in_run = (note_insert(run, at.index) & long_run) == long_run;
   if (at.exact) {
     items[at.index] = item;
   } else {
@@ -87,11 +108,11 @@ void Leaves::split_with(Page leaf, Position at, const Item& item) {
     const bool at_end = at.index + 1 == items.size();
     if (in_run || (at_end && locate({item.key}).high.empty())) cut = at.index + (at_end ? 0 : 1);
   }
-  replace(leaf.id(), item.key, items, cut);
+  replace(leaf, item.key, items, cut);
 }
 
 // Stores `items` in as many leaves as they need, in place of the leaf that covers `key`.
-void Leaves::replace(PageId leaf, std::string_view key, const Items& items,
+void Leaves::replace(Link leaf, std::string_view key, const Items& items,
                      std::optional<std::size_t> cut) {
   const auto part = [&](std::size_t first, std::size_t end) {
     return std::span(items).subspan(first, end - first);
@@ -109,12 +130,12 @@ void Leaves::replace(PageId leaf, std::string_view key, const Items& items,
     Page page = first == 0 ? draft_.overwrite(pages_.read_any_leaf(leaf)) : draft_.allocate(kind);
     kind = page.kind();
     write_node({page.mutable_body(), pages_.body_bytes()}, {}, part(first, end));
+    const Link link = leaf_link(page, part(first, end));
     page.release();
     if (first > 0) {
-      directory_.insert(draft_, shortest_separator(items[first - 1].key, items[first].key),
-                        page.id());
-    } else if (page.id() != leaf) {
-      directory_.assign(draft_, key, page.id());
+      directory_.insert(draft_, shortest_separator(items[first - 1].key, items[first].key), link);
+    } else {
+      directory_.assign(draft_, key, link);
     }
     first = end;
   }
@@ -133,8 +154,7 @@ void Leaves::replace_smaller(const Gap& gap, Items items) {
       damage_in(read_both)) {
     return replace(gap.leaf, gap.low, items, std::nullopt);
   }
-  Items theirs;
-  Node(pages_.read(other.leaf, PageKind::leaf).body()).decode(arena_, theirs);
+  const Items theirs = decode(other.leaf);
   items.insert(with_left ? items.begin() : items.end(), theirs.begin(), theirs.end());
   const Gap& left = with_left ? other : gap;
   const Gap& right = with_left ? gap : other;
@@ -144,50 +164,73 @@ void Leaves::replace_smaller(const Gap& gap, Items items) {
 }
 
 void Leaves::erase(std::string_view key) {
-  const PageId old_id = directory_.find(pages_, draft_.tree().root, key);
-  Page leaf = pages_.read_any_leaf(old_id);
-  const Node node(leaf.body());
-  const Position at = node.search(key);
-  if (!at.exact) return;
-  const Cell old = node.cell(at.index);
-  if (old.tag == Tag::overflow) free_overflow(draft_, old.payload);
-  if (is_small(node.size_bytes() - stored_entry_bytes(old), pages_)) {
-    Items items;
-    node.decode(arena_, items);
-    leaf.release();
-    items.erase(items.begin() + at.index);
-    return replace_smaller(locate({key}), std::move(items));
-  }
-  leaf = draft_.edit(std::move(leaf));
-  NodeEditor({leaf.mutable_body(), pages_.body_bytes()}).remove(at.index);
-  leaf.release();
-  if (leaf.id() != old_id) directory_.assign(draft_, key, leaf.id());
+  std::optional<Items> few;
+  const auto erase_in_place = [&](Link link) -> std::optional<Link> {
+    Page leaf = pages_.read_any_leaf(link);
+    const Node node(leaf.body());
+    const Position at = node.search(key);
+    if (!at.exact) return std::nullopt;
+    const Cell old = node.cell(at.index);
+    if (old.tag == Tag::overflow) free_overflow(draft_, old.payload);
+    if (is_small(node.size_bytes() - stored_entry_bytes(old), pages_)) {
+      node.decode(arena_, few.emplace());
+      few->erase(few->begin() + at.index);
+      return std::nullopt;
+    }
+    leaf = draft_.edit(std::move(leaf));
+    NodeEditor({leaf.mutable_body(), pages_.body_bytes()}).remove(at.index);
+    return leaf_link(leaf, may_hold_long_values(link));
+  };
+  directory_.change_leaf(draft_, key, std::ref(erase_in_place));
+  if (few) replace_smaller(locate({key}), std::move(*few));
 }
 
+// The two ends come last, or they might be merged with leaves that need not be read.
 void Leaves::erase(const Range& range) {
+  bool cuts_first = false;
+  bool cuts_last = false;
   for (std::string from = range.from; !range.to || from < *range.to; arena_.reset()) {
-    Gap gap = locate({from});
-    if (!gap.holds(from)) throw_damaged(gap.leaf, "the separators above it are out of order");
-    const bool is_inside =
-        gap.low >= range.from && (!range.to || (!gap.high.empty() && gap.high <= *range.to));
-    if (is_inside && damage_in([&] { pages_.read(gap.leaf, PageKind::leaf, Priority::passing); })) {
-      replace_by_empty(gap, PageKind::leaf);
-      gap = locate({from});
+    const Gap gap = locate({from});
+    if (!gap.holds(from)) throw_damaged(gap.leaf.page, "the separators above it are out of order");
+    if (gap.lies_in(range)) {
+      erase_whole(gap);
+    } else {
+      (from == range.from ? cuts_first : cuts_last) = true;
     }
-    Items items;
-    Node(pages_.read_any_leaf(gap.leaf, Priority::passing).body()).decode(arena_, items);
-    const auto first = first_at_or_after(items, from);
-    const auto end = range.to ? first_at_or_after(items, *range.to) : items.cend();
-    if (first < end) {
-      for (auto item = first; item != end; ++item) {
-        if (item->tag == Tag::overflow) free_overflow(draft_, item->payload);
-      }
-      items.erase(first, end);
-      replace_smaller(gap, std::move(items));
-    }
-    if (gap.high.empty()) return;
+    if (gap.high.empty()) break;
     from = gap.high;
   }
+  if (cuts_first) erase_part({range.from}, range);
+  if (cuts_last && range.to) erase_part({*range.to, Target::Side::before}, range);
+}
+
+void Leaves::free_long_values(std::span<const Item> items) {
+  for (const Item& item : items) {
+    if (item.tag == Tag::overflow) free_overflow(draft_, item.payload);
+  }
+}
+
+void Leaves::erase_part(Target edge, const Range& range) {
+  const Gap gap = locate(edge);
+  Items items = decode(gap.leaf);
+  const auto first = first_at_or_after(items, range.from);
+  const auto end = range.to ? first_at_or_after(items, *range.to) : items.cend();
+  if (first >= end) return;
+  free_long_values({first, end});
+  items.erase(first, end);
+  replace_smaller(gap, std::move(items));
+}
+
+void Leaves::erase_whole(const Gap& gap) {
+  if (may_hold_long_values(gap.leaf)) {
+    damage_in([&] { free_long_values(decode(gap.leaf, Priority::passing)); });
+  }
+  if (!gap.low_is_erasable && !gap.high_is_erasable) return replace_by_empty(gap, PageKind::leaf);
+  draft_.free(gap.leaf.page, PageKind::leaf);
+  if (gap.low_is_erasable) return directory_.erase(draft_, gap.low);
+  const Link right = locate({gap.high}).leaf;
+  directory_.erase(draft_, gap.high);
+  directory_.assign(draft_, gap.high, right);
 }
 
 void Leaves::give_up_if_damaged(Target target) {
@@ -195,13 +238,14 @@ void Leaves::give_up_if_damaged(Target target) {
   if (!is_writable_leaf(pages_, gap.leaf)) replace_by_empty(gap, PageKind::partial_leaf);
 }
 
-// The old leaf's long values stay allocated until the store is compacted.
+// A damaged leaf's long values stay allocated until the store is compacted.
 void Leaves::replace_by_empty(const Gap& gap, PageKind kind) {
-  draft_.free(gap.leaf, PageKind::leaf, 0);
+  draft_.free(gap.leaf.page, PageKind::leaf);
   Page page = draft_.allocate(kind);
   write_node({page.mutable_body(), pages_.body_bytes()}, {}, {});
+  const Link link = leaf_link(page, false);
   page.release();
-  directory_.assign(draft_, gap.low, page.id());
+  directory_.assign(draft_, gap.low, link);
 }
 
 }  // namespace belga::store

@@ -113,7 +113,7 @@ bool well_formed_cells(const Node& node, std::size_t room_bytes) {
       word = (word - node_layout::long_form) << 8 | static_cast<unsigned char>(node.cell_at(i)[1]);
     const std::size_t suffix_bytes = word >> node_layout::tag_bits;
     if ((is_long ? 2 : 1) + node_layout::tail_bytes(suffix_bytes) > bytes) return false;
-    if (node.prefix().size() + suffix_bytes > max_key_bytes) return false;
+    if (node.prefix().size() + suffix_bytes > max_stored_key_bytes) return false;
   }
   return true;
 }
@@ -121,7 +121,8 @@ bool well_formed_cells(const Node& node, std::size_t room_bytes) {
 bool well_formed(std::span<const std::byte> room, NodeRole role) {
   if (room.size() < node_layout::empty_bytes) return false;
   const auto header = load<NodeHeader>(room.data());
-  if (node_layout::empty_bytes + header.prefix_bytes + header.count * node_layout::slot_bytes >
+  if (node_layout::empty_bytes + (header.flags & node_layout::has_note) + header.prefix_bytes +
+          header.count * node_layout::slot_bytes >
       room.size()) {
     return false;
   }
@@ -131,7 +132,8 @@ bool well_formed(std::span<const std::byte> room, NodeRole role) {
     const Cell entry = node.cell(i);
     const bool fits_role = role == NodeRole::leaf     ? !is_dirty(entry.tag)
                            : role == NodeRole::lifted ? entry.tag != Tag::overflow
-                                                      : entry.payload.size() == sizeof(PageId);
+                                                      : entry.payload.size() == sizeof(PageId) ||
+                                                            entry.payload.size() == sizeof(Link);
     if (!fits_role) return false;
   }
   return true;

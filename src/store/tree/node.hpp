@@ -2,6 +2,7 @@
 // records lifted into a twig. Its parts follow one another with no gaps:
 //
 //   NodeHeader
+//   note      u32, if flagged: what an inner page knows about its first child
 //   prefix    the bytes that all keys share; the rest of a key is its suffix
 //   heads     u32 each: the first four bytes of the suffix, as a number that sorts like them
 //   offsets   u16 each, and one more: where each cell begins, and where the last ends
@@ -27,6 +28,11 @@ enum class Tag : std::uint8_t {
 
 constexpr bool is_dirty(Tag tag) { return tag == Tag::dirty_value || tag == Tag::tombstone; }
 
+// A separator's payload is the child's id, and then its note unless the cell is from format 1.
+inline Link child_in(std::string_view payload) {
+  return payload.size() == sizeof(Link) ? load<Link>(payload.data()) : load<PageId>(payload.data());
+}
+
 // A decoded entry.
 struct Item {
   std::string_view key;
@@ -41,7 +47,7 @@ struct NodeHeader {
   std::uint16_t count = 0;
   std::uint16_t prefix_bytes = 0;
   std::uint8_t level = 0;  // Leaves are at 0 and twigs at 1.
-  std::uint8_t has_lifted = 0;
+  std::uint8_t flags = 0;
   std::uint16_t insert_run = 0;  // Leaves: see note_insert.
   std::uint32_t link = 0;        // Separators: the first child. Lifted records: their base time.
 };
@@ -53,6 +59,8 @@ using Offset = std::uint16_t;
 inline constexpr std::size_t head_bytes = sizeof(Head);
 inline constexpr std::size_t slot_bytes = sizeof(Head) + sizeof(Offset);
 inline constexpr std::size_t empty_bytes = sizeof(NodeHeader) + sizeof(Offset);
+inline constexpr unsigned has_lifted = 1;
+inline constexpr unsigned has_note = sizeof(Link::note);  // So the flag is also its size.
 inline constexpr unsigned tag_bits = 2;
 inline constexpr unsigned long_form = 0x80;  // In a cell's first byte: a second one follows.
 
@@ -94,7 +102,9 @@ inline Cell decode_cell(const char* at, const char* end) {
           {payload, end}};
 }
 
-using KeyBuffer = std::array<char, max_key_bytes + node_layout::head_bytes>;
+// With room for what tells the tables apart.
+inline constexpr std::size_t max_stored_key_bytes = max_key_bytes + 16;
+using KeyBuffer = std::array<char, max_stored_key_bytes + node_layout::head_bytes>;
 
 // The first entry at or after a key.
 struct Position {
@@ -108,13 +118,16 @@ class Node {
   explicit Node(const std::byte* at)
       : at_(reinterpret_cast<const char*>(at)),
         count_(load<std::uint16_t>(at + offsetof(NodeHeader, count))),
-        heads_(at_ + sizeof(NodeHeader) +
-               load<std::uint16_t>(at + offsetof(NodeHeader, prefix_bytes))) {}
+        heads_(prefix_at() + load<std::uint16_t>(at + offsetof(NodeHeader, prefix_bytes))) {}
 
   NodeHeader header() const { return load<NodeHeader>(at_); }
   std::size_t count() const { return count_; }
   std::size_t size_bytes() const { return cell_at(count_) - at_; }
-  std::string_view prefix() const { return {at_ + sizeof(NodeHeader), heads_}; }
+  std::string_view prefix() const { return {prefix_at(), heads_}; }
+  Link first_child() const {
+    const bool has_note = (header().flags & node_layout::has_note) != 0;
+    return {PageId{header().link}, has_note ? load<std::uint32_t>(at_ + sizeof(NodeHeader)) : 0};
+  }
 
   Position search(std::string_view key) const;
   Cell cell(std::size_t index) const { return decode_cell(cell_at(index), cell_at(index + 1)); }
@@ -127,6 +140,9 @@ class Node {
   friend class NodeEditor;
   friend bool well_formed_cells(const Node& node, std::size_t room_bytes);
 
+  const char* prefix_at() const {
+    return at_ + sizeof(NodeHeader) + (at_[offsetof(NodeHeader, flags)] & node_layout::has_note);
+  }
   node_layout::Head head(std::size_t index) const {
     return load<node_layout::Head>(heads_ + index * node_layout::head_bytes);
   }

@@ -39,12 +39,15 @@ std::size_t node_bytes(std::span<const Item> items) {
   return bytes;
 }
 
-std::size_t write_node(std::span<std::byte> room, NodeHeader header, std::span<const Item> items) {
+std::size_t write_node(std::span<std::byte> room, NodeHeader header, std::span<const Item> items,
+                       std::uint32_t note) {
+  if (note != 0) header.flags |= node_layout::has_note;
   header.count = items.size();
   header.prefix_bytes = prefix_bytes(items);
   char* const start = reinterpret_cast<char*>(room.data());
   save<NodeHeader>(start, header);
-  char* head = start + sizeof header;
+  if (note != 0) save<std::uint32_t>(start + sizeof header, note);
+  char* head = start + sizeof header + (header.flags & node_layout::has_note);
   if (!items.empty()) head += items.front().key.copy(head, header.prefix_bytes);
   char* offset = head + items.size() * node_layout::head_bytes;
   char* const cells = offset + (items.size() + 1) * sizeof(Offset);

@@ -39,7 +39,8 @@ inline std::size_t prefix_bytes(std::span<const Item> items) {
 std::size_t node_bytes(std::span<const Item> items);
 
 // Writes a node and zeroes the rest of `room`. Returns the node's size.
-std::size_t write_node(std::span<std::byte> room, NodeHeader header, std::span<const Item> items);
+std::size_t write_node(std::span<std::byte> room, NodeHeader header, std::span<const Item> items,
+                       std::uint32_t note = 0);
 
 // Where to cut units [0, weights.size()) so that every part fits: at `first_cut` if given, then
 // at the middle by weight. Returns the parts' ends.

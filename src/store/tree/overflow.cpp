@@ -76,6 +76,11 @@ std::size_t overflow_length(std::string_view reference) {
   return length;
 }
 
+Generation overflow_generation(std::string_view reference) {
+  if (reference.size() <= reference_layout::ids) throw_bad_reference();
+  return load<Generation>(reference.data() + reference_layout::generation);
+}
+
 void visit_overflow(const Pages& pages, std::string_view reference,
                     const std::function<void(std::span<const PageId>, PageKind)>& visit) {
   std::size_t left = storage::divide_up(overflow_length(reference), pages.body_bytes());
@@ -86,7 +91,7 @@ void visit_overflow(const Pages& pages, std::string_view reference,
   if (left <= max_direct_pages) return visit(ids, PageKind::overflow);
 
   for (PageId next = ids[0]; left > 0; left -= ids.size()) {
-    Page list = pages.read(next, PageKind::overflow_list);
+    Page list = pages.read(link_to(next, overflow_generation(reference)), PageKind::overflow_list);
     const PageId list_id = std::exchange(next, load<PageId>(list.body()));
     ids.resize(std::min(left, ids_per_list(pages)));
     std::memcpy(ids.data(), list.body() + sizeof(PageId), ids.size() * sizeof(PageId));
@@ -107,7 +112,7 @@ void read_overflow(const Pages& pages, std::string_view reference, std::string& 
       if (ahead > 1 && ids.size() > 1 && !pages.in_pool(ids[0])) {
         pages.pool().prefetch(ids.first(std::min(ahead, ids.size())), priority);
       }
-      const Page page = pages.read(ids[0], kind, priority);
+      const Page page = pages.read(link_to(ids[0], overflow_generation(reference)), kind, priority);
       into += storage::text_of(page.body(), std::min(pages.body_bytes(), length - into.size()));
     }
   });
@@ -116,8 +121,7 @@ void read_overflow(const Pages& pages, std::string_view reference, std::string& 
 // Pages that only a damaged list names stay allocated until the store is compacted.
 void free_overflow(Draft& draft, std::string_view reference) {
   const auto free = [&](std::span<const PageId> ids, PageKind kind) {
-    const auto born = load<Generation>(reference.data() + reference_layout::generation);
-    for (const PageId id : ids) draft.free(id, kind, born);
+    for (const PageId id : ids) draft.free(id, kind, overflow_generation(reference));
   };
   damage_in([&] { visit_overflow(draft.pages(), reference, free); });
 }

@@ -13,6 +13,7 @@ void read_overflow(const Pages& pages, std::string_view reference, std::string& 
 void free_overflow(Draft& draft, std::string_view reference);
 
 std::size_t overflow_length(std::string_view reference);
+Generation overflow_generation(std::string_view reference);
 // Visits each list page, and the value's pages a list at a time. No page is pinned meanwhile.
 void visit_overflow(const Pages& pages, std::string_view reference,
                     const std::function<void(std::span<const PageId>, PageKind)>& visit);

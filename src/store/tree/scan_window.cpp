@@ -12,7 +12,7 @@ void overlay_lifted(Items& records, const Items& lifted) {
   }
 }
 
-void ScanWindow::load(Tree& tree, PageId root, Target target, std::size_t streak,
+void ScanWindow::load(Tree& tree, Link root, Target target, std::size_t streak,
                       const Range& range) {
   constexpr std::size_t long_scan_leaves = 8;
   const Pages& pages = tree.pages();
@@ -32,11 +32,11 @@ void ScanWindow::load(Tree& tree, PageId root, Target target, std::size_t streak
   next_leaf_hint_ = streak > 0 ? pages.pool().peek(gap_.next_leaf) : nullptr;
 }
 
-void ScanWindow::read_ahead(const Tree& tree, PageId root, bool forward, std::size_t leaves,
+void ScanWindow::read_ahead(const Tree& tree, Link root, bool forward, std::size_t leaves,
                             Priority priority, const Range& range) {
-  std::vector<PageId> wanted = {gap_.leaf};
+  std::vector<PageId> wanted = {gap_.leaf.page};
   Arena arena;
-  for (Gap gap = gap_; wanted.size() < leaves; wanted.push_back(gap.leaf)) {
+  for (Gap gap = gap_; wanted.size() < leaves; wanted.push_back(gap.leaf.page)) {
     const std::string edge = forward ? gap.high : gap.low;
     if (edge.empty() || (forward ? range.to && edge >= *range.to : edge <= range.from)) break;
     const Target target{edge, forward ? Target::Side::at : Target::Side::before};

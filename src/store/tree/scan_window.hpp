@@ -9,7 +9,7 @@ namespace belga::store {
 class ScanWindow {
  public:
   // `streak` counts the gaps that the scan has just passed in this direction.
-  void load(Tree& tree, PageId root, Target target, std::size_t streak, const Range& range);
+  void load(Tree& tree, Link root, Target target, std::size_t streak, const Range& range);
 
   const Gap& gap() const { return gap_; }
   const Items& items() const { return items_; }
@@ -17,8 +17,8 @@ class ScanWindow {
   const std::byte* next_leaf_hint() const { return next_leaf_hint_; }
 
  private:
-  void read_ahead(const Tree& tree, PageId root, bool forward, std::size_t leaves,
-                  Priority priority, const Range& range);
+  void read_ahead(const Tree& tree, Link root, bool forward, std::size_t leaves, Priority priority,
+                  const Range& range);
 
   Gap gap_;
   Items items_;

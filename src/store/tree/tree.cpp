@@ -5,7 +5,7 @@
 
 namespace belga::store {
 
-bool Tree::read_from_leaf(PageId leaf, std::string_view key, std::string& value) const {
+bool Tree::read_from_leaf(Link leaf, std::string_view key, ValueSlot& value) const {
   Page page = pages_.read_any_leaf(leaf);
   const Node node(page.body());
   const Position at = node.search(key);
@@ -16,26 +16,23 @@ bool Tree::read_from_leaf(PageId leaf, std::string_view key, std::string& value)
     value.assign(cell.payload);
     return true;
   }
+  value.size = overflow_length(cell.payload);
+  if (!value.wants_long) return true;
   const std::string reference(cell.payload);
   page.release();
-  read_overflow(pages_, reference, value);
+  read_overflow(pages_, reference, value.bytes);
   return true;
 }
 
-bool Tree::lookup(PageId root, std::string_view key, std::string& value) const {
+bool Tree::lookup(Link root, std::string_view key, ValueSlot& value) const {
   return read_from_leaf(directory_.find(pages_, root, key), key, value);
 }
 
-bool Tree::get(std::string_view key, std::string& value) {
-  const Versions::Reading reading(versions_);
-  return lookup(reading.root(), key, value);
+PageId Tree::leaf_needed(Link root, std::string_view key) const {
+  return directory_.find(pages_, root, key).page;
 }
 
-PageId Tree::leaf_needed(PageId root, std::string_view key) const {
-  return directory_.find(pages_, root, key);
-}
-
-void Tree::with_leaves_fetched(PageId root, std::span<const std::string_view> keys,
+void Tree::with_leaves_fetched(Link root, std::span<const std::string_view> keys,
                                const std::function<void(std::size_t, bool)>& look_up) const {
   constexpr std::size_t max_group = 64;
   const std::size_t group = std::clamp<std::size_t>(pages_.pool().frames() / 64, 1, max_group);
@@ -54,18 +51,14 @@ void Tree::with_leaves_fetched(PageId root, std::span<const std::string_view> ke
   }
 }
 
-void Tree::multi_get(std::span<const std::string_view> keys,
-                     std::span<std::optional<std::string>> values) {
-  const Versions::Reading reading(versions_);
-  with_leaves_fetched(reading.root(), keys, [&](std::size_t i, bool /*fetched*/) {
-    if (!lookup(reading.root(), keys[i], values[i].emplace())) values[i].reset();
-  });
+void Tree::settle(const Gap& gap, std::size_t records) {
+  writer_.try_restructure([&](Draft& draft) { directory_.settle(draft, gap, records); });
 }
 
 // In memory, the wait for the leaf is most of a write. From disk, looking ahead could evict.
 void Tree::expect_write(Draft& draft, std::string_view key) const {
   if (draft.tree().total_pages() > pages_.pool().frames() / 2) return;
-  pages_.pool().warm(directory_.find(pages_, draft.tree().root, key));
+  pages_.pool().warm(directory_.find(pages_, draft.tree().root, key).page);
 }
 
 void Tree::put(Draft& draft, std::string_view key, std::string_view value) {

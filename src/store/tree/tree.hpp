@@ -4,12 +4,21 @@
 
 namespace belga::store {
 
+// Where a lookup puts the value.
+struct ValueSlot {
+  std::string& bytes;
+  bool wants_long = true;  // Otherwise a long value is not read, and only `size` is set.
+  std::size_t size = 0;
+
+  void assign(std::string_view value) { size = bytes.assign(value).size(); }
+};
+
 // An index of the store. As it stands this is the `btree`; the other two refine it.
 class Tree {
  public:
   Tree(Writer& writer, std::unique_ptr<const Directory> directory)
       : writer_(writer),
-        versions_(writer.pager().versions()),
+
         pages_(writer.pager().pages()),
         owned_directory_(std::move(directory)) {}
   virtual ~Tree() = default;
@@ -17,12 +26,24 @@ class Tree {
   const Pages& pages() const { return pages_; }
   const Directory& directory() const { return directory_; }
 
-  // A lookup in the newest version, from which the index may learn.
-  virtual bool get(std::string_view key, std::string& value);
-  virtual void multi_get(std::span<const std::string_view> keys,
-                         std::span<std::optional<std::string>> values);
-  // A lookup in a given version that changes nothing.
-  virtual bool lookup(PageId root, std::string_view key, std::string& value) const;
+  struct Answer {
+    bool found;
+    bool wants_restructure = false;
+  };
+  // A lookup that changes nothing.
+  virtual bool lookup(Link root, std::string_view key, ValueSlot& value) const;
+  // One in the newest version, from which the index may learn. `fetched` tells that its leaf was
+  // read for it just now.
+  virtual Answer get(Link root, std::string_view key, ValueSlot& value, bool /*fetched*/) {
+    return {lookup(root, key, value)};
+  }
+  // For the keys whose answers asked for it, once their version is no longer held.
+  virtual void restructure(std::span<const std::string_view> /*keys*/) {}
+  // Calls look_up(i, fetched) for each key, once the leaves of its group are in the pool.
+  void with_leaves_fetched(Link root, std::span<const std::string_view> keys,
+                           const std::function<void(std::size_t, bool)>& look_up) const;
+  // Writes down how many records a gap was found to have, if a writer is at hand.
+  void settle(const Gap& gap, std::size_t records);
   // A scan is about to use this gap's leaf.
   virtual void note_scan(const Gap& /*gap*/) {}
 
@@ -37,15 +58,11 @@ class Tree {
   virtual std::uint64_t path_switches() const { return 0; }
 
  protected:
-  bool read_from_leaf(PageId leaf, std::string_view key, std::string& value) const;
+  bool read_from_leaf(Link leaf, std::string_view key, ValueSlot& value) const;
   // The leaf that a lookup would read, or no_page.
-  virtual PageId leaf_needed(PageId root, std::string_view key) const;
-  // Calls look_up(i, fetched) for each key, once the leaves of its group are in the pool.
-  void with_leaves_fetched(PageId root, std::span<const std::string_view> keys,
-                           const std::function<void(std::size_t, bool)>& look_up) const;
+  virtual PageId leaf_needed(Link root, std::string_view key) const;
 
   Writer& writer_;
-  Versions& versions_;
   const Pages& pages_;
   std::unique_ptr<const Directory> owned_directory_;
   const Directory& directory_ = *owned_directory_;

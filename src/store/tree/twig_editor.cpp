@@ -5,13 +5,17 @@
 namespace belga::store {
 namespace {
 
-void set_child_in_place(const Page& page, std::size_t body_bytes, std::size_t index, PageId child) {
-  NodeEditor editor({page.mutable_body(), body_bytes});
-  if (index > 0)
-    return editor.set_payload(index - 1, {reinterpret_cast<char*>(&child), sizeof child});
-  NodeHeader header = Node(page.body()).header();
-  header.link = number(child);
-  editor.set_header(header);
+// A link from format 1 has no room for a note, and stays without one.
+void set_child_in_place(const Page& page, std::size_t index, Link child) {
+  const Node node(page.body());
+  if (index > 0) {
+    const std::string_view payload = node.cell(index - 1).payload;
+    std::memcpy(const_cast<char*>(payload.data()), &child, payload.size());
+    return;
+  }
+  save<PageId>(page.mutable_body() + offsetof(NodeHeader, link), child.page);
+  if ((node.header().flags & node_layout::has_note) == 0) return;
+  save<std::uint32_t>(page.mutable_body() + sizeof(NodeHeader), child.note);
 }
 
 }  // namespace
@@ -22,38 +26,47 @@ TwigEditor::TwigEditor(Draft& draft, std::string_view key)
     path_[depth_++] = {page.id(), index};
     rightmost_ = rightmost_ && index + 1 == InnerPage(page.body()).children();
   };
-  current_ = descend_to_twig(pages_, draft.tree().root, key, remember).id();
+  const Page page = descend_to_twig(pages_, draft.tree().root, key, remember);
+  const InnerPage twig(page.body());
+  current_ = page.id();
+  child_ = twig.child_index(key);
+  leaf_ = twig.child(child_);
+  has_lifted_ = twig.has_lifted();
 }
 
-void TwigEditor::set_leaf(PageId leaf) {
+bool TwigEditor::is_leaf_outdated() const {
+  return has_lifted_ &&
+         InnerPage(pages_.read(current_, PageKind::inner).body()).has_dirty_lifted(child_);
+}
+
+void TwigEditor::set_leaf(Link leaf) {
+  if (leaf == leaf_) return;
   Page page = draft_.edit(pages_.read(current_, PageKind::inner));
-  set_child_in_place(page, pages_.body_bytes(), InnerPage(page.body()).child_index(key_), leaf);
+  set_child_in_place(page, child_, leaf);
   page.release();
-  relink(page.id());
+  relink(draft_.link_to(page));
 }
 
-bool TwigEditor::try_insert_in_place(PageId leaf) {
+bool TwigEditor::try_insert_in_place(Link leaf) {
   Page page = pages_.read(current_, PageKind::inner);
-  const InnerPage inner(page.body());
-  const Item item{key_, {reinterpret_cast<char*>(&leaf), sizeof leaf}};
-  if (inner.has_lifted() || !NodeEditor::has_room(inner.separators(), pages_.body_bytes(), item)) {
+  const Item item{key_, payload_of(leaf)};
+  if (has_lifted_ || !NodeEditor::has_room(Node(page.body()), pages_.body_bytes(), item)) {
     return false;
   }
-  const std::size_t index = inner.child_index(key_);
   page = draft_.edit(std::move(page));
-  NodeEditor({page.mutable_body(), pages_.body_bytes()}).insert(index, item);
+  NodeEditor({page.mutable_body(), pages_.body_bytes()}).insert(child_, item);
   page.release();
-  relink(page.id());
+  relink(draft_.link_to(page));
   return true;
 }
 
 // A page that this draft already owned keeps its id, and its ancestors need nothing.
-void TwigEditor::relink(PageId child) {
-  for (; child != current_ && depth_ > 0; --depth_) {
+void TwigEditor::relink(Link child) {
+  for (; child.page != current_ && depth_ > 0; --depth_) {
     current_ = path_[depth_ - 1].page;
     const Page page = draft_.edit(pages_.read(current_, PageKind::inner));
-    set_child_in_place(page, pages_.body_bytes(), path_[depth_ - 1].index, child);
-    child = page.id();
+    set_child_in_place(page, path_[depth_ - 1].index, child);
+    child = page.link();
   }
   if (depth_ == 0) draft_.tree().root = child;
 }
@@ -73,9 +86,10 @@ bool TwigEditor::absorb_sibling() {
   Branch parent = decode(above.page);
   if (parent.children() < 2) return false;
   const bool from_right = above.index + 1 < parent.children();
-  absorbed_ = parent.child(from_right ? above.index + 1 : above.index - 1);
+  const Link neighbour = parent.child(from_right ? above.index + 1 : above.index - 1);
+  absorbed_ = neighbour.page;
   const unsigned level = twig().level;
-  if (damage_in([&] { read_inner(pages_, absorbed_, level); })) return false;
+  if (damage_in([&] { read_inner(pages_, neighbour, level); })) return false;
   Branch sibling = decode(absorbed_);
   if (!from_right) --above.index;
   if (!from_right) std::swap(sibling, *branch_);
@@ -110,7 +124,7 @@ Items TwigEditor::write_parts(std::optional<std::size_t> cut) {
                           : draft_.allocate(PageKind::inner);
     branch.write({page.mutable_body(), pages_.body_bytes()}, first, end);
     parts.push_back(
-        separator_item(first == 0 ? "" : branch.separators[first - 1].key, page.id(), arena_));
+        separator_item(first == 0 ? "" : branch.separators[first - 1].key, page.link(), arena_));
     first = end;
   }
   return parts;
@@ -126,7 +140,7 @@ void TwigEditor::save(std::optional<std::size_t> cut) {
     const bool merged = parent_.has_value();
     if (merged) draft_.free(pages_.read(absorbed_, PageKind::inner));
     const Items parts = write_parts(cut);
-    const auto first_part = load<PageId>(parts[0].payload.data());
+    const Link first_part = child_in(parts[0].payload);
     if (parts.size() == 1 && !merged) return relink(first_part);
 
     const Step above = depth_ > 0 ? path_[--depth_] : Step{no_page, 0};

@@ -6,29 +6,29 @@
 namespace belga::store {
 
 // Reads a child and checks that it is one level down, so that no descent can loop.
-inline Page read_inner(const Pages& pages, PageId id, std::optional<unsigned> level) {
-  Page page = pages.read(id, PageKind::inner);
+inline Page read_inner(const Pages& pages, Link link, std::optional<unsigned> level) {
+  Page page = pages.read(link, PageKind::inner);
   if (level && InnerPage(page.body()).level() != *level)
-    throw_damaged(id, "it is at the wrong level");
+    throw_damaged(link.page, "it is at the wrong level");
   return page;
 }
 
 // Returns the twig that covers a key, calling on_step(page, child index) for each page above it.
 template <typename OnStep>
-Page descend_to_twig(const Pages& pages, PageId root, std::string_view key, const OnStep& on_step) {
+Page descend_to_twig(const Pages& pages, Link root, std::string_view key, const OnStep& on_step) {
   std::optional<unsigned> level;
-  for (PageId id = root;;) {
-    Page page = read_inner(pages, id, level);
+  for (Link link = root;;) {
+    Page page = read_inner(pages, link, level);
     const InnerPage inner(page.body());
     if (inner.level() == twig_level) return page;
     const std::size_t index = inner.child_index(key);
     on_step(page, index);
     level = inner.level() - 1;
-    id = inner.child(index);
+    link = inner.child(index);
   }
 }
 
-inline Page descend_to_twig(const Pages& pages, PageId root, std::string_view key) {
+inline Page descend_to_twig(const Pages& pages, Link root, std::string_view key) {
   return descend_to_twig(pages, root, key, [](const Page&, std::size_t) {});
 }
 
@@ -37,9 +37,13 @@ class TwigEditor {
  public:
   TwigEditor(Draft& draft, std::string_view key);
 
+  // The key's leaf as it was found, and whether dirty records lie above it.
+  Link leaf() const { return leaf_; }
+  bool is_leaf_outdated() const;
+
   // Either of these is the whole change.
-  void set_leaf(PageId leaf);
-  bool try_insert_in_place(PageId leaf);
+  void set_leaf(Link leaf);
+  bool try_insert_in_place(Link leaf);
 
   // Otherwise change the decoded twig, and save it once.
   Branch& twig();
@@ -61,7 +65,7 @@ class TwigEditor {
 
   Branch decode(PageId page);
   Items write_parts(std::optional<std::size_t> cut);
-  void relink(PageId child);
+  void relink(Link child);
   void merge_if_small();
 
   Draft& draft_;
@@ -71,6 +75,9 @@ class TwigEditor {
   std::size_t depth_ = 0;
   bool rightmost_ = true;
   PageId current_;
+  std::size_t child_;
+  Link leaf_;
+  bool has_lifted_;
   Arena arena_;
   std::optional<Branch> branch_;
   std::optional<Branch> parent_;

@@ -1,5 +1,6 @@
 // The text of LMDB's mdb_dump and mdb_load: NAME=VALUE lines up to HEADER=END, then a line for each
-// key and each value that starts with a space, then DATA=END.
+// key and each value that starts with a space, then DATA=END. Several databases follow one
+// another.
 #include "storage/bytes.hpp"
 #include "trace/escape.hpp"
 #include "trace/records/formats.hpp"
@@ -11,13 +12,15 @@ namespace {
 class MdbReader : public RecordReader {
  public:
   explicit MdbReader(Input& input) : input_(input), lines_(input, {max_record_line_bytes}) {
-    for (std::string_view line; (line = trim(next_line())) != "HEADER=END";) read_setting(line);
+    read_header(next_line());
   }
 
+  std::span<const std::string> databases() const override { return databases_; }
+
   bool next(Record& record) override {
+    std::string_view line;
+    while (!finished_ && trim_end(line = next_line()) == "DATA=END") begin_next_database();
     if (finished_) return false;
-    const std::string_view line = next_line();
-    if (trim_end(line) == "DATA=END") return finish();
     decode(line, key_);
     decode(next_line(), value_);
     record = {key_, value_};
@@ -35,6 +38,16 @@ class MdbReader : public RecordReader {
     return line;
   }
 
+  void read_header(std::string_view line) {
+    constexpr std::string_view naming = "database=";
+    databases_.emplace_back();
+    printing_ = false;
+    for (; trim(line) != "HEADER=END"; line = next_line()) {
+      if (line.starts_with(naming)) databases_.back() = line.substr(naming.size());
+      read_setting(trim(line));
+    }
+  }
+
   void read_setting(std::string_view line) {
     if (!line.empty() && !contains(line, "=")) input_.fail("expected NAME=VALUE or HEADER=END");
     if (line == "format=print") printing_ = true;
@@ -49,14 +62,11 @@ class MdbReader : public RecordReader {
     if (is_one_of(line, {"integerkey=1", "reversekey=1"})) input_.note("keys now in byte order");
   }
 
-  bool finish() {
-    finished_ = true;
+  void begin_next_database() {
     for (std::string_view line; lines_.next(line);) {
-      if (trim(line).empty()) continue;
-      input_.fail(
-          "more follows DATA=END; a store holds one database, so dump one with mdb_dump -s");
+      if (!trim(line).empty()) return read_header(line);
     }
-    return false;
+    finished_ = true;
   }
 
   void decode(std::string_view line, std::string& bytes) const {
@@ -92,6 +102,7 @@ class MdbReader : public RecordReader {
   Lines lines_;
   bool printing_ = false;
   bool finished_ = false;
+  std::vector<std::string> databases_;
   std::string key_;
   std::string value_;
 };
@@ -101,11 +112,14 @@ class MdbReader : public RecordReader {
 std::unique_ptr<RecordReader> read_mdb(Input& input) { return std::make_unique<MdbReader>(input); }
 
 // mdb_load stops when the map is full. The map is address space and not disk, so it can be ample.
-std::string mdb_header(std::uint64_t records, std::uint64_t record_bytes) {
+std::string mdb_header(std::uint64_t records, std::uint64_t record_bytes,
+                       std::string_view database) {
   constexpr std::uint64_t mebibyte = 1 << 20;
   const std::uint64_t map_bytes = 8 * (record_bytes + 16 * records) + 16 * mebibyte;
-  return "VERSION=3\nformat=bytevalue\ntype=btree\nmapsize=" +
-         std::to_string(storage::round_up(map_bytes, mebibyte)) + "\nHEADER=END\n";
+  return "VERSION=3\nformat=bytevalue\n" +
+         (database.empty() ? "" : "database=" + std::string(database) + "\n") +
+         "type=btree\nmapsize=" + std::to_string(storage::round_up(map_bytes, mebibyte)) +
+         "\nHEADER=END\n";
 }
 
 void append_mdb(std::string& out, const Record& record) {

@@ -33,6 +33,7 @@ class RecordsWithinLimits : public RecordReader {
     check("value", record.value, max_value_bytes);
     return true;
   }
+  std::span<const std::string> databases() const override { return records_->databases(); }
 
  private:
   void check(const char* what, std::string_view bytes, std::size_t limit) const {

@@ -14,6 +14,8 @@ class RecordReader {
  public:
   virtual ~RecordReader() = default;
   virtual bool next(Record& record) = 0;  // The views last until the next call.
+  // Of an LMDB dump: the names of its databases so far. The last record is in the last of them.
+  virtual std::span<const std::string> databases() const { return {}; }
 };
 
 // The formats are tsv, csv, jsonl and mdb. The reader refuses a record that no store could hold.
@@ -21,8 +23,10 @@ std::unique_ptr<RecordReader> open_records(Input& input, const ReadOptions& opti
 
 void append_tsv(std::string& out, const Record& record);
 
-// The text that LMDB's mdb_load reads: a header, the records in order, and a footer.
-std::string mdb_header(std::uint64_t records, std::uint64_t record_bytes);
+// The text that LMDB's mdb_load reads: for each database a header, the records in order, and a
+// footer. The sizes are those of all databases together, and the main one's name is empty.
+std::string mdb_header(std::uint64_t records, std::uint64_t record_bytes,
+                       std::string_view database = {});
 void append_mdb(std::string& out, const Record& record);
 inline constexpr std::string_view mdb_footer = "DATA=END\n";
 inline constexpr std::size_t max_mdb_key_bytes = 511;

@@ -9,13 +9,12 @@
 
 namespace belga::trees::separators {
 
-// The start of the anchor page: seven u32 fields in this order.
+// The start of the anchor page: these fields in this order.
 struct Anchor {
   static constexpr std::uint32_t expected_magic = 0x31474C42;  // "BLG1"
 
   std::uint32_t magic = expected_magic;
-  storage::PageId root_page = storage::no_page;  // The only leaf, if the root has no slot.
-  std::uint32_t root_slot = model::NodeId::no_slot;
+  model::NodeId root = {};  // The only leaf, if it is null.
   std::uint32_t separators = 0;
   std::uint32_t updates = 0;  // Inserts and erases since the whole tree was last built.
   storage::PageId node_spill = storage::no_page;
@@ -25,18 +24,11 @@ struct Anchor {
 
   static Anchor read(storage::PageSpace& pages, storage::PageId page) {
     const auto anchor = storage::load<Anchor>(pages.read(page).data());
-    model::verify(anchor.magic == expected_magic && anchor.root_slot <= model::NodeId::no_slot,
-                  "the anchor page is something else");
+    model::verify(anchor.magic == expected_magic, "the anchor page is something else");
     return anchor;
   }
   void write(storage::PageSpace& pages, storage::PageId page) const {
     storage::save<Anchor>(pages.write(page).mutable_data(), *this);
-  }
-
-  model::NodeId root() const { return {root_page, static_cast<std::uint16_t>(root_slot)}; }
-  void set_root(model::NodeId id) {
-    root_page = id.page;
-    root_slot = id.slot;
   }
 };
 

@@ -51,7 +51,7 @@ struct Census {
       if (entry.key.view().is_long()) ++tail_pages[entry.key.view().tail().page];
       height.add(entry.note.depth);
     };
-    traversal.visit(anchor.root());
+    traversal.visit(anchor.root);
     model::verify(traversal.budget == 0, "there are fewer separators than the anchor says");
     reference_height = height.finish();
   }
@@ -85,7 +85,7 @@ void check_separators(storage::PageSpace& pages, const Anchor& anchor) {
     model::verify(previous < text, "separators are out of order");
     model::verify(entry.note.depth < limit, "the reference tree is too deep");
     previous = std::move(text);
-  }).check(anchor.root());
+  }).check(anchor.root);
 }
 
 }  // namespace
@@ -97,13 +97,13 @@ void SeparatorTree::for_each_gap(const std::function<void(const Gap&)>& visit) c
   separators::Traversal traversal{model::NodeStore<separators::Schema>(placement),
                                   anchor.separators};
   Gap gap;
-  traversal.on_leaf = [&](storage::PageId leaf) { gap.leaf = leaf; };
+  traversal.on_leaf = [&](storage::PageLink leaf) { gap.leaf = leaf; };
   traversal.on_separator = [&](const separators::Node::Entry& entry) {
     gap.high = separators::RecordReader(pages_).text_of(entry.key.view());
     visit(gap);
     gap.low = std::exchange(gap.high, std::nullopt);
   };
-  traversal.visit(anchor.root());
+  traversal.visit(anchor.root);
   visit(gap);
 }
 

@@ -22,7 +22,7 @@ Editor::Editor(storage::PageSpace& pages, storage::PageId anchor_page)
       placement_(pages, anchor_.node_spill),
       tails_(pages, anchor_.tail_spill),
       machine_(placement_, max_children) {
-  machine_.set_root(anchor_.root());
+  machine_.set_root(anchor_.root);
 }
 
 PathSearch Editor::search(std::string_view key) {
@@ -30,7 +30,7 @@ PathSearch Editor::search(std::string_view key) {
       [&](const Node& node) { return model::Position{link_towards(node, key)}; });
 }
 
-void Editor::insert(std::string_view separator, storage::PageId right_leaf) {
+void Editor::insert(std::string_view separator, storage::PageLink right_leaf) {
   Spot spot = bring_to_root(separator);
   if (spot.is_separator) throw Error(ErrorCode::invalid_argument, "the separator exists already");
   Node& path = spot.path;
@@ -71,7 +71,7 @@ void Editor::replace(Spool& spool, storage::PageId tail_spill) {
 }
 
 void Editor::finish() {
-  anchor_.set_root(machine_.root());
+  anchor_.root = machine_.root();
   anchor_.node_spill = placement_.spill_page();
   anchor_.tail_spill = tails_.spill_page();
   if (anchor_ != stored_) anchor_.write(pages_, anchor_page_);
@@ -159,7 +159,7 @@ Traversal Editor::draining_into(Spool& spool) {
   return {.nodes = machine_.nodes(),
           .budget = anchor_.separators,
           .on_node = [this](model::NodeId id) { placement_.free(id); },
-          .on_leaf = [&spool](storage::PageId leaf) { spool.push(leaf); },
+          .on_leaf = [&spool](storage::PageLink leaf) { spool.push(leaf); },
           .on_separator = [&spool](const Node::Entry& entry) { spool.push(entry.key); }};
 }
 

@@ -28,7 +28,7 @@ class Editor {
   std::uint64_t separators() const { return anchor_.separators; }
 
   PathSearch search(std::string_view key);
-  void insert(std::string_view separator, storage::PageId right_leaf);
+  void insert(std::string_view separator, storage::PageLink right_leaf);
   void erase(std::string_view separator);
   // The tree becomes that of the spool. Its old pages are the caller's to free.
   void replace(Spool& spool, storage::PageId tail_spill);

@@ -14,7 +14,7 @@ enum class Toward { gap_of_key, gap_before_key, last_gap };
 struct GapLink {
   model::NodeId node;  // Null if the gap is the root.
   std::size_t index = 0;
-  storage::PageId leaf = storage::no_page;
+  storage::PageLink leaf = storage::no_page;
 };
 
 // `passing(node, index)` is told of each link that is followed.
@@ -39,18 +39,18 @@ GapLink descend(RecordReader& reader, model::NodeId next, std::string_view key, 
     passing(node, link.index);
     next = node.child(link.index);
   }
-  link.leaf = next.page;
+  link.leaf = leaf_of(next);
   return link;
 }
 
 GapLink find_link(storage::PageSpace& pages, const Anchor& anchor, std::string_view key) {
   RecordReader reader(pages);
-  return descend(reader, anchor.root(), key, Toward::gap_of_key, [](const auto&, std::size_t) {});
+  return descend(reader, anchor.root, key, Toward::gap_of_key, [](const auto&, std::size_t) {});
 }
 
 SeparatorTree::Gap find_gap(storage::PageSpace& pages, storage::PageId anchor_page,
                             std::string_view key, Toward toward) {
-  const model::NodeId root = Anchor::read(pages, anchor_page).root();
+  const model::NodeId root = Anchor::read(pages, anchor_page).root;
   RecordReader reader(pages);
   Separator low, high;
   bool has_low = false, has_high = false;
@@ -69,7 +69,7 @@ SeparatorTree::Gap find_gap(storage::PageSpace& pages, storage::PageId anchor_pa
 }  // namespace
 }  // namespace separators
 
-storage::PageId SeparatorTree::leaf(std::string_view key) const {
+storage::PageLink SeparatorTree::leaf(std::string_view key) const {
   return separators::find_link(pages_, separators::Anchor::read(pages_, anchor_), key).leaf;
 }
 
@@ -85,18 +85,19 @@ SeparatorTree::Gap SeparatorTree::last() const {
   return separators::find_gap(pages_, anchor_, {}, separators::Toward::last_gap);
 }
 
-void SeparatorTree::assign(std::string_view key, storage::PageId leaf) {
+void SeparatorTree::assign(std::string_view key, storage::PageLink leaf) {
   separators::Anchor anchor = separators::Anchor::read(pages_, anchor_);
   const separators::GapLink link = separators::find_link(pages_, anchor, key);
   if (link.leaf == leaf) return;
   if (link.node.null()) {
-    anchor.set_root(separators::gap_of(leaf));
+    anchor.root = separators::gap_of(leaf);
     anchor.write(pages_, anchor_);
     return;
   }
   const storage::Pin pin = pages_.write(link.node.page);
   const std::span record = model::PackedPage(pin, pages_.page_bytes()).record(link.node.slot);
-  storage::save<storage::PageId>(&record[separators::NodeBytes::link_at(link.index)], leaf);
+  separators::NodeBytes::save_child(&record[separators::NodeBytes::link_at(link.index)],
+                                    separators::gap_of(leaf));
 }
 
 }  // namespace belga::trees

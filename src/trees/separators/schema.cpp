@@ -16,10 +16,9 @@ void Schema::encode(const Node& node, std::byte* at) {
     const Node::Link& link = node.links[i];
     model::verify(!is_inner(link), "a preferred path is longer than the reference tree is deep");
     std::byte* const fields = at + NodeBytes::link_at(i);
-    storage::save<storage::PageId>(fields, link.node.page);
-    storage::save<std::uint16_t>(fields + NodeBytes::slot_in_link, link.node.slot);
     storage::save<Depth>(fields + NodeBytes::min_depth_in_link, link.tag.min_depth);
     storage::save<Depth>(fields + NodeBytes::max_depth_in_link, link.tag.max_depth);
+    NodeBytes::save_child(fields, link.node);
   }
   std::byte* text = at + NodeBytes::separators_at(keys);
   for (std::size_t i = 0; i < keys; ++i) {

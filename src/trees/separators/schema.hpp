@@ -24,7 +24,8 @@ inline constexpr std::size_t max_children = height_limit(max_separators) + 2;
 //   u8 n | n + 1 links | u8 depth[n] | u8 code[n] | the stored bytes of n separators
 //   link: u32 page | u16 slot | u8 min depth | u8 max depth
 //
-// A link with no slot is a gap, and its page is the leaf. Every other link is marked.
+// A null link is a gap. Its page is the leaf, its slot the inverse of the upper half of the leaf's
+// note, and its depths the lower half. Every other link is marked.
 class NodeBytes {
  public:
   static constexpr std::size_t links_at = 1;
@@ -60,10 +61,19 @@ class NodeBytes {
   SeparatorView separator(std::size_t i) const { return {code(i), data_ + starts_[i]}; }
   Depth depth(std::size_t i) const { return storage::load<Depth>(data_ + depths_at(size_) + i); }
   model::NodeId child(std::size_t i) const {
-    return {storage::load<storage::PageId>(data_ + link_at(i)),
-            storage::load<std::uint16_t>(data_ + link_at(i) + slot_in_link)};
+    const std::byte* link = data_ + link_at(i);
+    model::NodeId id{storage::load<storage::PageId>(link),
+                     storage::load<std::uint16_t>(link + slot_in_link)};
+    if (id.null()) id.spare = storage::load<std::uint16_t>(link + min_depth_in_link);
+    return id;
+  }
+  static void save_child(std::byte* link, model::NodeId id) {
+    storage::save<storage::PageId>(link, id.page);
+    storage::save<std::uint16_t>(link + slot_in_link, id.slot);
+    if (id.null()) storage::save<std::uint16_t>(link + min_depth_in_link, id.spare);
   }
   PathTag tag(std::size_t i) const {
+    if (child(i).null()) return {0, 0, 1, true};
     return {storage::load<Depth>(data_ + link_at(i) + min_depth_in_link),
             storage::load<Depth>(data_ + link_at(i) + max_depth_in_link), 1, true};
   }
@@ -92,7 +102,15 @@ struct Schema : PathHooks {
 
 using Node = Schema::Node;
 
-constexpr model::NodeId gap_of(storage::PageId leaf) { return {leaf, model::NodeId::no_slot}; }
+constexpr model::NodeId gap_of(storage::PageLink leaf) {
+  return {leaf.page, static_cast<std::uint16_t>(~leaf.note >> 16),
+          static_cast<std::uint16_t>(leaf.note)};
+}
+
+constexpr storage::PageLink leaf_of(model::NodeId gap) {
+  const std::uint32_t upper = model::NodeId::no_slot - gap.slot;
+  return {gap.page, upper == 0 ? 0 : upper << 16 | gap.spare};
+}
 
 // The first index in 0..size at which `passes` is false, given that it is true for a prefix.
 template <typename Passes>

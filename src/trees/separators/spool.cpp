@@ -2,7 +2,9 @@
 
 namespace belga::trees::separators {
 
-void Spool::push(storage::PageId leaf) { storage::save<storage::PageId>(grow(sizeof leaf), leaf); }
+void Spool::push(storage::PageLink leaf) {
+  storage::save<storage::PageLink>(grow(sizeof leaf), leaf);
+}
 
 void Spool::push(const Separator& separator) {
   const SeparatorView view = separator.view();
@@ -14,7 +16,7 @@ void Spool::push(const Separator& separator) {
 }
 
 Node::Link Spool::next_link() {
-  return {gap_of(storage::load<storage::PageId>(take(sizeof(storage::PageId))))};
+  return {gap_of(storage::load<storage::PageLink>(take(sizeof(storage::PageLink))))};
 }
 
 Node::Entry Spool::next_entry() {

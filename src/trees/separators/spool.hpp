@@ -14,7 +14,7 @@ class Spool {
  public:
   explicit Spool(storage::PageSpace& pages) : pages_(pages) {}
 
-  void push(storage::PageId leaf);
+  void push(storage::PageLink leaf);
   void push(const Separator& separator);
 
   std::uint64_t separators() const { return separators_; }

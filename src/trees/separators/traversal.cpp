@@ -4,7 +4,7 @@ namespace belga::trees::separators {
 
 void Traversal::visit(model::NodeId id, std::size_t level) {
   if (id.null()) {
-    if (on_leaf) on_leaf(id.page);
+    if (on_leaf) on_leaf(leaf_of(id));
     return;
   }
   const Node node = nodes.load(id);

@@ -13,7 +13,7 @@ struct Traversal {
   model::NodeStore<Schema> nodes;
   std::uint64_t budget;
   std::function<void(model::NodeId)> on_node = {};  // Once it is read, so it may be freed.
-  std::function<void(storage::PageId)> on_leaf = {};
+  std::function<void(storage::PageLink)> on_leaf = {};
   std::function<void(const Node::Entry&)> on_separator = {};
 
   void visit(model::NodeId id, std::size_t level = 0);

@@ -19,26 +19,37 @@ Options options_for(const Settings& settings) {
 class BelgaPeer final : public Peer {
  public:
   explicit BelgaPeer(const Settings& settings)
-      : db_(settings.directory / "store", options_for(settings)) {
+      : db_(settings.directory / "store", options_for(settings)),
+        table_(settings.table.empty() ? Table(db_) : db_.create_table(settings.table)) {
     if (settings.direct && !store::Access::engine(db_).is_direct()) {
       throw std::runtime_error("direct I/O is refused here; choose another --scratch");
     }
   }
 
-  void load(const RecordSource& next) override { db_.bulk_load(next); }
-  bool get(std::string_view key, std::string& value) override { return db_.get(key, value); }
-  void put(std::string_view key, std::string_view value) override { db_.put(key, value); }
+  void load(const RecordSource& next) override { table_.bulk_load(next); }
+  bool get(std::string_view key, std::string& value) override { return table_.get(key, value); }
+  void put(std::string_view key, std::string_view value) override { table_.put(key, value); }
   void close() override { db_.close(); }
   std::uint64_t log_bytes() override { return db_.io_stats().log_bytes; }
 
   void put_batch(std::span<const Record> records) override {
     batch_.clear();
-    for (const Record& record : records) batch_.put(record.key, record.value);
+    for (const Record& record : records) batch_.put_in(table_, record.key, record.value);
     db_.write(batch_);
+  }
+  void rewrite_pair(std::string_view first, std::string_view second) override {
+    Transaction transaction = db_.transaction();
+    for (const std::string_view key : {first, second}) {
+      const bool found = transaction.get(key, value_);
+      check_answer(key, found, value_);
+      ++value_.back();
+      transaction.put(key, value_);
+    }
+    transaction.commit();
   }
   ScanTotals scan(std::string_view from, std::uint64_t limit) override {
     ScanTotals totals;
-    for (const Record record : db_.scan({std::string(from)})) {
+    for (const Record record : table_.scan({std::string(from)})) {
       totals.add(record.value.data());
       if (totals.records == limit) break;
     }
@@ -46,12 +57,14 @@ class BelgaPeer final : public Peer {
   }
   std::vector<std::optional<std::string>> multi_get(
       std::span<const std::string_view> keys) override {
-    return db_.multi_get(keys);
+    return table_.multi_get(keys);
   }
 
  private:
   Db db_;
+  Table table_;
   WriteBatch batch_;
+  std::string value_;
 };
 
 }  // namespace

@@ -53,6 +53,20 @@ class LmdbPeer final : public Peer {
       return next == records.end() ? std::nullopt : std::optional(*next++);
     });
   }
+  void rewrite_pair(std::string_view first, std::string_view second) override {
+    write([&](MDB_txn* writer) {
+      for (const std::string_view key : {first, second}) {
+        MDB_val sought = as_lmdb(key);
+        MDB_val value;
+        check(mdb_get(writer, table_, &sought, &value));
+        value_.assign(static_cast<const char*>(value.mv_data), value.mv_size);
+        check_answer(key, true, value_);
+        ++value_.back();
+        value = as_lmdb(value_);
+        check(mdb_put(writer, table_, &sought, &value, 0));
+      }
+    });
+  }
   ScanTotals scan(std::string_view from, std::uint64_t limit) override {
     MDB_cursor* cursor = nullptr;
     check(mdb_cursor_open(reader(), table_, &cursor));
@@ -99,6 +113,7 @@ class LmdbPeer final : public Peer {
   MDB_env* environment_ = nullptr;
   MDB_dbi table_ = 0;
   MDB_txn* reader_ = nullptr;
+  std::string value_;
 };
 
 }  // namespace

@@ -21,6 +21,7 @@ Job parse_job(const nlohmann::json& fields) {
   take("sync", job.settings.sync);
   take("writes", job.settings.writes);
   take("row_cache_share", job.settings.row_cache_share);
+  take("table", job.settings.table);
   take("records", job.records);
   take("warmup", job.warmup);
   take("requests", job.requests);
@@ -39,9 +40,11 @@ Job parse_job(const nlohmann::json& fields) {
 
 Round set_up(const nlohmann::json& fields) {
   const std::map<std::string, Round (*)(const Job&)> tasks{
-      {"transfers", transfers_task}, {"open", open_task},           {"crash", crash_task},
-      {"gets", gets_task},           {"scan", scan_task},           {"load", load_task},
-      {"insert", insert_task},       {"overwrite", overwrite_task}, {"ycsb", ycsb_task}};
+      {"transfers", transfers_task}, {"open", open_task},
+      {"crash", crash_task},         {"gets", gets_task},
+      {"scan", scan_task},           {"load", load_task},
+      {"insert", insert_task},       {"overwrite", overwrite_task},
+      {"ycsb", ycsb_task},           {"transactions", transactions_task}};
   return tasks.at(fields.at("task").get<std::string>())(parse_job(fields));
 }
 

@@ -22,6 +22,7 @@ struct Settings {
   bool sync = false;    // Each write is durable.
   bool writes = false;  // The workload has puts, for which a peer may set memory aside.
   double row_cache_share = 0;
+  std::string table = {};  // A named table to use, for the peer that has them.
 };
 
 struct ScanTotals {
@@ -49,6 +50,10 @@ class Peer {
 
   // Only the peers of the rows that need these have them.
   virtual void put_batch(std::span<const Record> /*records*/) { lacks("batches"); }
+  // One transaction that reads two records and writes them again.
+  virtual void rewrite_pair(std::string_view /*first*/, std::string_view /*second*/) {
+    lacks("transactions");
+  }
   virtual ScanTotals scan(std::string_view /*from*/, std::uint64_t /*limit*/) { lacks("scans"); }
   virtual std::vector<std::optional<std::string>> multi_get(
       std::span<const std::string_view> /*keys*/) {

@@ -48,6 +48,7 @@ Round scan_task(const Job& job);
 Round load_task(const Job& job);
 Round insert_task(const Job& job);
 Round overwrite_task(const Job& job);
+Round transactions_task(const Job& job);
 
 // In ycsb_task.cpp.
 Round ycsb_task(const Job& job);

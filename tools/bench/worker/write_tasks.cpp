@@ -66,4 +66,14 @@ Round overwrite_task(const Job& job) {
   };
 }
 
+Round transactions_task(const Job& job) {
+  return [job, peer = open_warm(job), generator = job.generator()]() mutable {
+    const std::vector<NumberKey> keys = draw_keys(generator, 2 * job.requests);
+    return timed(job.requests, [&] {
+      for (std::size_t i = 0; i < keys.size(); i += 2)
+        peer->rewrite_pair(keys[i].view(), keys[i + 1].view());
+    });
+  };
+}
+
 }  // namespace belga::bench

@@ -17,6 +17,7 @@ void add_del(Command& program);
 void add_scan(Command& program);
 void add_load(Command& program);
 void add_dump(Command& program);
+void add_tables(Command& program);
 void add_stat(Command& program);
 void add_check(Command& program);
 void add_compact(Command& program);
@@ -36,6 +37,7 @@ inline void add_commands(Command& program) {
   add_scan(program);
   add_load(program);
   add_dump(program);
+  add_tables(program);
   add_stat(program);
   add_check(program);
   add_compact(program);

@@ -1,6 +1,7 @@
 #include <memory>
 
 #include "cli/commands/commands.hpp"
+#include "cli/load/destinations.hpp"
 #include "cli/load/record_sorter.hpp"
 #include "cli/output.hpp"
 #include "cli/store_target.hpp"
@@ -16,6 +17,7 @@ struct LoadArguments {
   std::string path;
   trace::ReadOptions how;
   std::optional<std::uint64_t> batch;
+  bool keep_names = false;
   std::filesystem::path scratch_directory;
 };
 
@@ -42,7 +44,7 @@ class LoadTarget {
 
   // Done while the lock is held. The store is empty unless another process made it meanwhile.
   void remove_if_new() {
-    if (existed_ || !db_ || db_->scan().valid()) return;
+    if (existed_ || !db_ || db_->keys().valid() || !db_->tables().empty()) return;
     std::error_code ignored;
     std::filesystem::remove(target_.path, ignored);
     try {
@@ -58,31 +60,75 @@ class LoadTarget {
   std::optional<Db> db_;
 };
 
+Table table_named(Transaction& transaction, const std::string& name) {
+  return name.empty() ? Table(transaction) : transaction.create_table(name);
+}
+
+// Whether a dump goes on after its first database. A pipe cannot be read twice to find out.
+bool has_several_databases(const LoadArguments& a) {
+  std::error_code ignored;
+  if (a.path == "-" || !std::filesystem::is_regular_file(a.path, ignored)) return false;
+  trace::Input input = trace::Input::open(a.path);
+  const auto reader = trace::open_records(input, a.how);
+  try {
+    for (Record record; reader->next(record) && reader->databases().size() == 1;) {
+    }
+  } catch (const Error&) {
+    // The load will get as far, and say so then.
+  }
+  return reader->databases().size() > 1;
+}
+
 std::string load_in_batches(const LoadArguments& a, trace::Input& input) {
   LoadTarget target(a.store);
   input.be_impatient();
   const auto reader = trace::open_records(input, a.how);
+  const bool is_named = !reader->databases().empty() && !reader->databases()[0].empty();
+  const bool keep_names = a.keep_names || (is_named && !a.store.table && has_several_databases(a));
+  Destinations destinations(a.store, keep_names, *reader);
   Progress progress("loading", 0, "record");
-  WriteBatch batch;
+  std::optional<Transaction> batch;
+  std::vector<Table> tables;  // Of that batch.
+  const auto open_tables = [&] {
+    if (!batch) batch = target.db().transaction();
+    const std::vector<std::string> names = destinations.tables();
+    if (names.size() > 1 && is_named && !keep_names) {
+      refuse("the dump holds several databases; with --batch and a pipe, say so with --tables");
+    }
+    while (tables.size() < names.size())
+      tables.push_back(table_named(*batch, names[tables.size()]));
+  };
+  const auto commit = [&] {
+    open_tables();
+    std::exchange(batch, std::nullopt)->commit();
+    tables.clear();
+  };
   std::uint64_t committed = 0;
   try {
     std::uint64_t read = 0;
     for (Record record; reader->next(record);) {
-      batch.put(record.key, record.value);
+      if (destinations.current() >= tables.size()) open_tables();
+      tables[destinations.current()].put(record.key, record.value);
       if (++read % *a.batch != 0) continue;
-      target.db().write(batch);
-      batch.clear();
+      commit();
       progress.show(committed = read);
     }
-    target.db().write(batch);
+    commit();
     committed = read;
   } catch (const Error& error) {
+    batch.reset();
+    if (committed == 0) target.remove_if_new();
     throw Error(
         error.code(),
         error.what() + (" (committed before that: " + trace::count_of(committed, "record") + ")"));
   }
   target.db().close();
   return trace::count_of(committed, "record");
+}
+
+std::string place_prefix(std::size_t place) {
+  const std::uint32_t big_endian = __builtin_bswap32(place);
+  return {reinterpret_cast<const char*>(&big_endian), sizeof big_endian};
 }
 
 std::string load_at_once(const LoadArguments& a, trace::Input& input) {
@@ -94,35 +140,61 @@ std::string load_at_once(const LoadArguments& a, trace::Input& input) {
   LoadTarget target(store);
   RecordSorter sorter(budget - store.options.memory_bytes, a.scratch_directory);
 
+  // A dump's keys are sorted behind the place of their table.
   std::uint64_t read = 0;
+  std::size_t place_bytes = 0;
+  std::vector<std::string> tables;
   {
     Progress progress("reading", 0, "record");
     const auto reader = trace::open_records(input, a.how);
+    Destinations destinations(a.store, a.keep_names, *reader);
+    place_bytes = reader->databases().empty() ? 0 : sizeof(std::uint32_t);
+    std::string key;
     for (Record record; reader->next(record);) {
+      if (place_bytes > 0) record.key = (key = place_prefix(destinations.current())) += record.key;
       sorter.add(record);
       if (++read % records_between_progress == 0) progress.show(read);
     }
+    tables = destinations.tables();
     sorter.finish();
   }
   std::uint64_t keys = 0;
   try {
     Progress progress("loading", read, "record");
-    target.db().bulk_load([&] {
-      const std::optional<Record> record = sorter.next();
-      if (record && ++keys % records_between_progress == 0) progress.show(keys);
-      return record;
-    });
+    std::optional<Record> ahead = sorter.next();
+    bool is_used = false;
+    const auto load = [&](Table table, std::size_t place) {
+      table.bulk_load(
+          [&, prefix = place_prefix(place).substr(0, place_bytes)]() -> std::optional<Record> {
+            if (std::exchange(is_used, false)) ahead = sorter.next();
+            if (!ahead || !ahead->key.starts_with(prefix)) return std::nullopt;
+            is_used = true;
+            if (++keys % records_between_progress == 0) progress.show(keys);
+            return Record{ahead->key.substr(place_bytes), ahead->value};
+          });
+    };
+    if (tables == std::vector<std::string>{""}) {
+      load(target.db(), 0);
+    } else {
+      Transaction all = target.db().transaction();
+      for (std::size_t place = 0; place < tables.size(); ++place) {
+        load(table_named(all, tables[place]), place);
+      }
+      all.commit();
+    }
   } catch (...) {
     target.remove_if_new();
     throw;
   }
   target.db().close();
   return trace::count_of(read, "record") +
-         (keys == read ? "" : " with " + trace::count_of(keys, "distinct key"));
+         (keys == read ? "" : " with " + trace::count_of(keys, "distinct key")) +
+         (tables.size() > 1 ? " in " + trace::count_of(tables.size(), "table") : "");
 }
 
 Exit run_load(const LoadArguments& arguments) {
   if (arguments.batch == 0U) refuse("--batch must be at least 1");
+  if (arguments.keep_names && arguments.store.table) refuse("give --table or --tables, not both");
   trace::Input input = trace::Input::open(arguments.path);
   const auto load = arguments.batch ? load_in_batches : load_at_once;
   tell_notes(input, load(arguments, input));
@@ -136,6 +208,8 @@ void add_load(Command& program) {
   Command command = program.subcommand("load", "Store the records of a file, creating the store");
   a->store.add_creation_options(command);
   command.text("FILE", "", a->path, "In any order, plain or compressed; - is standard input");
+  a->store.add_table_option(command);
+  command.flag("--tables", a->keep_names, "A dump of one named LMDB database makes a table too");
   command.count("--batch", a->batch, "Commit every N records in file order, and not all at once");
   command.text("--scratch", "DIR", a->scratch_directory, "Where the sort happens; default $TMPDIR");
   command.group("Reading the file");

@@ -37,13 +37,16 @@ Exit run_put(const RecordArguments& a) {
   const std::string value = a.value_is_file ? read_value_file(a.value) : a.store.bytes_of(a.value);
   store::check_record_limits(key, value);  // Before a store is created for it.
   Db db = a.store.open_or_create();
-  db.put(key, value);
+  Transaction both = db.transaction();
+  (a.store.table ? both.create_table(*a.store.table) : Table(both)).put(key, value);
+  both.commit();
   db.close();
   return Exit::success;
 }
 
 Exit run_get(const RecordArguments& a) {
-  const std::optional<std::string> value = a.store.open_to_read().get(a.store.bytes_of(a.key));
+  const Db db = a.store.open_to_read();
+  const std::optional<std::string> value = a.store.table_in(db).get(a.store.bytes_of(a.key));
   if (!value) return Exit::no;
   if (!a.raw && (a.store.escaped || ::isatty(STDOUT_FILENO) != 0)) {
     print(trace::escaped(*value));
@@ -57,8 +60,9 @@ Exit run_get(const RecordArguments& a) {
 Exit run_del(const RecordArguments& a) {
   const std::string key = a.store.bytes_of(a.key);
   Db db = a.store.open_to_write();
-  const bool present = db.get(key).has_value();
-  if (present) db.erase(key);
+  Table table = a.store.table_in(db);
+  const bool present = table.contains(key);
+  if (present) table.erase(key);
   db.close();
   return present ? Exit::success : Exit::no;
 }
@@ -72,6 +76,7 @@ void add_put(Command& program) {
   Command command = program.subcommand("put", "Store one record durably, creating the store");
   a->store.add_creation_options(command);
   command.text("KEY", "", a->key, key_help);
+  a->store.add_table_option(command);
   command.text("VALUE", "", a->value, "The value, or with --file its file");
   command.flag("--file", a->value_is_file, "VALUE names a file; - is standard input");
   a->store.add_escaped_flag(command, "KEY and VALUE");
@@ -83,6 +88,7 @@ void add_get(Command& program) {
   Command command = program.subcommand("get", "Print a key's value; status 1 if it is absent");
   a->store.add_options(command);
   command.text("KEY", "", a->key, key_help);
+  a->store.add_table_option(command);
   command.flag("--raw", a->raw, "Print the bytes alone, with no newline, even on a terminal");
   a->store.add_escaped_flag(command, "KEY and the output");
   command.on_run([a] { return run_get(*a); });
@@ -93,6 +99,7 @@ void add_del(Command& program) {
   Command command = program.subcommand("del", "Erase a key; status 1 if it was absent");
   a->store.add_options(command);
   command.text("KEY", "", a->key, key_help);
+  a->store.add_table_option(command);
   a->store.add_escaped_flag(command, "KEY");
   command.on_run([a] { return run_del(*a); });
 }

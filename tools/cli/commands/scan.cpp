@@ -32,7 +32,8 @@ Range range_of(const ScanArguments& a) {
 
 Exit run_scan(const ScanArguments& a) {
   const Db db = a.store.open_to_read();
-  Cursor cursor = db.scan(range_of(a));
+  const Table table = a.store.table_in(db);
+  Cursor cursor = a.keys_only ? table.keys(range_of(a)) : table.scan(range_of(a));
   if (a.reverse) cursor.seek_last();
   std::string lines;
   for (std::uint64_t left = a.limit; left != 0 && cursor.valid();) {
@@ -55,6 +56,7 @@ void add_scan(Command& program) {
   const auto a = std::make_shared<ScanArguments>();
   Command command = program.subcommand("scan", "Print a range of records as KEY<TAB>VALUE");
   a->store.add_options(command);
+  a->store.add_table_option(command);
   command.text("--from", "KEY", a->from, "Start at this key");
   command.text("--to", "KEY", a->to, "Stop before this key");
   command.text("--prefix", "P", a->prefix, "Only keys that start so");

@@ -1,4 +1,4 @@
-// stat, check, compact and backup: the commands on a store as a whole.
+// tables, stat, check, compact and backup: the commands on a store as a whole.
 #include <cmath>
 #include <memory>
 
@@ -20,7 +20,13 @@ struct UpkeepArguments {
 
 store::Inspection inspect_store(const StoreTarget& target) {
   const Db db = target.open_to_read();
-  return store::Access::engine(db).inspect();
+  return store::Access::engine(db).inspect(store::Access::table_id(target.table_in(db)));
+}
+
+Exit run_tables(const UpkeepArguments& a) {
+  for (const std::string& name : a.store.open_to_read().tables())
+    print(trace::escaped(name) + "\n");
+  return Exit::success;
 }
 
 Exit run_stat(const UpkeepArguments& a) {
@@ -32,6 +38,7 @@ Exit run_stat(const UpkeepArguments& a) {
                   {"format_version", std::uint64_t{found.format_version}},
                   {"page_size", found.page_bytes},
                   {"file_bytes", found.file_bytes},
+                  {"tables", found.tables},
                   {"records", found.records},
                   {"key_bytes", found.key_bytes},
                   {"value_bytes", found.value_bytes},
@@ -60,7 +67,7 @@ Exit run_check(const UpkeepArguments& a) {
   }
   for (const std::string& problem : found.problems) print(trace::printable(problem) + "\n");
   if (!found.problems.empty()) return Exit::no;
-  print("ok: " + trace::count_of(found.records, "record") + " in " +
+  print("ok: " + trace::count_of(found.records_in_all_tables, "record") + " in " +
         trace::count_of(found.leaf_pages + found.upper_pages + found.overflow_pages, "page") +
         "\n");
   return Exit::success;
@@ -84,10 +91,18 @@ Exit run_backup(const UpkeepArguments& a) {
 
 }  // namespace
 
+void add_tables(Command& program) {
+  const auto a = std::make_shared<UpkeepArguments>();
+  Command command = program.subcommand("tables", "List a store's named tables");
+  a->store.add_options(command);
+  command.on_run([a] { return run_tables(*a); });
+}
+
 void add_stat(Command& program) {
   const auto a = std::make_shared<UpkeepArguments>();
   Command command = program.subcommand("stat", "Describe a store");
   a->store.add_options(command);
+  a->store.add_table_option(command);
   command.flag("--json", a->json, "Print one JSON object");
   command.on_run([a] { return run_stat(*a); });
 }
@@ -108,7 +123,7 @@ void add_compact(Command& program) {
 
 void add_backup(Command& program) {
   const auto a = std::make_shared<UpkeepArguments>();
-  Command command = program.subcommand("backup", "Copy a store that no writer holds");
+  Command command = program.subcommand("backup", "Copy a store, even beside its writer");
   a->store.add_options(command);
   command.text("COPY", "", a->copy, "The new file, which must not exist");
   command.on_run([a] { return run_backup(*a); });

@@ -1,0 +1,57 @@
+// The named tables. They are records of a table of their own, so they are logged, versioned and
+// backed up like any others:
+//
+//   'i' id     the table's name; the id is a u32, high byte first
+//   'n' name   the table's id
+//   'z'        the last id that was given out
+#pragma once
+
+#include "store/engine/key_space.hpp"
+#include "store/tree/tree.hpp"
+
+namespace belga::store {
+
+class Catalog {
+ public:
+  static constexpr char id_record = 'i';
+  static constexpr char name_record = 'n';
+
+  Catalog(const Tree& tree, const KeySpace& keys) : tree_(tree), keys_(keys) {}
+
+  static void check_name(std::string_view name);
+  static std::optional<TableId> id_in(std::string_view bytes);
+
+  // Any thread may call these two.
+  std::optional<TableId> find(const Version& version, std::string_view name) const;
+  void require(const Version& version, TableId table) const {
+    if (table > TableId::catalog &&
+        cell_of(table).load(std::memory_order_relaxed) != sighting(version, table)) {
+      look_for(version, table);
+    }
+  }
+
+  // These are the writer's. They return the batch that does it.
+  std::string creation(const Version& version, std::string_view name);
+  static std::string removal(TableId table, std::string_view name);
+  TableId last_created() const { return last_id_; }
+  void note_change(TreeState& tree) { tree.catalog_epoch = ++last_epoch_; }
+
+ private:
+  static std::uint64_t sighting(const Version& version, TableId table) {
+    return std::uint64_t{version.catalog_epoch} << 32 | static_cast<std::uint32_t>(table);
+  }
+  std::atomic<std::uint64_t>& cell_of(TableId table) const {
+    return sightings_[static_cast<std::uint32_t>(table) % sightings_.size()];
+  }
+  void look_for(const Version& version, TableId table) const;
+  std::optional<std::string> get(const Version& version, const std::string& key) const;
+
+  const Tree& tree_;
+  const KeySpace& keys_;
+  // Tables that were found, each with the epoch in which it was.
+  mutable std::array<std::atomic<std::uint64_t>, 2048> sightings_ = {};
+  std::uint32_t last_epoch_ = 0;
+  TableId last_id_ = TableId::catalog;  // Not even an aborted creation's id is used again.
+};
+
+}  // namespace belga::store

@@ -1,0 +1,51 @@
+// What a parent knows about a page. Zero bits mean "unknown", which is all that format 1 says.
+//
+//   bits 16 to 30   the page's generation, modulo 32,767, plus one
+//   bit 13          a leaf: it holds no long value
+//   bits 0 to 12    a leaf: the records of its gap, those lifted above it included, plus one
+#pragma once
+
+#include <optional>
+
+#include "storage/page_id.hpp"
+
+namespace belga::store {
+
+using Link = storage::PageLink;
+// The number of the commit that wrote a page.
+using Generation = std::uint64_t;
+
+namespace link_layout {
+inline constexpr unsigned stamp_shift = 16;
+inline constexpr std::uint32_t stamps = (1U << 15) - 1;
+inline constexpr std::uint32_t only_short_values = 1U << 13;
+inline constexpr std::uint32_t records = only_short_values - 1;
+
+constexpr std::uint32_t stamp_of(Generation generation) { return generation % stamps + 1; }
+}  // namespace link_layout
+
+constexpr Link link_to(storage::PageId page, Generation generation) {
+  return {page, link_layout::stamp_of(generation) << link_layout::stamp_shift};
+}
+
+constexpr bool may_lead_to(Link link, Generation generation) {
+  return link.note == 0 ||
+         link.note >> link_layout::stamp_shift == link_layout::stamp_of(generation);
+}
+
+constexpr bool may_hold_long_values(Link leaf) {
+  return (leaf.note & link_layout::only_short_values) == 0;
+}
+
+constexpr std::optional<std::size_t> records_of(Link leaf) {
+  const std::uint32_t stored = leaf.note & link_layout::records;
+  return stored == 0 ? std::nullopt : std::optional<std::size_t>(stored - 1);
+}
+
+constexpr Link with_records(Link leaf, std::optional<std::size_t> records) {
+  const bool fits = leaf.note != 0 && records && *records < link_layout::records;
+  leaf.note = (leaf.note & ~link_layout::records) | (fits ? *records + 1 : 0);
+  return leaf;
+}
+
+}  // namespace belga::store

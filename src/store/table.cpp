@@ -1,0 +1,99 @@
+#include "store/access.hpp"
+
+namespace belga {
+namespace {
+
+using store::Access;
+using store::Change;
+
+void write_one(const Table& table, const Change& change) {
+  std::string batch;
+  store::append_change(batch, change);
+  Access::view(table).write(batch);
+}
+
+}  // namespace
+
+Table Access::same_table(const Reader& reader, const Table& other) {
+  if (&engine(reader) != &engine(other)) {
+    throw Error(ErrorCode::invalid_argument, "the table belongs to another Db");
+  }
+  return table(reader, table_id(other));
+}
+
+Range Range::prefix(std::string_view prefix) {
+  Range range{std::string(prefix)};
+  const std::size_t last = prefix.find_last_not_of('\xff');
+  if (last == std::string_view::npos) return range;
+  std::string to(prefix.substr(0, last + 1));
+  to.back() = static_cast<char>(to.back() + 1);
+  range.to = std::move(to);
+  return range;
+}
+
+std::optional<std::string> Reader::get(std::string_view key) const {
+  std::optional<std::string> value(std::in_place);
+  if (!get(key, *value)) value.reset();
+  return value;
+}
+
+bool Reader::get(std::string_view key, std::string& value) const {
+  store::ValueSlot slot{value};
+  return Access::view(*this).get(Access::table_id(*this), key, slot);
+}
+
+std::vector<std::optional<std::string>> Reader::multi_get(
+    std::span<const std::string_view> keys) const {
+  return Access::view(*this).multi_get(Access::table_id(*this), keys);
+}
+
+Cursor Reader::scan(const Range& range) const {
+  return Access::cursor(*this, range, store::Scanner::Wanted::records);
+}
+
+bool Reader::contains(std::string_view key) const { return value_size(key).has_value(); }
+
+std::optional<std::size_t> Reader::value_size(std::string_view key) const {
+  std::string short_value;
+  store::ValueSlot slot{.bytes = short_value, .wants_long = false};
+  if (!Access::view(*this).get(Access::table_id(*this), key, slot)) return std::nullopt;
+  return slot.size;
+}
+
+Cursor Reader::keys(const Range& range) const {
+  return Access::cursor(*this, range, store::Scanner::Wanted::keys);
+}
+
+std::uint64_t Reader::count(const Range& range) const {
+  return Access::view(*this).count(Access::table_id(*this), range);
+}
+
+std::uint64_t Reader::approximate_bytes(const Range& range) const {
+  return Access::view(*this).approximate_bytes(Access::table_id(*this), range);
+}
+
+std::vector<std::string> Reader::tables() const { return Access::view(*this).table_names(); }
+
+void Table::put(std::string_view key, std::string_view value) {
+  write_one(*this, {Change::Kind::put, key, value, Access::table_id(*this)});
+}
+
+void Table::erase(std::string_view key) {
+  write_one(*this, {Change::Kind::erase, key, {}, Access::table_id(*this)});
+}
+
+void Table::erase(const Range& range) {
+  write_one(*this, Change::erasing(range, Access::table_id(*this)));
+}
+
+void Table::bulk_load(const std::function<std::optional<Record>()>& next) {
+  Access::view(*this).bulk_load(Access::table_id(*this), next);
+}
+
+Reader Snapshot::table(std::string_view name) const {
+  return Access::table(*this, Access::view(*this).find_table(name));
+}
+
+Reader Snapshot::table(const Table& table) const { return Access::same_table(*this, table); }
+
+}  // namespace belga

@@ -1,0 +1,33 @@
+#include "store/access.hpp"
+#include "store/engine/open_transaction.hpp"
+
+namespace belga {
+
+using store::Access;
+
+Transaction& Transaction::operator=(Transaction&& other) noexcept {
+  if (this == &other) return *this;
+  abort();
+  Table::operator=(std::move(other));
+  return *this;
+}
+
+Table Transaction::table(std::string_view name) {
+  return Access::table(*this, Access::view(*this).find_table(name));
+}
+
+Table Transaction::table(const Table& table) { return Access::same_table(*this, table); }
+
+Table Transaction::create_table(std::string_view name) {
+  return Access::table(*this, Access::view(*this).create_table(name));
+}
+
+void Transaction::drop_table(std::string_view name) { Access::view(*this).drop_table(name); }
+void Transaction::write(const WriteBatch& batch) { Access::write(*this, batch); }
+void Transaction::commit() { Access::view(*this).transaction().commit(); }
+
+void Transaction::abort() noexcept {
+  if (const store::View* view = Access::view_if_any(*this)) view->transaction().abort();
+}
+
+}  // namespace belga

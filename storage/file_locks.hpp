@@ -1,0 +1,47 @@
+// Sharing by locks, which need no write permission and no file of their own, and which the kernel
+// drops when their process dies.
+//
+// Everybody holds a shared flock on the data file. The first release's writer wants it exclusive,
+// and so does ours while the store is still in format 1. All else is open-file-description locks:
+//
+//   data file, byte 2^62    the writer's
+//   data file, below 2^61   a reader's, on the byte that is its checkpoint's mark
+//   log                     the writer's, on all that is not yet committed; the logs of odd
+//                           checkpoints are counted from 2^40
+#pragma once
+
+#include <memory>
+
+#include "storage/descriptor.hpp"
+#include "storage/sharing.hpp"
+
+namespace belga::storage {
+
+class FileLocks final : public Sharing {
+ public:
+  // `name` is for messages. Fails with `locked`.
+  void lock_data(std::shared_ptr<Descriptor> data, bool writable, const std::string& name);
+  void use_log(std::shared_ptr<Descriptor> log) { log_ = std::move(log); }
+
+  bool is_possible() const override { return true; }
+  void be_alone() override;
+  void admit_readers() noexcept override;
+  void for_each_held(const std::function<void(CheckpointMark)>& visit) noexcept override;
+  void fence_log(std::uint64_t checkpoint, std::uint64_t end) noexcept override;
+  void hold(CheckpointMark mark) override;
+  void release(CheckpointMark mark) noexcept override;
+  bool has_writer() override;
+  std::optional<std::uint64_t> log_fence(std::uint64_t checkpoint) override;
+
+ private:
+  void lock_whole(bool exclusive, const char* otherwise);
+  void visit_held(std::uint64_t first, std::uint64_t end,
+                  const std::function<void(CheckpointMark)>& visit) noexcept;
+
+  std::shared_ptr<Descriptor> data_;
+  std::shared_ptr<Descriptor> log_;
+  std::string name_;
+  bool must_stay_alone_ = false;
+};
+
+}  // namespace belga::storage
