@@ -123,6 +123,23 @@ TEST_P(Damage, ToOneHeaderCostsNothingAndIsRepaired) {
   }
 }
 
+// A second torn write could make a torn header whole, after its pages had been reused.
+TEST_P(Damage, ToAHeaderIsRepairedBeforeAnyPageIsWritten) {
+  Workload killed(GetParam(), true, Workload::small, random_());
+  killed.warm();
+  killed.write();
+  const SimulatedDisk::Handle disk = killed.disk().after_kill();
+  disk->file(FileName::data).flip_bits(3000, std::byte{1});
+  std::string calls;
+  disk->decide = [&](const DiskCall& call) {
+    if (call.kind == DiskCall::Kind::sync) calls += 's';
+    if (call.kind == DiskCall::Kind::write) calls += call.offset == 0 ? 'h' : 'w';
+    return Outcome::done;
+  };
+  open_on(*disk, false);
+  EXPECT_THAT(calls, testing::StartsWith("shs"));
+}
+
 TEST_P(Damage, ToBothHeadersOrToTheFilesLengthIsReported) {
   Workload sound(GetParam(), false, Workload::small, random_());
   sound.warm();

@@ -77,11 +77,25 @@ TEST_P(FailingDisk, AtAHeadersSyncAndThenAPowerCutInTheNextCheckpoint) {
   for (int round = 0; round < 100; ++round) {
     Workload workload(GetParam(), true, Workload::small, random_());
     workload.open();
-    workload.disk().decide = [left = 2 + round % 2](const DiskCall& call) mutable {
-      return call.is_sync() && --left == 0 ? Outcome::failed : Outcome::done;
+    const auto fail_sync = [&](int nth) {
+      workload.disk().decide = [left = nth](const DiskCall& call) mutable {
+        return call.is_sync() && --left == 0 ? Outcome::failed : Outcome::done;
+      };
     };
-    EXPECT_THAT([&] { workload.load(); }, fails_with(ErrorCode::io));
-    EXPECT_THAT([&] { workload.close(); }, fails_with(ErrorCode::io));
+    if (round % 4 < 2) {
+      fail_sync(2 + round % 2);
+      EXPECT_THAT([&] { workload.load(); }, fails_with(ErrorCode::io));
+      EXPECT_THAT([&] { workload.close(); }, fails_with(ErrorCode::io));
+    } else {
+      // The last sync of the checkpoint that follows the repair of either header.
+      workload.load();
+      workload.close();
+      workload.disk()
+          .file(FileName::data)
+          .flip_bits(round % 2 * store::header_bytes + 50, std::byte{1});
+      fail_sync(6);
+      EXPECT_THAT([&] { workload.open(); }, fails_with(ErrorCode::io));
+    }
     std::vector<CrashState> states;
     workload.disk().decide = [&](const DiskCall& call) {
       if (call.is_sync()) states.push_back(CrashState::power_cut(workload, random_));

@@ -139,6 +139,11 @@ void Engine::make_durable(storage::Device& data, const FoundHeader& found) {
     HeaderImage(found.header).write(data, 1 - *found.odd_copy);
   }
   data.sync();
+  // A second torn write could make a torn header whole again, after its pages had been reused.
+  if (const std::optional<std::size_t> torn = found.damaged_copy()) {
+    HeaderImage(found.header).write(data, *torn);
+    data.sync();
+  }
   volume_->sync_names();
 }
 

@@ -108,7 +108,10 @@ void Writer::prepare_checkpoint(const Draft& draft) {
   journal_.check_names();
   reclaim();
   Header& next = next_header_.header() = header_;
+  // Its number says which copy is written first. That is the odd one, or else the one that the
+  // checkpoint before wrote last: if its sync failed, it may be visible and yet not on the disk.
   ++next.checkpoint;
+  if (odd_header_ && *odd_header_ != next.checkpoint % header_copies) ++next.checkpoint;
   next.generation = draft.is_empty() ? generation_ : draft.generation();
   next.set_tree(draft.tree_);
   pager_.pool().flush();
@@ -122,10 +125,7 @@ void Writer::persist(Route route) {
   or_refuse_writes([this] {
     storage::Device& device = pager_.device();
     device.sync();
-    // Else the copy that the checkpoint before wrote last: if its sync failed, that copy may be
-    // visible and yet not on the disk.
-    const std::size_t first =
-        odd_header_.value_or(next_header_.header().checkpoint % header_copies);
+    const std::size_t first = next_header_.header().checkpoint % header_copies;
     for (const std::size_t copy : {first, 1 - first}) {
       next_header_.write(device, copy);
       device.sync();
