@@ -23,6 +23,7 @@ find_package(STXXL REQUIRED)
 find_package(spdlog REQUIRED)
 pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 pkg_check_modules(URING REQUIRED IMPORTED_TARGET liburing)
+pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
 
 # From the bottom layer up.
 add_subdirectory(storage)

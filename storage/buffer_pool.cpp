@@ -171,15 +171,22 @@ bool BufferPool::is_dirty(PageId page) {
 }
 
 // Each dirty page is written with the whole stretch of dirty neighbours that it lies in.
-void BufferPool::flush() {
+void BufferPool::flush(std::size_t most_pages) {
   const std::lock_guard staging(staging_mutex_);
   Lock lock(mutex_);
-  for (auto at = content_.begin(); dirty_frames_ > 0;) {
-    at = std::find(at, content_.end(), Content::dirty);
-    if (at == content_.end()) return;
-    std::uint32_t page = number(page_in_[at - content_.begin()]);
+  while (dirty_frames_ > 0 && most_pages > 0) {
+    flush_hand_ = std::find(content_.begin() + flush_hand_, content_.end(), Content::dirty) -
+                  content_.begin();
+    if (flush_hand_ == frames()) {
+      flush_hand_ = 0;
+      continue;
+    }
+    std::uint32_t page = number(page_in_[flush_hand_]);
     while (page > 0 && is_dirty(table_.get(PageId{page - 1}))) --page;
-    while (const std::size_t written = write_run(lock, PageId{page}, SIZE_MAX)) page += written;
+    while (const std::size_t written = write_run(lock, PageId{page}, most_pages)) {
+      page += written;
+      most_pages -= written;
+    }
   }
 }
 
@@ -375,7 +382,8 @@ void BufferPool::release(Frame frame) {
 }
 
 void BufferPool::set_dirty(Frame frame, bool dirty) {
-  dirty_frames_ = dirty_frames_ - (content_[frame] != Content::clean ? 1 : 0) + (dirty ? 1 : 0);
+  const std::size_t others = dirty_pages() - (content_[frame] != Content::clean ? 1 : 0);
+  dirty_frames_.store(others + (dirty ? 1 : 0), std::memory_order_relaxed);
   content_[frame] = dirty ? Content::dirty : Content::clean;
 }
 

@@ -89,12 +89,14 @@ class BufferPool {
   // Starts bringing a resident page into the processor's cache.
   void warm(PageId page);
   bool is_dirty(PageId page);
+  std::size_t dirty_pages() const { return dirty_frames_.load(std::memory_order_relaxed); }
 
   // Sorts the pages, and writes back the dirty ones. Any thread may, if none is being changed.
   void write_back(std::span<PageId> pages);
-  void flush();         // Writes back every dirty page.
-  void forget_clean();  // Evicts every page that is neither dirty nor pinned.
-  void clear();         // Both.
+  void flush(
+      std::size_t most_pages = SIZE_MAX);  // Writes back dirty pages, from where it last stopped.
+  void forget_clean();                     // Evicts every page that is neither dirty nor pinned.
+  void clear();                            // Both.
 
   void set_upper_quota(std::size_t frames);
   // Gives frames back to the system until this many are gone, to pay for memory used elsewhere.
@@ -157,7 +159,8 @@ class BufferPool {
   std::vector<PageId> page_in_;
   std::vector<Content> content_;
   std::vector<Frame> free_;
-  std::size_t dirty_frames_ = 0;
+  std::atomic<std::size_t> dirty_frames_ = 0;
+  std::size_t flush_hand_ = 0;
   std::size_t withheld_frames_ = 0;
 };
 

@@ -72,14 +72,22 @@ bool was_synced(LogWindow& log, std::uint64_t salt, std::uint64_t broken) {
 
 }  // namespace
 
-LogWriter::LogWriter(Device& device, std::uint64_t salt, bool preallocate)
-    : device_(device), preallocate_(preallocate) {
+LogWriter::LogWriter(Device& device, std::uint64_t salt, std::uint64_t fill_limit)
+    : device_(device), fill_limit_(fill_limit) {
   restart(salt);
 }
 
 void LogWriter::restart(std::uint64_t salt) noexcept {
   salt_ = chain_ = salt;
+  filled_end_ = file_bytes();
   end_ = synced_end_ = 0;
+}
+
+void LogWriter::shrink_to(std::uint64_t bytes) {
+  bytes = std::max(bytes, end_);
+  if (file_bytes() <= bytes) return;
+  device_.resize(bytes);
+  filled_end_ = bytes;
 }
 
 void LogWriter::prepare(std::span<const std::string_view> parts) {
@@ -99,7 +107,7 @@ void LogWriter::prepare(std::span<const std::string_view> parts) {
   header.header_check = header.expected_check(salt_, end_);
   save<RecordHeader>(buffer_.data(), header);
   const std::uint64_t new_end = end_ + header.stored_bytes();
-  if (preallocate_ && new_end > filled_end_) fill_ahead(new_end);
+  if (new_end < fill_limit_ && new_end > filled_end_) fill_ahead(new_end);
 }
 
 void LogWriter::append() {
@@ -112,7 +120,10 @@ void LogWriter::append() {
 
 void LogWriter::fill_ahead(std::uint64_t needed_bytes) {
   constexpr std::uint64_t least_bytes = 4096;
-  const std::string zeros(std::clamp<std::uint64_t>(needed_bytes, least_bytes, log_block_bytes), 0);
+  const std::string zeros(
+      std::min(std::clamp<std::uint64_t>(needed_bytes, least_bytes, log_block_bytes),
+               fill_limit_ - needed_bytes),
+      0);
   filled_end_ = needed_bytes + zeros.size();
   try {
     device_.write(needed_bytes, bytes_of(zeros));

@@ -14,8 +14,11 @@ class LogWriter {
  public:
   static constexpr std::size_t max_record_bytes = std::size_t{1} << 30;
 
-  // With `preallocate` the file is zero-filled ahead, so that a sync has no metadata to write.
-  LogWriter(Device& device, std::uint64_t salt, bool preallocate);
+  static constexpr std::size_t most_framing_bytes = 31;
+
+  // The file is zero-filled ahead, but not past `fill_limit`, so that a sync has no metadata to
+  // write.
+  LogWriter(Device& device, std::uint64_t salt, std::uint64_t fill_limit);
 
   // Makes ready a record of these parts, which must last until it is appended.
   void prepare(std::span<const std::string_view> parts);
@@ -23,6 +26,9 @@ class LogWriter {
   void append();
   void sync();
   std::uint64_t size_bytes() const { return end_; }
+  std::uint64_t file_bytes() const { return std::max(filled_end_, end_); }
+  // Cuts the file, but none of its records.
+  void shrink_to(std::uint64_t bytes);
   // Starts again at the beginning of the file.
   void restart(std::uint64_t salt) noexcept;
 
@@ -30,7 +36,7 @@ class LogWriter {
   void fill_ahead(std::uint64_t needed_bytes);
 
   Device& device_;
-  bool preallocate_;
+  std::uint64_t fill_limit_;
   std::uint64_t salt_ = 0;
   std::uint64_t chain_ = 0;
   std::uint64_t end_ = 0;

@@ -61,6 +61,22 @@ struct Options {
   bool io_uring = true;
   // How long to wait for another writer to close, before failing with `locked`.
   std::chrono::milliseconds lock_timeout{0};
+  // The log never grows past this. It is kept shorter where the store is small.
+  std::uint64_t max_log_bytes = std::uint64_t{128} << 20;
+  // For a new store's default table: see TableOptions.
+  bool compress = false;
+};
+
+// For a new table. An existing one keeps its own.
+struct TableOptions {
+  // Compresses each value with zstd, and a dictionary that the store trains on the table's values.
+  bool compress = false;
+};
+
+struct CompactOptions {
+  bool compress = true;  // On, with a new dictionary, or off.
+  // The one table to change, where "" is the default one. Otherwise all are changed.
+  std::optional<std::string> table = {};
 };
 
 // The keys from `from` up to, but not including, `to`. Range{} is every key.
@@ -229,7 +245,7 @@ class Transaction : public Table {
   // These handles work until it ends.
   Table table(std::string_view name);
   Table table(const Table& table);  // Saves looking the name up.
-  Table create_table(std::string_view name);
+  Table create_table(std::string_view name, const TableOptions& options = {});
   void drop_table(std::string_view name);
   void write(const WriteBatch& batch);
 
@@ -248,9 +264,11 @@ struct Stats {
   std::size_t page_bytes = 0;
   std::uint64_t file_bytes = 0;
   std::uint64_t tables = 0;  // Named ones.
+  bool is_compressed = false;
   std::uint64_t records = 0;
   std::uint64_t key_bytes = 0;
   std::uint64_t value_bytes = 0;
+  std::uint64_t stored_value_bytes = 0;  // Fewer, if the table is compressed.
   std::uint64_t leaf_pages = 0;
   std::uint64_t upper_pages = 0;
   std::uint64_t overflow_pages = 0;
@@ -276,8 +294,9 @@ class Db : public Table {
   Db& operator=(Db&&) noexcept;
   ~Db();  // Closes, and ignores a failure: the next open recovers.
 
-  Table table(std::string_view name) const;   // Fails with not_found.
-  Table create_table(std::string_view name);  // Or finds the one that exists.
+  Table table(std::string_view name) const;  // Fails with not_found.
+  Table create_table(std::string_view name,
+                     const TableOptions& options = {});  // Or finds the one that exists.
   void drop_table(std::string_view name);
 
   Snapshot snapshot() const;
@@ -289,6 +308,7 @@ class Db : public Table {
   void sync();        // Makes every write so far durable, for a store opened without `sync`.
   void checkpoint();  // The same, by moving them from the log into the file.
   void compact();     // Repacks the records and returns free space to the file system.
+  void compact_with(const CompactOptions& options);      // The same, and changes the compression.
   void backup(const std::filesystem::path& copy) const;  // `copy` must not exist.
   // Reads every page in use, while writers wait. Returns a line for each piece of damage.
   std::vector<std::string> check() const;

@@ -36,8 +36,8 @@ Table Db::table(std::string_view name) const {
   return Access::table(*this, Access::view(*this).find_table(name));
 }
 
-Table Db::create_table(std::string_view name) {
-  return Access::table(*this, Access::view(*this).create_table(name));
+Table Db::create_table(std::string_view name, const TableOptions& options) {
+  return Access::table(*this, Access::view(*this).create_table(name, options));
 }
 
 void Db::drop_table(std::string_view name) { Access::view(*this).drop_table(name); }
@@ -55,7 +55,8 @@ void Db::write(const WriteBatch& batch) { Access::write(*this, batch); }
 void Db::refresh() { Access::engine(*this).refresh(); }
 void Db::sync() { Access::engine(*this).sync(); }
 void Db::checkpoint() { Access::engine(*this).checkpoint(); }
-void Db::compact() { Access::engine(*this).compact(); }
+void Db::compact() { Access::engine(*this).compact(std::nullopt); }
+void Db::compact_with(const CompactOptions& options) { Access::engine(*this).compact(options); }
 
 void Db::backup(const std::filesystem::path& copy) const {
   store::Engine& engine = Access::engine(*this);

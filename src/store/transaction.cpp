@@ -18,8 +18,8 @@ Table Transaction::table(std::string_view name) {
 
 Table Transaction::table(const Table& table) { return Access::same_table(*this, table); }
 
-Table Transaction::create_table(std::string_view name) {
-  return Access::table(*this, Access::view(*this).create_table(name));
+Table Transaction::create_table(std::string_view name, const TableOptions& options) {
+  return Access::table(*this, Access::view(*this).create_table(name, options));
 }
 
 void Transaction::drop_table(std::string_view name) { Access::view(*this).drop_table(name); }

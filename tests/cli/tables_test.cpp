@@ -68,6 +68,27 @@ TEST_F(TablesCommand, AllTablesSurviveARoundTripThroughLmdb) {
   expect_error("belga put db a clash; belga dump db --tables", "is both");
 }
 
+TEST_F(TablesCommand, CompressionIsChosenAtCreationAndChangedByCompact) {
+  output_of(
+      R"(seq 1000 3999 | sed 's/.*/&\tthe record with the number & is much like all the others/' >in
+               belga load db in --compress; belga load db in --table plain
+               belga put db k v --table new --compress)");
+  const auto ratio = [&](const std::string& table) {
+    return json_of("belga stat db --json " + table)[0]["compression_ratio"];
+  };
+  EXPECT_LT(ratio(""), 0.8);
+  EXPECT_EQ(ratio("--table plain"), 1);
+  EXPECT_EQ(json_of("belga stat db --json --table new")[0].text("compression"), "zstd");
+  EXPECT_THAT(run("belga put db k v --table plain --compress; belga del db k --table plain").err,
+              testing::HasSubstr("stays uncompressed"));
+  output_of("belga compact db --compress");
+  EXPECT_LT(ratio("--table plain"), 0.5);
+  EXPECT_EQ(output_of("belga dump db --table plain --salvage"), read("in"));
+  output_of("belga compact db --no-compress");
+  EXPECT_EQ(ratio(""), 1);
+  EXPECT_EQ(output_of("belga dump db"), read("in"));
+}
+
 TEST_F(TablesCommand, ReadersWorkBesideAWriterAndASecondWriterCanWait) {
   const std::string script = R"(
     mkfifo pipe

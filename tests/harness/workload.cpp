@@ -176,8 +176,10 @@ void Workload::change_table(Transaction& transaction, Effect& effect) {
     return;
   }
   if (!name.empty()) effect[itself] = "";
-  Table table = in_library(
-      [&] { return name.empty() ? Table(transaction) : transaction.create_table(name); });
+  Table table = in_library([&] {
+    return name.empty() ? Table(transaction)
+                        : transaction.create_table(name, {.compress = name == "b"});
+  });
   for (unsigned changes = random_() % 30 == 0 ? 60 : 2; changes > 0; --changes) {
     const std::string changed = key();
     ASSERT_EQ(in_library([&] { return table.get(changed); }), expected(model_key(name, changed)));

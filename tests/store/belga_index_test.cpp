@@ -85,7 +85,7 @@ TEST(PageTable, KeepsIdsThroughCopiesAcrossTwoLevels) {
   storage::IoTally tally;
   store::Pager pager(volume->create_data(), tally, std::make_unique<store::PageChecksums>(0), 4096,
                      64 << 10, versions);
-  store::Journal journal(*volume, tally, false);
+  store::Journal journal(*volume, tally, false, 0);
   store::Writer writer(pager, journal, blank, false);
   std::mt19937_64 random(seed());
   std::map<storage::PageId, std::uint64_t> expected;

@@ -53,7 +53,7 @@ TEST_P(Tables, OfAnotherDbAreRefused) {
 TEST_P(Tables, EachAgreesWithAMapThroughBackupAndCompaction) {
   Db db(path(), options(128 << 10));
   RandomRecords records(random_, RandomRecords::Keys::mixed, 600);
-  std::vector<Table> tables = {db, db.create_table("a"), db.create_table("b")};
+  std::vector<Table> tables = {db, db.create_table("a"), db.create_table("b", {.compress = true})};
   std::vector<Contents> expected(tables.size());
   for (std::size_t step = 0; step < rounds(9000); ++step) {
     const std::size_t t = random_() % tables.size();

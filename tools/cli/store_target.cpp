@@ -15,6 +15,7 @@ Options creation_options(const StoreTarget& target) {
   Options options = target.opening_options();
   options.index = target.index.value_or(options.index);
   options.page_bytes = target.page_bytes.value_or(options.page_bytes);
+  options.compress = target.compress && !target.table;
   return options;
 }
 
@@ -46,6 +47,7 @@ void StoreTarget::add_creation_options(Command& command) {
   add_options(command);
   command.choice<Index>("--index", index_names, index, "For a new store; default adaptive");
   command.size("--page-size", page_bytes, "For a new store: 4K, 8K, 16K or 32K; default 4K");
+  command.flag("--compress", compress, "For a new store or table: compress its values");
 }
 
 void StoreTarget::add_escaped_flag(Command& command, const std::string& what) {
@@ -79,6 +81,22 @@ Db StoreTarget::open_or_create() const {
          " index and its pages of " + std::to_string(own.page_bytes) + " bytes");
   }
   return db;
+}
+
+Table StoreTarget::create_table(Transaction& transaction, const std::string& name) const {
+  Table found = name.empty() ? Table(transaction) : transaction.create_table(name, {compress});
+  note_if_plain(found, name);
+  return found;
+}
+
+void StoreTarget::note_if_plain(const Table& found, const std::string& name) const {
+  const store::View& view = store::Access::view(found);
+  const auto is_compressed = [&](const store::Version& version) {
+    return view.engine().catalog().require(version, store::Access::table_id(found));
+  };
+  if (!compress || view.in_version(is_compressed) || !noted_.insert(name).second) return;
+  tell((name.empty() ? path : "the table " + trace::excerpt(name)) +
+       " exists, and stays uncompressed; see compact --compress");
 }
 
 void StoreTarget::check_creation_options() const { check_store_options(creation_options(*this)); }

@@ -30,6 +30,6 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION database)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-  "libstxxl-dev, libspdlog-dev, libxxhash-dev, liburing-dev, pkg-config")
+  "libstxxl-dev, libspdlog-dev, libxxhash-dev, liburing-dev, libzstd-dev, pkg-config")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox")
 include(CPack)

@@ -15,4 +15,4 @@ target_compile_features(belga_library PUBLIC cxx_std_20)
 target_include_directories(belga_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(belga_library PRIVATE
-  STXXL::stxxl spdlog::spdlog PkgConfig::XXHASH PkgConfig::URING Threads::Threads)
+  STXXL::stxxl spdlog::spdlog PkgConfig::XXHASH PkgConfig::URING PkgConfig::ZSTD Threads::Threads)

@@ -133,7 +133,10 @@ void AdaptiveIndex::write(Draft& draft, const Item& record) {
   const bool in_run = std::exchange(last_written_leaf_, to.leaf_hash) == to.leaf_hash;
   const bool has_leaf = pages_.in_pool(to.leaf);
   Use use{.leaf = to.leaf_hash, .key = hash_of(record.key), .writes = true};
-  if (to.lifted || (!in_run && record.tag != Tag::tombstone)) {
+  // A write that stopped above a long value would keep its pages from being freed.
+  const bool may_hide_long =
+      may_hold_long_values(to.leaf) && draft.tree().count(PageKind::overflow) > 0;
+  if (to.lifted || (!in_run && record.tag != Tag::tombstone && !may_hide_long)) {
     use.lifted_bytes = Lifter::lifted_bytes(pages_, record.key, record.payload.size());
   }
   const bool absorbed = learning_ && share_ > 0 && use.lifted_bytes > 0 &&

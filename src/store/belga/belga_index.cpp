@@ -78,6 +78,9 @@ class BelgaDirectory final : public Directory {
     const Link leaf = change(old).value_or(old);
     if (leaf != old) Separators(draft).tree.assign(key, leaf);
   }
+  void relocate(Draft& draft, PageId page, std::string_view /*key*/) const override {
+    PageTable(draft).relocate(page);
+  }
   void insert(Draft& draft, std::string_view separator, Link leaf) const override {
     Separators(draft).tree.insert(separator, leaf);
   }

@@ -127,6 +127,19 @@ void PageTable::free(PageId id) {
   set_root_header(header);
 }
 
+void PageTable::relocate(PageId page) {
+  const TableHeader header = root_header();
+  const bool is_table = kind_of(pages_.pool().read(page).data()) == PageKind::table;
+  for (std::uint32_t id = 0; id < header.ids; id += is_table ? fan_out(header) : 1) {
+    const Link link = page_behind(PageId{id});
+    if (is_table) {
+      set_entry(PageId{id}, link);
+    } else if (link.page == page && link.note != 0) {  // Without a note it may be a free id.
+      write(PageId{id});
+    }
+  }
+}
+
 void PageTable::visit_tables(const std::function<bool(PageId)>& visit) const {
   std::vector<std::pair<Link, TableHeader>> pending = {{root_, root_header()}};
   while (!pending.empty()) {

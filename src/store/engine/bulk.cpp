@@ -1,4 +1,4 @@
-// The calls that build a whole tree: bulk loads, compaction and backups.
+// Bulk loads and backups.
 #include "store/engine/engine.hpp"
 #include "store/engine/scanner.hpp"
 
@@ -29,23 +29,14 @@ RecordSource in_table(const KeySpace& keys, TableId table, RecordSource records)
   };
 }
 
-// Of all tables, with their stored keys.
-RecordSource all_records(std::shared_ptr<View> snapshot) {
-  const auto scanner = std::make_shared<Scanner>(std::move(snapshot), std::nullopt, Range{});
-  return [scanner]() -> std::optional<Record> {
-    if (Record record; scanner->quick_next(record)) return record;
-    const Record* record = scanner->next();
-    return record != nullptr ? std::optional(*record) : std::nullopt;
-  };
-}
-
 }  // namespace
 
 void Engine::bulk_load(TableId table, const RecordSource& records) {
   const std::unique_lock lock = lock_for_writing();
   writer_->lock().lend();
   bool is_empty = false;
-  if (table == TableId::main) damage_in([&] { is_empty = !all_records(snapshot())(); });
+  if (table == TableId::main && !writer_->tree().catalogued.main_is_compressed)
+    damage_in([&] { is_empty = !all_records(snapshot())(); });
   returning_space_on_failure([&] {
     Draft draft(*writer_);
     if (is_empty) {
@@ -56,48 +47,27 @@ void Engine::bulk_load(TableId table, const RecordSource& records) {
     }
     commit(draft, Route::checkpoint);
   });
-  writer_->slots().trim_if_possible();
+  shrink_files(Shrinking::fully);
 }
 
 void Engine::load(Draft& draft, TableId table, const RecordSource& records) {
   catalog_->require(draft.version(), table);
-  const RecordSource stored = in_table(keys_, table, checked_ascending(records));
-  while (const std::optional<Record> record = stored())
-    tree_->put(draft, record->key, record->value);
+  const RecordSource ascending = checked_ascending(records);
+  while (const std::optional<Record> record = ascending()) {
+    apply(draft, {Change::Kind::put, record->key, record->value, table});
+  }
 }
 
 std::shared_ptr<View> Engine::snapshot() {
   return std::make_shared<View>(shared_from_this(), View::Kind::snapshot);
 }
 
-void Engine::rebuild_from(std::uint32_t first_page) {
-  returning_space_on_failure([&] {
-    writer_->slots().allocate_from(first_page);
-    Draft draft(*writer_);
-    draft.free_all();
-    build_tree(draft, tree_->directory(), all_records(snapshot()));
-    commit(draft, Route::checkpoint);
-  });
-  writer_->reclaim_after_readers();
-}
-
-// The tree is copied out of the way and then to the front. Each copy is an ordinary commit, so a
-// crash at any point is safe, and readers go on.
-void Engine::compact() {
-  const std::unique_lock lock = lock_for_writing();
-  writer_->checkpoint();
-  const std::uint64_t pages = writer_->tree().total_pages();
-  rebuild_from(pages + writer_->slots().own_pages(pages));
-  rebuild_from(0);
-  writer_->slots().trim();
-}
-
 void Engine::backup(std::unique_ptr<storage::Volume> copy) {
   const std::string name = copy->name();
   const auto refuse = [&] { return Error(ErrorCode::invalid_argument, name + " already exists"); };
   const std::shared_ptr<View> state = snapshot();
-  const bool has_tables =
-      state->in_version([](const Version& version) { return version.has_tables; });
+  const Catalogued catalogued =
+      state->in_version([](const Version& version) { return version.catalogued; });
   const auto in_new_store = [this, next = all_records(state), buffer = KeyBuffer()]() mutable {
     std::optional<Record> record = next();
     if (!record) return record;
@@ -107,9 +77,9 @@ void Engine::backup(std::unique_ptr<storage::Volume> copy) {
   };
   if (copy->has_data()) throw refuse();
   Options options = options_;
-  options.read_only = false;
+  options.read_only = options.compress = false;
   options.memory_bytes = std::min<std::size_t>(options.memory_bytes, std::size_t{4} << 20);
-  if (!make(std::move(copy), options, limits_)->create(in_new_store, has_tables)) throw refuse();
+  if (!make(std::move(copy), options, limits_)->create(in_new_store, catalogued)) throw refuse();
 }
 
 }  // namespace belga::store

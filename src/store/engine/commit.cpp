@@ -21,20 +21,26 @@ void Engine::apply(Draft& draft, std::string_view batch) {
   }
 }
 
+void Engine::apply_in_order(Draft& draft, std::string_view batch) {
+  while (!batch.empty()) apply(draft, take_change(batch));
+}
+
 void Engine::apply(Draft& draft, const Change& change) {
-  // What is in the log was checked when it was written.
-  if (!is_replaying_) catalog_->require(draft.version(), change.table);
+  // The log was checked when it was written, and its replay should not need the catalog's leaves.
+  const bool is_known_plain = is_replaying_ && !draft.tree().catalogued.any_was_compressed;
+  const bool is_compressed = !is_known_plain && catalog_->require(draft.version(), change.table);
   KeyBuffer buffer;
   if (change.kind == Change::Kind::put) {
-    tree_->put(draft, keys_.stored(change.table, change.key, buffer), change.value);
+    const std::string_view value =
+        is_compressed ? compressor_->pack(draft, change.table, change.value, !is_replaying_)
+                      : change.value;
+    tree_->put(draft, keys_.stored(change.table, change.key, buffer), value);
   } else if (change.kind == Change::Kind::erase) {
     tree_->erase(draft, keys_.stored(change.table, change.key, buffer));
   } else {
     tree_->erase(draft, keys_.stored(change.table, change.range()));
   }
-  if (change.table != TableId::catalog) return;
-  draft.tree().has_tables = true;
-  catalog_->note_change(draft.tree());
+  if (change.table == TableId::catalog) catalog_->note_change(draft.tree(), change);
 }
 
 void Engine::commit(std::span<const std::string_view> batches) {
@@ -69,27 +75,39 @@ void Engine::returning_space_on_failure(const std::function<void()>& write) {
 void Engine::try_commit(std::span<const std::string_view> batches) {
   writer_->reclaim();
   Draft draft(*writer_);
-  const std::uint64_t reads_before = pager_->pages_read();
+  const storage::IoCounts before = page_tally_.counts();
   for (const std::string_view batch : batches) apply(draft, batch);
-  commit_within_limits(draft, batches, reads_before);
+  commit_within_limits(draft, batches, before);
 }
 
 void Engine::commit_within_limits(Draft& draft, std::span<const std::string_view> batches,
-                                  std::uint64_t reads_before) {
-  std::uint64_t bytes = 0;
+                                  const storage::IoCounts& before) {
+  std::uint64_t bytes = storage::LogWriter::most_framing_bytes;
   for (const std::string_view batch : batches) bytes += batch.size();
   // Recovery may have to read the leaves that a range erase frees, even if they are in the pool
   // now.
   const std::uint32_t leaves = writer_->tree().count(PageKind::leaf);
   const std::uint64_t freed = leaves - std::min(leaves, draft.tree().count(PageKind::leaf));
   if (writer_->log_bytes() == 0) pages_read_by_writes_ = 0;
-  pages_read_by_writes_ += std::max(pager_->pages_read() - reads_before, freed);
+  pages_read_by_writes_ += std::max(pager_->pages_read() - before.reads, freed);
 
-  // The commit that would pass a limit is not logged, so the limits hold however large it is.
-  const bool fits_log = bytes <= limits_.log_bytes / 16 &&
-                        writer_->log_bytes() + bytes <= limits_.log_bytes &&
-                        pages_read_by_writes_ <= limits_.pages_read_by_writes;
-  commit(draft, fits_log ? writer_->route_for(options_.sync) : Route::checkpoint, batches);
+  const CommitPlan plan =
+      plan_commit(limits_, {.page_bytes = options_.page_bytes,
+                            .frames = pager_->pool().frames(),
+                            .live_pages = draft.tree().total_pages(),
+                            .replaced_pages = writer_->slots().replaced_pages(),
+                            .dirty_pages = pager_->pool().dirty_pages(),
+                            .log_bytes = writer_->log_bytes(),
+                            .log_file_bytes = journal_->file_bytes(),
+                            .pages_read_by_writes = pages_read_by_writes_,
+                            .record_bytes = bytes,
+                            .new_pages = draft.new_pages(),
+                            .pages_written = pager_->pages_written() - before.writes});
+  if (plan.pages_to_write_first > 0) pager_->pool().flush(plan.pages_to_write_first);
+  const bool can_be_logged = !plan.is_checkpoint && bytes <= storage::LogWriter::max_record_bytes;
+  const Route route = can_be_logged ? writer_->route_for(options_.sync) : Route::checkpoint;
+  commit(draft, route, batches);
+  if (route == Route::checkpoint) shrink_files(Shrinking::with_slack);
 }
 
 void Engine::commit(Draft& draft, Route route, std::span<const std::string_view> batches) {
@@ -107,7 +125,8 @@ void Engine::sync() {
 void Engine::checkpoint() {
   const std::unique_lock lock = lock_for_writing();
   writer_->checkpoint();
-  writer_->slots().trim();
+  shrink_files(Shrinking::fully);
+  writer_->require_writable();
 }
 
 void Engine::empty_pool() {

@@ -45,11 +45,11 @@ std::unique_lock<WriterLock> Engine::lock_for_writing() {
 }
 
 Inspection Engine::inspect_locked(TableId table, const FoundHeader* header) {
-  catalog_->require(writer_->tree().version(0), table);
   return store::inspect(
       {.writer = *writer_,
        .tree = *tree_,
        .keys = keys_,
+       .catalog = *catalog_,
        .table = table,
        .damaged_header = header != nullptr ? header->damaged_copy() : std::nullopt,
        .are_bitmaps_current = [this] { return !follower_ || follower_->is_current(); }});

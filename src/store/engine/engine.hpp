@@ -8,19 +8,15 @@
 #include "storage/overlay_device.hpp"
 #include "storage/process_mark.hpp"
 #include "store/engine/catalog.hpp"
+#include "store/engine/checkpoint_policy.hpp"
 #include "store/engine/commit_queue.hpp"
+#include "store/engine/compressor.hpp"
 #include "store/engine/count_memo.hpp"
 #include "store/engine/follower.hpp"
 #include "store/engine/inspection.hpp"
 #include "store/tree/bulk_builder.hpp"
 
 namespace belga::store {
-
-// A checkpoint is taken when either is reached. Together they bound the work of recovery.
-struct CheckpointLimits {
-  std::uint64_t log_bytes = std::uint64_t{128} << 20;
-  std::uint64_t pages_read_by_writes = std::uint64_t{1} << 18;
-};
 
 inline storage::FileOptions file_options(const Options& options) {
   return {options.direct_io,
@@ -32,6 +28,9 @@ class View;
 
 class Engine : public std::enable_shared_from_this<Engine> {
  public:
+  // The tables whose values a compaction packs anew, or with no dictionaries unpacks.
+  using Recodings = std::map<TableId, std::optional<Dictionaries>>;
+
   static std::shared_ptr<Engine> make(std::unique_ptr<storage::Volume> volume,
                                       const Options& options, const CheckpointLimits& limits = {});
   void open();
@@ -60,7 +59,7 @@ class Engine : public std::enable_shared_from_this<Engine> {
   void bulk_load(TableId table, const RecordSource& records);
   void sync();
   void checkpoint();
-  void compact();
+  void compact(const std::optional<CompactOptions>& options);
   void refresh();
   void backup(std::unique_ptr<storage::Volume> copy);
   void close();
@@ -98,7 +97,7 @@ class Engine : public std::enable_shared_from_this<Engine> {
   std::unique_ptr<storage::Device> counted(std::unique_ptr<storage::Device> device,
                                            std::size_t page_bytes);
   void attach(std::unique_ptr<storage::Device> counted_data, const FoundHeader& found);
-  bool create(const RecordSource& stored_records, bool has_tables);
+  bool create(const RecordSource& stored_records, Catalogued catalogued);
   void detach() noexcept;
 
   // In recovery.cpp and step_up.cpp.
@@ -113,17 +112,24 @@ class Engine : public std::enable_shared_from_this<Engine> {
 
   // In commit.cpp.
   void apply(Draft& draft, std::string_view batch);
+  void apply_in_order(Draft& draft, std::string_view batch);
   void apply(Draft& draft, const Change& change);
   void commit(std::span<const std::string_view> batches);
   void try_commit(std::span<const std::string_view> batches);
   void commit(Draft& draft, Route route, std::span<const std::string_view> batches = {});
   void commit_within_limits(Draft& draft, std::span<const std::string_view> batches,
-                            std::uint64_t reads_before);
+                            const storage::IoCounts& before);
   void return_space() noexcept;
   void returning_space_on_failure(const std::function<void()>& write);
 
-  // In bulk.cpp.
-  void rebuild_from(std::uint32_t first_page);
+  // In shrink.cpp. They follow a checkpoint.
+  enum class Shrinking { with_slack, fully };
+  void shrink_files(Shrinking how) noexcept;
+  void move_last_pages();
+
+  // In compact.cpp and bulk.cpp.
+  Recodings plan_recodings(const CompactOptions& options);
+  void rebuild_from(std::uint32_t first_page, const Recodings& recodings);
   std::shared_ptr<View> snapshot();
   void load(Draft& draft, TableId table, const RecordSource& records);
 
@@ -142,6 +148,7 @@ class Engine : public std::enable_shared_from_this<Engine> {
   std::unique_ptr<Writer> writer_;
   std::unique_ptr<Tree> tree_;
   std::unique_ptr<Catalog> catalog_;
+  std::unique_ptr<Compressor> compressor_;
   std::unique_ptr<Follower> follower_;  // Only if it is read-only.
   std::optional<Draft> open_draft_;     // These two only while a transaction is open.
   OpenTransaction* transaction_ = nullptr;

@@ -1,6 +1,5 @@
 #include "store/engine/inspection.hpp"
 
-#include "store/engine/catalog.hpp"
 #include "store/tree/overflow.hpp"
 #include "store/tree/scan_window.hpp"
 
@@ -49,6 +48,7 @@ class Inspector final : public DirectoryVisitor {
     const bool is_current = store_.are_bitmaps_current();
     if (damage && is_current) problem(damage->what());
     has_map_ = !damage && is_current;
+    guarded([&] { report_.is_compressed = store_.catalog.require(version_, store_.table); });
     guarded([&] { store_.tree.directory().walk(pages_, writer_.tree().root, *this); });
     // Damage hides the pages below it, which would all be listed as lost.
     if (report_.problems.size() == header_problems) check_accounts();
@@ -92,6 +92,7 @@ class Inspector final : public DirectoryVisitor {
 
   void check_leaf(const Gap& gap) {
     arena_.reset();
+    leaf_tails_.clear();
     Items items;
     Page leaf = pages_.read(gap.leaf, PageKind::leaf, Priority::passing);
     Node(leaf.body()).decode(arena_, items);
@@ -111,21 +112,39 @@ class Inspector final : public DirectoryVisitor {
         (has_long && !may_hold_long_values(gap.leaf))) {
       throw_damaged(gap.leaf.page, "its parent is wrong about its records");
     }
-    for (const Item& item : items) count(item);
+    for (const Item& item : items) count(item, gap.leaf.page);
   }
 
-  void count(const Item& item) {
+  void count(const Item& item, PageId leaf) {
     const auto [table, key] = store_.keys.split(item.key);
     if (table == TableId::catalog) {
       report_.tables += key.starts_with(Catalog::name_record) ? 1 : 0;
       return;
     }
     ++report_.records_in_all_tables;
+    if (std::exchange(table_, table) != table) enter(table, leaf);
+    const bool is_long = item.tag == Tag::overflow;
+    const std::size_t stored_bytes =
+        is_long ? Reference(item.payload, pages_.body_bytes()).length : item.payload.size();
+    if (unpacker_) {
+      if (is_long) read_overflow(pages_, item.payload, long_value_);
+      unpacker_->unpack(is_long ? long_value_ : item.payload, value_);
+    }
     if (table != store_.table) return;
     ++report_.records;
     report_.key_bytes += key.size();
-    report_.value_bytes +=
-        item.tag == Tag::overflow ? overflow_length(item.payload) : item.payload.size();
+    report_.value_bytes += unpacker_ ? value_.size() : stored_bytes;
+    report_.stored_value_bytes += stored_bytes;
+  }
+
+  void enter(TableId table, PageId leaf) {
+    unpacker_.reset();
+    try {
+      unpacker_ = store_.catalog.unpacker(version_, table);
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::not_found) throw;
+      throw_damaged(leaf, "it has keys of a table that does not exist");
+    }
   }
 
   void check_lifted(const Gap& gap, const Items& items) {
@@ -143,15 +162,23 @@ class Inspector final : public DirectoryVisitor {
     }
   }
 
-  void check_overflow(std::string_view reference) {
-    visit_overflow(pages_, reference, [&](std::span<const PageId> ids, PageKind kind) {
+  void check_overflow(std::string_view stored) {
+    const Reference reference(stored, pages_.body_bytes());
+    visit_own_pages(pages_, reference, [&](std::span<const PageId> ids, PageKind kind) {
       for (const PageId id : ids) {
         if (page(id, kind))
-          guarded([&] {
-            pages_.read(link_to(id, overflow_generation(reference)), kind, Priority::passing);
-          });
+          guarded([&] { pages_.read(link_to(id, reference.generation), kind, Priority::passing); });
       }
     });
+    if (reference.tail_bytes == 0) return;
+    // The other half of its page may be another record's in this leaf.
+    const auto [partner, is_first] =
+        leaf_tails_.emplace(reference.tail.page, reference.tail_offset);
+    if (!is_first &&
+        std::exchange(partner->second, SIZE_MAX) + reference.tail_offset == pages_.body_bytes() / 2)
+      return;
+    if (page(reference.tail.page, PageKind::overflow))
+      pages_.read(reference.tail, PageKind::overflow, Priority::passing);
   }
 
   void check_accounts() {
@@ -186,6 +213,12 @@ class Inspector final : public DirectoryVisitor {
   bool has_map_ = false;
   PageSet live_;
   PageSet seen_;
+  Version version_ = writer_.tree().version(writer_.generation());
+  std::optional<TableId> table_;
+  std::shared_ptr<const Unpacker> unpacker_;
+  std::string long_value_;
+  std::string value_;
+  std::map<PageId, std::size_t> leaf_tails_;
   TreeState counted_;
   Arena arena_;
   std::uint64_t leaf_bytes_ = 0;

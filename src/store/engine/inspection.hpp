@@ -1,7 +1,6 @@
 #pragma once
 
-#include "store/engine/key_space.hpp"
-#include "store/tree/tree.hpp"
+#include "store/engine/catalog.hpp"
 
 namespace belga::store {
 
@@ -16,6 +15,7 @@ struct Inspected {
   Writer& writer;  // Its lock must be held.
   const Tree& tree;
   const KeySpace& keys;
+  const Catalog& catalog;
   TableId table;
   std::optional<std::size_t> damaged_header;
   // Asked once the bitmaps are read. If a writer has replaced them, they are left out of account.

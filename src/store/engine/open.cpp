@@ -47,7 +47,7 @@ Engine::Engine(std::unique_ptr<storage::Volume> volume, const Options& options,
     : token_(storage::random_number() | 1),
       name_(volume->name()),
       options_(options),
-      limits_(limits),
+      limits_{std::min(limits.log_bytes, options.max_log_bytes), limits.pages_read_by_writes},
       volume_(std::move(volume)),
       queue_([this](std::span<const std::string_view> batches) { commit(batches); }) {}
 
@@ -78,7 +78,7 @@ void Engine::open() {
 void Engine::open_or_create() {
   std::unique_ptr<storage::Device> data = open_data();
   if (!data && options_.create_if_missing) {
-    if (create([] { return std::nullopt; }, false)) return journal_->start();
+    if (create([] { return std::nullopt; }, {})) return journal_->start();
     data = open_data();  // Somebody else made it first.
   }
   if (!data) throw_no_store(name_);
@@ -135,21 +135,25 @@ void Engine::attach(std::unique_ptr<storage::Device> counted_data, const FoundHe
   pager_ = std::make_unique<Pager>(
       std::move(counted_data), page_tally_, std::make_unique<TreeCodec>(found.header.store_id),
       options_.page_bytes, options_.memory_bytes - index_bytes, versions_);
-  journal_ = std::make_unique<Journal>(*volume_, log_tally_, options_.sync);
+  journal_ = std::make_unique<Journal>(*volume_, log_tally_, options_.sync, limits_.log_bytes);
   writer_ = std::make_unique<Writer>(*pager_, *journal_, found, options_.read_only);
   tree_ = make_index(options_.index, *writer_, index_bytes);
   keys_ = KeySpace(found.header.escape_bytes);
   catalog_ = std::make_unique<Catalog>(*tree_, keys_);
+  compressor_ = std::make_unique<Compressor>(
+      *tree_, keys_, *catalog_,
+      [this](Draft& draft, std::string_view batch) { apply_in_order(draft, batch); });
 }
 
 // The file is complete and durable before it has a name. False if the name is taken by then.
-bool Engine::create(const RecordSource& stored_records, bool has_tables) {
+bool Engine::create(const RecordSource& stored_records, Catalogued catalogued) {
   const FoundHeader blank{new_header(options_), std::nullopt};
   attach(counted(volume_->create_data(), options_.page_bytes), blank);
   {
     Draft draft(*writer_);
-    draft.tree().has_tables = has_tables;
+    draft.tree().catalogued = catalogued;
     build_tree(draft, tree_->directory(), stored_records);
+    if (options_.compress) apply(draft, Catalog::compression(TableId::main, Dictionaries()));
     commit(draft, Route::checkpoint);
   }
   writer_->slots().trim();
@@ -179,8 +183,9 @@ void Engine::close() {
     if (!options_.read_only) {
       const std::unique_lock lock = lock_for_writing();
       writer_->checkpoint();
+      if (pager_->has_written()) shrink_files(Shrinking::fully);
+      writer_->require_writable();
       journal_->remove();
-      if (pager_->has_written()) writer_->slots().trim();
     }
   } catch (...) {
     if (volume_->pairing() == storage::Pairing::data_removed) journal_->remove();
@@ -193,6 +198,7 @@ void Engine::close() {
 void Engine::detach() noexcept {
   versions_.forget_pages();
   follower_.reset();
+  compressor_.reset();
   catalog_.reset();
   tree_.reset();
   writer_.reset();

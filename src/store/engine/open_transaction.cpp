@@ -5,7 +5,7 @@ namespace belga::store {
 OpenTransaction::OpenTransaction(Engine& engine) : engine_(engine) {
   std::unique_lock lock = engine_.lock_for_writing();
   engine_.writer_->reclaim();
-  reads_before_ = engine_.pager_->pages_read();
+  before_ = engine_.page_tally_.counts();
   draft_ = &engine_.open_draft_.emplace(*engine_.writer_);
   engine_.transaction_ = this;
   lock.release()->lend();
@@ -44,7 +44,7 @@ void OpenTransaction::write(std::string_view batch) {
   Draft& changed = draft_to_change();
   // Its log record is in memory, outside the budget. A longer one is not worth that.
   constexpr std::size_t least_log_bytes = std::size_t{1} << 20;
-  const std::size_t most_log_bytes = std::max(engine_.options().memory_bytes / 16, least_log_bytes);
+  const std::size_t most_log_bytes = std::max(engine_.options().memory_bytes / 4, least_log_bytes);
   const auto apply = [&] {
     engine_.apply(changed, batch);
     can_be_logged_ = can_be_logged_ && log_.size() + batch.size() <= most_log_bytes;
@@ -73,11 +73,14 @@ void OpenTransaction::bulk_load(TableId table, const RecordSource& records) {
 void OpenTransaction::commit() {
   Draft& finished = draft_to_change();
   const auto commit_draft = [&] {
-    if (!can_be_logged_) return engine_.commit(finished, Route::checkpoint);
+    if (!can_be_logged_) {
+      engine_.commit(finished, Route::checkpoint);
+      return engine_.shrink_files(Engine::Shrinking::with_slack);
+    }
     if (log_.empty()) return;
     const std::string_view batch = log_;
     try {
-      engine_.commit_within_limits(finished, {&batch, 1}, reads_before_);
+      engine_.commit_within_limits(finished, {&batch, 1}, before_);
     } catch (const Error& error) {
       if (error.code() != ErrorCode::disk_full) throw;
       engine_.commit(finished, Route::checkpoint);  // That needs no new space.

@@ -34,7 +34,7 @@ class OpenTransaction {
   std::string log_;
   bool can_be_logged_ = true;
   bool is_loading_ = false;
-  std::uint64_t reads_before_;
+  storage::IoCounts before_;
   std::atomic<std::uint64_t> changes_{2};
 };
 

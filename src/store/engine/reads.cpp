@@ -16,23 +16,37 @@ Range stored_range(const Engine& engine, const Version& version, TableId table,
                    const Range& range) {
   engine.catalog().require(version, table);
   Range stored = engine.keys().stored(table, range);
-  if (!version.has_tables && !range.to) stored.to.reset();
+  if (!version.catalogued.anything && !range.to) stored.to.reset();
   return stored;
 }
 
 }  // namespace
 
+Tree::Answer View::look_up(const Version& version, const Unpacker* unpacker, std::string_view key,
+                           ValueSlot& value, bool fetched) const {
+  Tree& tree = engine_->tree();
+  const auto find = [&](ValueSlot& slot) {
+    return kind_ == Kind::newest ? tree.get(version.root, key, slot, fetched)
+                                 : Tree::Answer{tree.lookup(version.root, key, slot)};
+  };
+  if (unpacker == nullptr) return find(value);
+  std::string packed;
+  ValueSlot slot{packed, value.wants_long};
+  const Tree::Answer answer = find(slot);
+  if (answer.found && value.wants_long) unpacker->unpack(packed, value.bytes);
+  if (answer.found && !value.wants_long) value.size = Unpacker::size_of(packed, slot.size);
+  return answer;
+}
+
 bool View::get(TableId table, std::string_view key, ValueSlot& value) const {
   KeyBuffer buffer;
   const Tree::Answer answer = in_version([&](const Version& version) -> Tree::Answer {
-    engine_->catalog().require(version, table);
+    const std::shared_ptr<const Unpacker> unpacker = engine_->catalog().unpacker(version, table);
     if (key.size() > max_key_bytes) return {false};
     key = engine_->keys().stored(table, key, buffer);
     // It is needed after the value has been written.
     if (lies_in(key, value.bytes)) key = {buffer.data(), key.copy(buffer.data(), key.size())};
-    Tree& tree = engine_->tree();
-    if (kind_ != Kind::newest) return {tree.lookup(version.root, key, value)};
-    return tree.get(version.root, key, value, false);
+    return look_up(version, unpacker.get(), key, value, false);
   });
   if (answer.wants_restructure) engine_->tree().restructure({&key, 1});
   return answer.found;
@@ -52,12 +66,10 @@ std::vector<std::optional<std::string>> View::multi_get(
   }
   std::vector<std::string_view> to_restructure;
   in_version([&](const Version& version) {
-    engine_->catalog().require(version, table);
+    const std::shared_ptr<const Unpacker> unpacker = engine_->catalog().unpacker(version, table);
     tree.with_leaves_fetched(version.root, stored, [&](std::size_t i, bool fetched) {
       ValueSlot value{values[i].emplace()};
-      const Tree::Answer answer = kind_ == Kind::newest
-                                      ? tree.get(version.root, stored[i], value, fetched)
-                                      : Tree::Answer{tree.lookup(version.root, stored[i], value)};
+      const Tree::Answer answer = look_up(version, unpacker.get(), stored[i], value, fetched);
       if (!answer.found) values[i].reset();
       if (answer.wants_restructure) to_restructure.push_back(stored[i]);
     });
@@ -103,7 +115,7 @@ TableId View::find_table(std::string_view name) const {
 std::vector<std::string> View::table_names() {
   if (kind_ == Kind::newest) return std::make_shared<View>(engine_, Kind::snapshot)->table_names();
   std::vector<std::string> names;
-  if (!in_version([](const Version& version) { return version.has_tables; })) return names;
+  if (!in_version([](const Version& version) { return version.catalogued.anything; })) return names;
   Scanner scanner(shared_from_this(), TableId::catalog, Range::prefix({&Catalog::name_record, 1}));
   while (const Record* record = scanner.next()) names.emplace_back(record->key.substr(1));
   return names;

@@ -50,7 +50,7 @@ void Engine::catch_up() {
   const auto adopt = [this] {
     const Header& header = follower_->found().header;
     TreeState tree = header.tree();
-    catalog_->note_change(tree);
+    catalog_->begin_epoch(tree);
     writer_->rebase(header, tree);
   };
   follower_->catch_up(*writer_, adopt, [this](std::string_view batch) { replay(batch); });

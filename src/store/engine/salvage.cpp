@@ -164,11 +164,40 @@ class Salvager {
   void use(const Item& item) {
     logged_.take_puts(item.key, pass_on_);
     if (logged_.hides(item.key)) return;
-    if (item.tag != Tag::overflow) return pass_on({item.key, item.payload});
-    const std::optional<Error> damage =
-        damage_in([&] { read_overflow(pages_, item.payload, long_value_); });
-    if (!damage) return pass_on({item.key, long_value_});
-    note(damage, Range{std::string(item.key), std::string(item.key) + '\0'});
+    std::string_view value = item.payload;
+    const std::optional<Error> damage = damage_in([&] {
+      if (item.tag == Tag::overflow) read_overflow(pages_, item.payload, long_value_);
+      if (item.tag == Tag::overflow) value = long_value_;
+      if (const Unpacker* unpacker = unpacker_for(item.key, value)) {
+        unpacker->unpack(value, unpacked_);
+        value = unpacked_;
+      }
+    });
+    if (!damage) return pass_on({item.key, value});
+    // The keys of a table whose dictionary is lost make one range.
+    Range keys{std::string(item.key), std::string(item.key) + '\0'};
+    if (!losses_.empty() && losses_.back().first == damage->what() && losses_.back().second) {
+      keys.from = std::exchange(losses_.back().second, std::nullopt).value_or(keys).from;
+      losses_.pop_back();
+    }
+    note(damage, keys);
+  }
+
+  // Without its catalog a table is taken for a plain one, unless the value could be a packed one.
+  const Unpacker* unpacker_for(std::string_view key, std::string_view value) {
+    const TableId table = engine_.keys().split(key).first;
+    if (tree_.catalogued.any_was_compressed && std::exchange(unpacked_table_, table) != table) {
+      unpacker_.reset();
+      lookup_damage_.reset();
+      try {
+        unpacker_ = engine_.catalog().unpacker(tree_.version(0), table);
+      } catch (const Error& error) {
+        if (error.code() == ErrorCode::io) throw;
+        lookup_damage_.emplace(ErrorCode::corruption, error.what());
+      }
+    }
+    if (lookup_damage_ && Unpacker::may_be_packed(value)) throw Error(*lookup_damage_);
+    return unpacker_.get();
   }
 
   Engine& engine_;
@@ -184,6 +213,10 @@ class Salvager {
   bool has_every_leaf_ = false;
   Arena arena_;
   std::string long_value_;
+  std::string unpacked_;
+  std::optional<TableId> unpacked_table_;
+  std::shared_ptr<const Unpacker> unpacker_;
+  std::optional<Error> lookup_damage_;
 };
 
 void salvage(std::unique_ptr<storage::Volume> volume, const Options& options,

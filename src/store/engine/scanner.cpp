@@ -21,7 +21,7 @@ void Scanner::let_go() {
     anchor_ = at_->key;
     place_ = Place::at_anchor;
   }
-  begin_ = at_ = end_ = &nothing;
+  begin_ = at_ = end_ = quick_end_ = &nothing;
 }
 
 template <typename Search>
@@ -29,7 +29,9 @@ const Record* Scanner::in_version(const Search& search) {
   // Rounded down, so that a window loaded during a commit never counts as current.
   changes_ = store_changes_ & ~std::uint64_t{1};
   return view_->in_version([&](const Version& version) {
-    if (table_) engine_.catalog().require(version, *table_);
+    const bool is_packed = table_ && engine_.catalog().require(version, *table_);
+    unpacker_ =
+        is_packed && value_mask_ != 0 ? engine_.catalog().unpacker(version, *table_) : nullptr;
     return search(version.root);
   });
 }
@@ -65,6 +67,7 @@ const Record* Scanner::enter(const Item* item) {
   take(item);
   begin_ = begin;
   end_ = end;
+  quick_end_ = unpacker_ ? begin : end;
   return &record_;
 }
 
@@ -74,6 +77,10 @@ const Record* Scanner::take(const Item* item) {
   if (item->tag == Tag::overflow && value_mask_ != 0) {
     read_overflow(engine_.tree().pages(), item->payload, long_value_);
     record_.value = long_value_;
+  }
+  if (unpacker_) {
+    unpacker_->unpack(record_.value, unpacked_);
+    record_.value = unpacked_;
   }
   at_ = item;
   return &record_;
@@ -169,6 +176,15 @@ const Record* Scanner::previous() {
     let_go();
   }
   return backward(place_ == Place::after_all ? range_.to : anchor_);
+}
+
+RecordSource all_records(std::shared_ptr<View> snapshot) {
+  const auto scanner = std::make_shared<Scanner>(std::move(snapshot), std::nullopt, Range{});
+  return [scanner]() -> std::optional<Record> {
+    if (Record record; scanner->quick_next(record)) return record;
+    const Record* record = scanner->next();
+    return record != nullptr ? std::optional(*record) : std::nullopt;
+  };
 }
 
 }  // namespace belga::store

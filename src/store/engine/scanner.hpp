@@ -23,7 +23,7 @@ class Scanner {
 
   // The common step, to a short value in the same window; false if next() must do it.
   bool quick_next(Record& record) {
-    if (at_ + 1 >= end_ || at_[1].tag != Tag::value || !is_current()) return false;
+    if (at_ + 1 >= quick_end_ || at_[1].tag != Tag::value || !is_current()) return false;
     if (warm_ != warm_end_) {
       __builtin_prefetch(warm_);
       warm_ += storage::cache_line_bytes;
@@ -73,6 +73,7 @@ class Scanner {
   const Item* begin_ = &nothing;
   const Item* at_ = &nothing;
   const Item* end_ = &nothing;
+  const Item* quick_end_ = &nothing;  // The same, unless values must be unpacked.
   const Item* first_escaped_ = &nothing;
   const std::byte* warm_ = nullptr;
   const std::byte* warm_end_ = nullptr;
@@ -81,6 +82,11 @@ class Scanner {
   std::string anchor_;
   Record record_;
   std::string long_value_;
+  std::shared_ptr<const Unpacker> unpacker_;  // For the window's values.
+  std::string unpacked_;
 };
+
+// Of all tables, as they are stored.
+RecordSource all_records(std::shared_ptr<View> snapshot);
 
 }  // namespace belga::store

@@ -40,7 +40,7 @@ void View::in_transaction(const std::function<void(OpenTransaction&)>& work) {
   own.commit();
 }
 
-TableId View::create_table(std::string_view name) {
+TableId View::create_table(std::string_view name, const TableOptions& options) {
   engine_->require_open();
   if (!transaction_) engine_->require_writer();
   if (const std::optional<TableId> table = look_for_table(name)) return *table;
@@ -48,7 +48,7 @@ TableId View::create_table(std::string_view name) {
   in_transaction([&](OpenTransaction& transaction) {
     Catalog& catalog = engine_->catalog();
     const std::optional<TableId> found = catalog.find(transaction.version(), name);
-    if (!found) transaction.write(catalog.creation(transaction.version(), name));
+    if (!found) transaction.write(catalog.creation(transaction.version(), name, options));
     table = found.value_or(catalog.last_created());
   });
   return table;

@@ -47,11 +47,13 @@ class View : public std::enable_shared_from_this<View> {
   // Each is a commit of its own, or joins the transaction.
   void write(std::string_view batch);
   void bulk_load(TableId table, const RecordSource& records);
-  TableId create_table(std::string_view name);
+  TableId create_table(std::string_view name, const TableOptions& options);
   void drop_table(std::string_view name);
 
  private:
   Version own_version() const;
+  Tree::Answer look_up(const Version& version, const Unpacker* unpacker, std::string_view key,
+                       ValueSlot& value, bool fetched) const;
   std::optional<TableId> look_for_table(std::string_view name) const;
   void in_transaction(const std::function<void(OpenTransaction&)>& work);
 

@@ -33,6 +33,7 @@ Page Draft::allocate(PageKind kind, Priority priority) {
   storage::Pin pin = pages_.pool().create(id, priority);
   stamp_page(pin.mutable_data(), kind, generation_);
   ++tree_.count(kind);
+  ++new_pages_;
   return {id, std::move(pin)};
 }
 
@@ -79,10 +80,29 @@ void Draft::retire(PageId page, Generation born) {
   writer_.space_.retire(page);
 }
 
+// A damaged page counts as old.
+Generation Draft::birth_of(PageId page) const {
+  Generation born = 0;
+  damage_in([&] { born = generation_of(pages_.pool().read(page, Priority::passing).data()); });
+  return born;
+}
+
+void Draft::free_unread(Link link, PageKind kind) {
+  const bool is_young = !writer_.read_only_ && !writer_.slots_.is_durable(link.page);
+  Generation born = earliest_birth(link, is_young ? writer_.header_.generation + 1 : 1);
+  const std::optional<Generation> held = writer_.pager_.versions().newest_held();
+  if (held && born <= *held && link.note != 0 && earliest_birth(link, *held + 1) <= generation_) {
+    born = birth_of(link.page);
+  }
+  free(link.page, kind, born <= generation_ ? born : 0);
+}
+
 void Draft::free_all() {
-  // Without reading a page its age is unknown, so every older snapshot keeps it.
-  writer_.slots_.for_each_live([this](PageId page) { retire(page, 0); });
-  tree_ = {.has_tables = tree_.has_tables, .catalog_epoch = tree_.catalog_epoch};
+  // Taken for older than they are, they would be kept for snapshots that cannot see them.
+  const bool needs_births = writer_.pager_.versions().oldest_held() < writer_.generation_;
+  writer_.slots_.for_each_live(
+      [&](PageId page) { retire(page, needs_births ? birth_of(page) : 0); });
+  tree_ = {.catalogued = tree_.catalogued, .catalog_epoch = tree_.catalog_epoch};
 }
 
 }  // namespace belga::store

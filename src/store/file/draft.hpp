@@ -16,6 +16,7 @@ class Draft {
 
   const Pages& pages() const { return pages_; }
   TreeState& tree() { return tree_; }
+  std::uint64_t new_pages() const { return new_pages_; }
   Generation generation() const { return generation_; }
   Version version() const { return tree_.version(generation_); }
   // To one of its own pages, pinned or not.
@@ -30,7 +31,9 @@ class Draft {
   Page overwrite(Page page);
 
   void free(Page page);
-  void free(PageId page, PageKind kind, Generation born = 0);  // Zero if its birth is unknown.
+  void free(PageId page, PageKind kind, Generation born);
+  // Reads the page only if it cannot otherwise tell whether a snapshot has it.
+  void free_unread(Link link, PageKind kind);
   // Frees every page. The old tree stays readable until the commit.
   void free_all();
 
@@ -38,6 +41,7 @@ class Draft {
   friend class Writer;
   bool is_empty() const { return writer_.born_.empty() && replaced_.empty(); }
   bool is_own(const Page& page) const { return page.generation() == generation_; }
+  Generation birth_of(PageId page) const;
   Page reopen(const Page& page);
   void retire(PageId page, Generation born);
 
@@ -46,6 +50,7 @@ class Draft {
   TreeState tree_;
   Generation generation_;
   RetiredList replaced_;
+  std::uint64_t new_pages_ = 0;
 };
 
 }  // namespace belga::store

@@ -18,11 +18,18 @@ inline constexpr std::size_t max_escape_bytes = 8;
 inline constexpr std::uint32_t first_private_page = 0xF0000000;
 inline constexpr Generation first_private_generation = Generation{1} << 55;
 
+// What can be known of the catalog without reading it.
+struct alignas(4) Catalogued {
+  bool anything = false;
+  bool main_is_compressed = false;
+  bool any_was_compressed = false;
+};
+
 // What a reader needs of a tree.
 struct Version {
   Link root = {};
   std::uint32_t catalog_epoch = 0;
-  bool has_tables = false;
+  Catalogued catalogued = {};
   Generation generation = 0;
 };
 
@@ -32,12 +39,12 @@ struct TreeState {
   PageCounts pages = {};
   std::uint32_t lift_clock = 0;  // The adaptive index's time.
   std::uint32_t lift_share = 0;  // Its share of the pool for lifted records, in 32nds.
-  bool has_tables = false;       // Whether a named one was ever made.
+  Catalogued catalogued = {};
   // Not stored: a number that is new whenever the set of tables is.
   std::uint32_t catalog_epoch = 0;
 
   Version version(Generation generation) const {
-    return {root, catalog_epoch, has_tables, generation};
+    return {root, catalog_epoch, catalogued, generation};
   }
   static std::size_t place_of(PageKind kind) {
     return static_cast<std::size_t>(is_leaf(kind) ? PageKind::leaf : kind);
@@ -68,8 +75,9 @@ struct Header {
   // From here to `reserved`, format 1 has zeros.
   std::uint32_t root_note = 0;
   std::uint8_t escape_bytes = 0;  // See KeySpace.
-  std::uint8_t has_tables = 0;
-  std::array<std::uint8_t, 2> unused = {};
+  std::uint8_t has_catalog = 0;
+  std::uint8_t main_is_compressed = 0;
+  std::uint8_t any_was_compressed = 0;
   // For the first groups, the generation of the current bitmap, modulo 255, plus one.
   std::array<std::uint8_t, 64> bitmap_stamps = {};
   std::array<std::uint8_t, 92> reserved = {};
@@ -79,7 +87,11 @@ struct Header {
   std::uint64_t checksum = 0;
 
   TreeState tree() const {
-    return {{root_page, root_note}, pages, lift_clock, lift_share, has_tables != 0};
+    return {{root_page, root_note},
+            pages,
+            lift_clock,
+            lift_share,
+            {has_catalog != 0, main_is_compressed != 0, any_was_compressed != 0}};
   }
   void set_tree(const TreeState& tree) {
     root_page = tree.root.page;
@@ -87,7 +99,9 @@ struct Header {
     pages = tree.pages;
     lift_clock = tree.lift_clock;
     lift_share = tree.lift_share;
-    has_tables = tree.has_tables ? 1 : 0;
+    has_catalog = tree.catalogued.anything ? 1 : 0;
+    main_is_compressed = tree.catalogued.main_is_compressed ? 1 : 0;
+    any_was_compressed = tree.catalogued.any_was_compressed ? 1 : 0;
   }
   storage::CheckpointMark mark() const { return storage::CheckpointMark(checkpoint, file_pages); }
   std::uint64_t log_salt() const { return store_id ^ checkpoint * 0x9E3779B97F4A7C15; }

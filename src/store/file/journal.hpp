@@ -12,8 +12,9 @@ namespace belga::store {
 class Journal {
  public:
   // `tally` counts bytes. With `syncs_each`, every record will be synced.
-  Journal(storage::Volume& volume, storage::IoTally& tally, bool syncs_each)
-      : volume_(volume), tally_(tally), syncs_each_(syncs_each) {}
+  Journal(storage::Volume& volume, storage::IoTally& tally, bool syncs_each,
+          std::uint64_t most_bytes)
+      : volume_(volume), tally_(tally), syncs_each_(syncs_each), most_bytes_(most_bytes) {}
 
   // Puts a new log in the place of the last session's, as far as that can be done.
   void start() noexcept;
@@ -34,15 +35,22 @@ class Journal {
   // Empties the log, for this checkpoint.
   void restart(const Header& header) noexcept;
   void remove();
+  // A log that has been parted from the store may by now be somebody's copy, and is left alone.
+  void shrink_to(std::uint64_t bytes) {
+    if (file_ && is_beside_data()) file_->writer.shrink_to(bytes);
+  }
 
   storage::Sharing& sharing() const { return volume_.sharing(); }
+  std::uint64_t file_bytes() const {
+    return file_ && is_beside_data() ? file_->writer.file_bytes() : 0;
+  }
   std::uint64_t pending_bytes() const { return file_ ? file_->writer.size_bytes() : 0; }
 
  private:
   struct File {
     File(std::unique_ptr<storage::Device> opened, const Journal& journal)
         : device(std::move(opened), 1, journal.tally_),
-          writer(device, journal.salt_, journal.syncs_each_) {}
+          writer(device, journal.salt_, journal.syncs_each_ ? journal.most_bytes_ : 0) {}
     storage::CountingDevice device;
     storage::LogWriter writer;
     bool name_is_synced = false;
@@ -52,6 +60,7 @@ class Journal {
   storage::Volume& volume_;
   storage::IoTally& tally_;
   bool syncs_each_;
+  std::uint64_t most_bytes_;
   std::uint64_t salt_ = 0;
   std::uint64_t checkpoint_ = 0;
   std::optional<File> file_;

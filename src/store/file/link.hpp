@@ -33,6 +33,13 @@ constexpr bool may_lead_to(Link link, Generation generation) {
          link.note >> link_layout::stamp_shift == link_layout::stamp_of(generation);
 }
 
+// The first generation from `earliest` on that the link may lead to.
+constexpr Generation earliest_birth(Link link, Generation earliest) {
+  using namespace link_layout;
+  if (link.note == 0) return earliest;
+  return earliest + ((link.note >> stamp_shift) + stamps - stamp_of(earliest)) % stamps;
+}
+
 constexpr bool may_hold_long_values(Link leaf) {
   return (leaf.note & link_layout::only_short_values) == 0;
 }

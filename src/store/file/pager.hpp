@@ -19,6 +19,7 @@ class Pager {
   storage::Device& device() const { return *device_; }
   const storage::PageCodec& codec() const { return *codec_; }
   std::uint64_t pages_read() const { return tally_.reads; }
+  std::uint64_t pages_written() const { return tally_.writes; }
   bool has_written() const { return tally_.writes > 0; }
 
  private:

@@ -138,10 +138,12 @@ void SlotMap::require_live(PageId page) {
 void SlotMap::retire(PageId page) noexcept {
   const Bit at = bit(page);
   at.group.live[at.word] &= ~at.mask;
+  if ((at.group.durable[at.word] & at.mask) != 0) ++replaced_pages_;
 }
 
 void SlotMap::revive(PageId page) noexcept {
   const Bit at = bit(page);
+  if ((at.group.durable[at.word] & at.mask) != 0) --replaced_pages_;
   at.group.live[at.word] |= at.mask;
 }
 
@@ -169,6 +171,25 @@ void SlotMap::for_each_live(const std::function<void(PageId)>& visit) {
       }
     }
   }
+}
+
+std::vector<PageId> SlotMap::last_live(std::size_t count) {
+  std::vector<PageId> pages;
+  for (std::uint32_t index = group_count(); index-- > 0 && pages.size() < count;) {
+    const Group& bits = group(index);
+    for (std::uint32_t within = group_pages_; within-- > 0 && pages.size() < count;) {
+      const std::uint32_t page = index * group_pages_ + within;
+      const bool is_live = (bits.live[within / word_bits] >> within % word_bits & 1) != 0;
+      if (is_live && page >= first_tree_page(index)) pages.push_back(PageId{page});
+    }
+  }
+  return pages;
+}
+
+bool SlotMap::is_durable(PageId page) {
+  require_live(page);
+  const Bit at = bit(page);
+  return (at.group.durable[at.word] & at.mask) != 0;
 }
 
 // One past the last tree page whose bit is set.
@@ -223,6 +244,7 @@ void SlotMap::write_group(std::uint32_t index, Header& header) {
 void SlotMap::stored(const Header& header) noexcept {
   keep_durable_if_held();
   durable_ = header;
+  replaced_pages_ = 0;
   allocate_from(0);
   review_readers();
   for (const std::unique_ptr<Group>& bits : groups_) {
@@ -275,18 +297,19 @@ void SlotMap::review_readers() noexcept {
   search_from_ = floor_;
 }
 
-void SlotMap::trim_if_possible() noexcept {
+void SlotMap::trim_if_possible(std::uint64_t slack_pages) noexcept {
   try {
-    trim();
+    trim(slack_pages);
   } catch (const std::exception& error) {
     storage::log(LogLevel::info, {error.what()});
   }
 }
 
-void SlotMap::trim() {
+void SlotMap::trim(std::uint64_t slack_pages) {
   allocate_from(floor_);  // A recently freed page beyond the new end would grow the file again.
   if (read_end_ > 0) review_readers();
-  const std::uint32_t end = std::max({end_of(&Group::held), durable_.file_pages, read_end_});
+  const std::uint64_t end =
+      slack_pages + std::max({end_of(&Group::held), durable_.file_pages, read_end_});
   if (end >= file_pages_) return;
   file_pages_ = end;
   device_.resize(end * buffer_.size());

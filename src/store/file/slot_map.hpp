@@ -40,15 +40,19 @@ class SlotMap final : public Slots {
 
   // The live pages of the tree, in order.
   void for_each_live(const std::function<void(PageId)>& visit);
+  std::vector<PageId> last_live(std::size_t count);  // From the end.
+  bool is_durable(PageId page);
+  std::uint64_t replaced_pages() const { return replaced_pages_; }  // Durable, and no longer live.
+  bool is_read_by_others() const { return read_end_ > 0; }
 
   // Writes the changed bitmaps beside the current ones, and notes them in `header`.
   void store(Header& header);
   // That header is now durable.
   void stored(const Header& header) noexcept;
   // Cuts the file after its last page in use.
-  void trim();
-  // The same, where a failure must not hide the outcome of what went before.
-  void trim_if_possible() noexcept;
+  void trim(std::uint64_t slack_pages = 0);
+  // The same but for some slack, where a failure must not hide the outcome of what went before.
+  void trim_if_possible(std::uint64_t slack_pages = 0) noexcept;
 
   // The headers and bitmaps in a file of this size.
   std::uint64_t own_pages(std::uint64_t file_pages) const {
@@ -105,6 +109,7 @@ class SlotMap final : public Slots {
   std::vector<PageId> released_;  // Recently freed, which spares a search.
   std::uint32_t search_from_ = 0;
   std::uint32_t floor_ = 0;
+  std::uint64_t replaced_pages_ = 0;
 
   struct Kept {
     storage::CheckpointMark mark;

@@ -37,7 +37,7 @@ void Versions::start_at(Version version) noexcept {
   Published& next = published_[version.generation % 2];
   next.root.store(version.root, std::memory_order_release);
   next.catalog_epoch.store(version.catalog_epoch, std::memory_order_release);
-  next.has_tables.store(version.has_tables, std::memory_order_release);
+  next.catalogued.store(version.catalogued, std::memory_order_release);
   generation_ = version.generation;
 }
 
@@ -77,6 +77,11 @@ void Versions::forget_pages() noexcept {
   for (Hold* held = newest_; held != nullptr; held = held->older_) held->kept_ = {};
   unreachable_ = {};
   changes_ += 2;
+}
+
+std::optional<Generation> Versions::newest_held() noexcept {
+  const std::lock_guard lock(mutex_);
+  return newest_ != nullptr ? std::optional(newest_->version_.generation) : std::nullopt;
 }
 
 Generation Versions::oldest_held() noexcept {

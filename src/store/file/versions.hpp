@@ -68,7 +68,9 @@ class Versions {
   RetiredList collect() noexcept;
   // For closing. It counts as a change, which sends every cursor to its slow path.
   void forget_pages() noexcept;
-  // The oldest generation that anybody holds, or the newest one.
+  // The newest generation that a snapshot holds, or that a lookup which a commit overtook does.
+  std::optional<Generation> newest_held() noexcept;
+  // The oldest one likewise, or else the present one.
   Generation oldest_held() noexcept;
   bool waits_for_readers() const { return slots_held_ != 0; }
 
@@ -82,12 +84,12 @@ class Versions {
   struct Published {
     std::atomic<Link> root;
     std::atomic<std::uint32_t> catalog_epoch;
-    std::atomic<bool> has_tables;
+    std::atomic<Catalogued> catalogued;
   };
 
   Version version_of(Generation generation) const {
     const Published& each = published_[generation % 2];
-    return {each.root, each.catalog_epoch, each.has_tables, generation};
+    return {each.root, each.catalog_epoch, each.catalogued, generation};
   }
   std::atomic<Generation>* claim_slot(Generation generation) noexcept;
   void append(Hold& newest, Generation generation) noexcept;

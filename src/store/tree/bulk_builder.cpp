@@ -21,6 +21,7 @@ class LeafStream {
     }
     if (leaves_ > 0) separator = shortest_separator(items_.back().key, pending_->key);
     gather();
+    Tails(draft_, arena_).place(items_, std::exchange(tails_, {}));
     Page page = draft_.allocate(PageKind::leaf);
     write_node({page.mutable_body(), pages_.body_bytes()}, {}, items_);
     leaf = leaf_link(page, items_);
@@ -34,7 +35,7 @@ class LeafStream {
   void advance() {
     const std::optional<Record> record = records_();
     pending_.reset();
-    if (record) pending_ = leaf_item(draft_, record->key, record->value, reference_);
+    if (record) pending_ = leaf_item(draft_, record->key, record->value, long_value_);
   }
 
   // Takes records until the next would not fit.
@@ -48,6 +49,8 @@ class LeafStream {
       bytes = shared == old_shared && bytes > 0 ? bytes + entry_bytes(items_.back(), shared)
                                                 : node_bytes(items_);
       if (bytes > pages_.body_bytes()) return items_.pop_back();
+      if (!long_value_.tail.empty())
+        tails_.push_back({items_.size() - 1, arena_.keep(long_value_.tail)});
     }
   }
 
@@ -55,7 +58,8 @@ class LeafStream {
   const Pages& pages_;
   const RecordSource& records_;
   std::optional<Item> pending_;
-  std::string reference_;
+  LongValue long_value_;
+  std::vector<Tails::Unplaced> tails_;
   Items items_;
   Arena arena_;
   std::size_t leaves_ = 0;

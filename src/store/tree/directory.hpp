@@ -70,6 +70,8 @@ class Directory {
   }
   // Remembers how many records a gap has with its lifted ones, if it is still as it was.
   virtual void settle(Draft& /*draft*/, const Gap& /*gap*/, std::size_t /*records*/) const {}
+  // Copies one of its own pages. `key` is any that the page has, if it is an inner page.
+  virtual void relocate(Draft& draft, PageId page, std::string_view key) const = 0;
   // Splits a gap; `leaf` takes the right part.
   virtual void insert(Draft& draft, std::string_view separator, Link leaf) const = 0;
   // Joins two gaps, which keep the left one's leaf.

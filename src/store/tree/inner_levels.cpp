@@ -157,6 +157,10 @@ void InnerLevels::settle(Draft& draft, const Gap& gap, std::size_t records) cons
   }
 }
 
+void InnerLevels::relocate(Draft& draft, PageId /*page*/, std::string_view key) const {
+  TwigEditor(draft, key).save();
+}
+
 void InnerLevels::insert(Draft& draft, std::string_view separator, Link leaf) const {
   TwigEditor editor(draft, separator);
   if (editor.try_insert_in_place(leaf)) return;

@@ -1,7 +1,8 @@
 #include "store/tree/leaves.hpp"
 
+#include <bit>
+
 #include "store/tree/node_writer.hpp"
-#include "store/tree/overflow.hpp"
 
 namespace belga::store {
 namespace {
@@ -17,6 +18,14 @@ std::uint16_t note_insert(std::uint16_t run, std::size_t index) {
 }
 
 bool is_small(std::size_t bytes, const Pages& pages) { return bytes < pages.body_bytes() / 3; }
+
+std::vector<std::size_t> weights_of(const Items& items) {
+  std::vector<std::size_t> weights;
+  weights.reserve(items.size());
+  const std::size_t shared = prefix_bytes(items);
+  for (const Item& item : items) weights.push_back(entry_bytes(item, shared));
+  return weights;
+}
 
 std::size_t stored_entry_bytes(const Cell& cell) {
   return node_layout::slot_bytes + node_layout::cell_bytes(cell.suffix_bytes, cell.payload.size());
@@ -38,12 +47,13 @@ Link leaf_link(const Page& leaf, std::span<const Item> items) {
   return leaf_link(leaf, std::ranges::count(items, Tag::overflow, &Item::tag) > 0);
 }
 
-Item leaf_item(Draft& draft, std::string_view key, std::string_view value, std::string& reference) {
+Item leaf_item(Draft& draft, std::string_view key, std::string_view value, LongValue& long_value) {
   const Item whole{key, value};
   const std::size_t half_page = (draft.pages().body_bytes() - node_layout::empty_bytes) / 2;
+  long_value.tail = {};
   if (entry_bytes(whole, 0) <= half_page) return whole;
-  reference = write_overflow(draft, value);
-  return {key, reference, Tag::overflow};
+  long_value = write_overflow(draft, value, key.size(), half_page - entry_bytes({key, {}}, 0));
+  return {key, long_value.reference, Tag::overflow};
 }
 
 Gap Leaves::locate(Target target) {
@@ -59,18 +69,18 @@ Items Leaves::decode(Link leaf, Priority priority) {
 }
 
 void Leaves::put(std::string_view key, std::string_view value) {
-  std::string reference;
-  const Item item = leaf_item(draft_, key, value, reference);
-  std::optional<Link> full;
+  LongValue long_value;
+  const Item item = leaf_item(draft_, key, value, long_value);
+  std::optional<Link> to_decode;
   const auto put_in_place = [&](Link link) -> std::optional<Link> {
     Page leaf = pages_.read_any_leaf(link);
     const Node node(leaf.body());
     const Position at = node.search(key);
     const std::optional<Cell> old = at.exact ? std::optional(node.cell(at.index)) : std::nullopt;
-    if (old && old->tag == Tag::overflow) free_overflow(draft_, old->payload);
-    if (!NodeEditor::has_room(node, pages_.body_bytes(), item,
+    if (!long_value.tail.empty() || (old && old->tag == Tag::overflow) ||
+        !NodeEditor::has_room(node, pages_.body_bytes(), item,
                               old ? stored_entry_bytes(*old) : 0)) {
-      full = link;
+      to_decode = link;
       return std::nullopt;
     }
     const bool same_shape =
@@ -89,47 +99,119 @@ void Leaves::put(std::string_view key, std::string_view value) {
     return leaf_link(leaf, may_hold_long_values(link) || item.tag == Tag::overflow);
   };
   directory_.change_leaf(draft_, key, std::ref(put_in_place));
-  if (full) split_with(*full, item);
+  if (to_decode) put_decoded(*to_decode, item, long_value.tail);
 }
 
-void Leaves::split_with(Link leaf, const Item& item) {
+bool Leaves::fits(std::span<const Item> items) const {
+  return node_bytes(items) <= pages_.body_bytes();
+}
+
+void Leaves::put_decoded(Link leaf, const Item& item, std::string_view tail) {
   Items items = decode(leaf);
   const Position at = search(items, item.key);
-  const std::uint16_t run = Node(pages_.read_any_leaf(leaf).body()).header().insert_run;
-  const bool in_run = (note_insert(run, at.index) & long_run) == long_run;
+  std::optional<Run> run;
   if (at.exact) {
+    tails_.free(items, at.index, at.index + 1);
     items[at.index] = item;
   } else {
+    const std::uint16_t before = Node(pages_.read_any_leaf(leaf).body()).header().insert_run;
+    run = {at.index, note_insert(before, at.index) & long_run};
     items.insert(items.begin() + at.index, item);
   }
-  // Ascending inserts never come back, so the page that they leave should stay full.
-  std::optional<std::size_t> cut;
-  if (!at.exact && node_bytes(items) > pages_.body_bytes()) {
-    const bool at_end = at.index + 1 == items.size();
-    if (in_run || (at_end && locate({item.key}).high.empty())) cut = at.index + (at_end ? 0 : 1);
+  if (!tail.empty()) tails_.place(items, {{at.index, tail}});
+  if (fits(items)) return replace(leaf, item.key, std::move(items), {}, run);
+  split(locate({item.key}), std::move(items), run);
+}
+
+// Splits are even, so that no order of inserts leaves the leaves under half full. Ascending ones
+// still leave them full: at the end of the keys by an uneven split, which the new leaf must fill to
+// repeat, and elsewhere by topping up the leaf that the run has left.
+void Leaves::split(const Gap& gap, Items items, std::optional<Run> run) {
+  if (run && run->index + 1 == items.size() && gap.high.empty()) {
+    return replace(gap.leaf, gap.low, std::move(items), run->index, run);
   }
-  replace(leaf, item.key, items, cut);
+  const std::size_t middle = middle_by_weight(weights_of(items));
+  const auto is_short = [&](std::span<const Item> part) {
+    return node_bytes(part) < pages_.body_bytes() * 0.45;
+  };
+  if (((run && run->length == long_run) || is_short(std::span(items).first(middle))) &&
+      share_with_neighbour(gap, true, items, run)) {
+    return;
+  }
+  if (is_short(std::span(items).subspan(middle)) && share_with_neighbour(gap, false, items, run))
+    return;
+  replace(gap.leaf, gap.low, std::move(items), {}, run);
+}
+
+// Nothing if there is none under the same parent, or if it or this leaf is damaged.
+std::optional<Gap> Leaves::sound_neighbour(const Gap& gap, bool with_left) {
+  if (!(with_left ? gap.low_is_erasable : gap.high_is_erasable)) return std::nullopt;
+  std::optional<Gap> found;
+  damage_in([&] {
+    pages_.read(gap.leaf, PageKind::leaf);
+    Gap other = locate(with_left ? Target{gap.low, Target::Side::before} : Target{gap.high});
+    pages_.read(other.leaf, PageKind::leaf);
+    found = std::move(other);
+  });
+  return found;
+}
+
+// Fills the neighbour, if it has a quarter of a page to spare and the rest then fits.
+bool Leaves::share_with_neighbour(const Gap& gap, bool with_left, const Items& items,
+                                  std::optional<Run> run) {
+  if (!(with_left ? gap.low_is_erasable : gap.high_is_erasable)) return false;
+  // One with as many records as this leaf had is not worth a read.
+  const Link link =
+      locate(with_left ? Target{gap.low, Target::Side::before} : Target{gap.high}).leaf;
+  if (!pages_.in_pool(link) && records_of(link) >= items.size() - 1) return false;
+  const std::optional<Gap> other = sound_neighbour(gap, with_left);
+  if (!other) return false;
+  Items both = decode(other->leaf);
+  const std::size_t theirs = both.size();
+  if (node_bytes(both) > pages_.body_bytes() * 3 / 4) return false;
+  both.insert(with_left ? both.end() : both.begin(), items.begin(), items.end());
+  const auto neighbours_part = [&](std::size_t count) {
+    return with_left ? std::span(both).first(count) : std::span(both).last(count);
+  };
+  std::size_t taken = theirs;
+  for (std::size_t step = std::bit_floor(items.size()); step > 0; step /= 2) {
+    if (taken + step < both.size() && fits(neighbours_part(taken + step))) taken += step;
+  }
+  if (taken == theirs || !fits(with_left ? std::span(both).subspan(taken)
+                                         : std::span(both).first(both.size() - taken))) {
+    return false;
+  }
+  if (run && with_left) run->index += theirs;
+  const std::size_t cut = with_left ? taken : both.size() - taken;
+  replace_both(with_left ? *other : gap, with_left ? gap : *other, std::move(both), cut, run);
+  return true;
+}
+
+void Leaves::replace_both(const Gap& left, const Gap& right, Items items,
+                          std::optional<std::size_t> cut, std::optional<Run> run) {
+  draft_.free(pages_.read(right.leaf, PageKind::leaf));
+  directory_.erase(draft_, right.low);
+  replace(left.leaf, left.low, std::move(items), cut, run);
 }
 
 // Stores `items` in as many leaves as they need, in place of the leaf that covers `key`.
-void Leaves::replace(Link leaf, std::string_view key, const Items& items,
-                     std::optional<std::size_t> cut) {
+void Leaves::replace(Link leaf, std::string_view key, Items items, std::optional<std::size_t> cut,
+                     std::optional<Run> run) {
   const auto part = [&](std::size_t first, std::size_t end) {
     return std::span(items).subspan(first, end - first);
   };
-  std::vector<std::size_t> weights;
-  weights.reserve(items.size());
-  const std::size_t shared = prefix_bytes(items);
-  for (const Item& item : items) weights.push_back(entry_bytes(item, shared));
-  const auto fits = [&](std::size_t first, std::size_t end) {
-    return node_bytes(part(first, end)) <= pages_.body_bytes();
-  };
+  const auto part_fits = [&](std::size_t first, std::size_t end) { return fits(part(first, end)); };
   std::size_t first = 0;
   PageKind kind{};
-  for (const std::size_t end : cut_to_fit(weights, cut, fits)) {
+  for (const std::size_t end : cut_to_fit(weights_of(items), cut, part_fits)) {
+    if (first > 0) tails_.separate(part(0, first), part(first, end));
+    NodeHeader header;
+    if (run && run->index >= first && run->index < end) {
+      header.insert_run = (run->index - first + 1) << run_length_bits | run->length;
+    }
     Page page = first == 0 ? draft_.overwrite(pages_.read_any_leaf(leaf)) : draft_.allocate(kind);
     kind = page.kind();
-    write_node({page.mutable_body(), pages_.body_bytes()}, {}, part(first, end));
+    write_node({page.mutable_body(), pages_.body_bytes()}, header, part(first, end));
     const Link link = leaf_link(page, part(first, end));
     page.release();
     if (first > 0) {
@@ -144,37 +226,27 @@ void Leaves::replace(Link leaf, std::string_view key, const Items& items,
 // A leaf that has become small is merged with a neighbour, and split evenly if that is too much.
 void Leaves::replace_smaller(const Gap& gap, Items items) {
   const bool with_left = gap.low_is_erasable;
-  Gap other;
-  const auto read_both = [&] {
-    pages_.read(gap.leaf, PageKind::leaf);
-    other = locate(with_left ? Target{gap.low, Target::Side::before} : Target{gap.high});
-    pages_.read(other.leaf, PageKind::leaf);
-  };
-  if (!is_small(node_bytes(items), pages_) || !(with_left || gap.high_is_erasable) ||
-      damage_in(read_both)) {
-    return replace(gap.leaf, gap.low, items, std::nullopt);
-  }
-  const Items theirs = decode(other.leaf);
+  const std::optional<Gap> other =
+      is_small(node_bytes(items), pages_) ? sound_neighbour(gap, with_left) : std::nullopt;
+  if (!other) return replace(gap.leaf, gap.low, std::move(items));
+  const Items theirs = decode(other->leaf);
   items.insert(with_left ? items.begin() : items.end(), theirs.begin(), theirs.end());
-  const Gap& left = with_left ? other : gap;
-  const Gap& right = with_left ? gap : other;
-  draft_.free(pages_.read(right.leaf, PageKind::leaf));
-  directory_.erase(draft_, right.low);
-  replace(left.leaf, left.low, items, std::nullopt);
+  replace_both(with_left ? *other : gap, with_left ? gap : *other, std::move(items), {}, {});
 }
 
 void Leaves::erase(std::string_view key) {
-  std::optional<Items> few;
+  std::optional<Items> left;
   const auto erase_in_place = [&](Link link) -> std::optional<Link> {
     Page leaf = pages_.read_any_leaf(link);
     const Node node(leaf.body());
     const Position at = node.search(key);
     if (!at.exact) return std::nullopt;
     const Cell old = node.cell(at.index);
-    if (old.tag == Tag::overflow) free_overflow(draft_, old.payload);
-    if (is_small(node.size_bytes() - stored_entry_bytes(old), pages_)) {
-      node.decode(arena_, few.emplace());
-      few->erase(few->begin() + at.index);
+    if (old.tag == Tag::overflow || is_small(node.size_bytes() - stored_entry_bytes(old), pages_)) {
+      node.decode(arena_, left.emplace());
+      leaf.release();
+      tails_.free(*left, at.index, at.index + 1);
+      left->erase(left->begin() + at.index);
       return std::nullopt;
     }
     leaf = draft_.edit(std::move(leaf));
@@ -182,7 +254,7 @@ void Leaves::erase(std::string_view key) {
     return leaf_link(leaf, may_hold_long_values(link));
   };
   directory_.change_leaf(draft_, key, std::ref(erase_in_place));
-  if (few) replace_smaller(locate({key}), std::move(*few));
+  if (left) replace_smaller(locate({key}), std::move(*left));
 }
 
 // The two ends come last, or they might be merged with leaves that need not be read.
@@ -204,29 +276,26 @@ void Leaves::erase(const Range& range) {
   if (cuts_last && range.to) erase_part({*range.to, Target::Side::before}, range);
 }
 
-void Leaves::free_long_values(std::span<const Item> items) {
-  for (const Item& item : items) {
-    if (item.tag == Tag::overflow) free_overflow(draft_, item.payload);
-  }
-}
-
 void Leaves::erase_part(Target edge, const Range& range) {
   const Gap gap = locate(edge);
   Items items = decode(gap.leaf);
   const auto first = first_at_or_after(items, range.from);
   const auto end = range.to ? first_at_or_after(items, *range.to) : items.cend();
   if (first >= end) return;
-  free_long_values({first, end});
+  tails_.free(items, first - items.begin(), end - items.begin());
   items.erase(first, end);
   replace_smaller(gap, std::move(items));
 }
 
 void Leaves::erase_whole(const Gap& gap) {
   if (may_hold_long_values(gap.leaf)) {
-    damage_in([&] { free_long_values(decode(gap.leaf, Priority::passing)); });
+    damage_in([&] {
+      const Items items = decode(gap.leaf, Priority::passing);
+      tails_.free(items, 0, items.size());
+    });
   }
   if (!gap.low_is_erasable && !gap.high_is_erasable) return replace_by_empty(gap, PageKind::leaf);
-  draft_.free(gap.leaf.page, PageKind::leaf);
+  draft_.free_unread(gap.leaf, PageKind::leaf);
   if (gap.low_is_erasable) return directory_.erase(draft_, gap.low);
   const Link right = locate({gap.high}).leaf;
   directory_.erase(draft_, gap.high);
@@ -240,7 +309,7 @@ void Leaves::give_up_if_damaged(Target target) {
 
 // A damaged leaf's long values stay allocated until the store is compacted.
 void Leaves::replace_by_empty(const Gap& gap, PageKind kind) {
-  draft_.free(gap.leaf.page, PageKind::leaf);
+  draft_.free_unread(gap.leaf, PageKind::leaf);
   Page page = draft_.allocate(kind);
   write_node({page.mutable_body(), pages_.body_bytes()}, {}, {});
   const Link link = leaf_link(page, false);

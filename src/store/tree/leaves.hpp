@@ -1,6 +1,7 @@
 #pragma once
 
 #include "store/tree/directory.hpp"
+#include "store/tree/tails.hpp"
 
 namespace belga::store {
 
@@ -19,19 +20,33 @@ class Leaves {
 
  private:
   Gap locate(Target target);
-  void split_with(Link leaf, const Item& item);
-  void replace(Link leaf, std::string_view key, const Items& items, std::optional<std::size_t> cut);
+  // Where the latest insert went, and how many before it went just in front.
+  struct Run {
+    std::size_t index;
+    unsigned length;
+  };
+
+  void put_decoded(Link leaf, const Item& item, std::string_view tail);
+  void split(const Gap& gap, Items items, std::optional<Run> run);
+  bool share_with_neighbour(const Gap& gap, bool with_left, const Items& items,
+                            std::optional<Run> run);
+  std::optional<Gap> sound_neighbour(const Gap& gap, bool with_left);
+  void replace_both(const Gap& left, const Gap& right, Items items, std::optional<std::size_t> cut,
+                    std::optional<Run> run);
+  void replace(Link leaf, std::string_view key, Items items, std::optional<std::size_t> cut = {},
+               std::optional<Run> run = {});
+  bool fits(std::span<const Item> items) const;
   void replace_smaller(const Gap& gap, Items items);
   void replace_by_empty(const Gap& gap, PageKind kind);
   void erase_part(Target edge, const Range& range);
   void erase_whole(const Gap& gap);
   Items decode(Link leaf, Priority priority = Priority::normal);
-  void free_long_values(std::span<const Item> items);
 
   Draft& draft_;
   const Pages& pages_;
   const Directory& directory_;
   Arena arena_;
+  Tails tails_{draft_, arena_};
 };
 
 // Whether a leaf can be read, and so written to.
@@ -40,7 +55,7 @@ bool is_writable_leaf(const Pages& pages, Link leaf);
 Link leaf_link(const Page& leaf, bool may_hold_long_values);
 Link leaf_link(const Page& leaf, std::span<const Item> items);
 
-// The leaf entry for a record. A long value is written out, and `reference` holds the payload.
-Item leaf_item(Draft& draft, std::string_view key, std::string_view value, std::string& reference);
+// The leaf entry for a record. A long value is written out, and `long_value` holds the payload.
+Item leaf_item(Draft& draft, std::string_view key, std::string_view value, LongValue& long_value);
 
 }  // namespace belga::store

@@ -7,12 +7,6 @@
 namespace belga::store {
 namespace {
 
-Items records_in(const Pages& pages, Link leaf, Arena& arena) {
-  Items items;
-  Node(pages.read(leaf, PageKind::leaf, Priority::passing).body()).decode(arena, items);
-  return items;
-}
-
 // Offers each leaf inside the range to `take`. The others, and those that it refuses, are read.
 void visit_gaps(const Pages& pages, const Directory& directory, Link root, const Range& range,
                 const std::function<bool(Link)>& take,
@@ -23,21 +17,21 @@ void visit_gaps(const Pages& pages, const Directory& directory, Link root, const
     directory.locate(pages, root, {from}, arena, gap);
     if (!gap.holds(from)) throw_damaged(gap.leaf.page, "the separators above it are out of order");
     if (!gap.lies_in(range) || !take(gap.leaf)) {
-      Items items = records_in(pages, gap.leaf, arena);
-      overlay_lifted(items, gap.lifted);
-      const auto first = first_at_or_after(items, range.from);
-      const auto end = range.to ? first_at_or_after(items, *range.to) : items.cend();
-      use_records(gap, {first, std::max(first, end)});
+      use_records(gap, records_in(pages, gap, range, arena));
     }
     if (gap.high.empty()) return;
     from = std::max(directory.skip_gaps(pages, root, gap, range.to, take), gap.high);
   }
 }
 
-std::uint64_t long_bytes(std::span<const Item> items) {
+// Outside the leaf.
+std::uint64_t long_bytes(const Pages& pages, std::span<const Item> items) {
   std::uint64_t bytes = 0;
-  for (const Item& item : items)
-    bytes += item.tag == Tag::overflow ? overflow_length(item.payload) : 0;
+  for (const Item& item : items) {
+    if (item.tag != Tag::overflow) continue;
+    const Reference reference(item.payload, pages.body_bytes());
+    bytes += reference.length - reference.head.size();
+  }
   return bytes;
 }
 
@@ -57,7 +51,9 @@ class LeafSample {
     double bytes = 0;
     for (const Link leaf : leaves_) {
       Arena arena;
-      bytes += long_bytes(records_in(pages, leaf, arena));
+      Gap gap;
+      gap.leaf = leaf;
+      bytes += long_bytes(pages, records_in(pages, gap, {}, arena));
     }
     return leaves_.empty() ? 0 : bytes / leaves_.size() * offered_;
   }
@@ -98,7 +94,7 @@ std::uint64_t estimate_bytes(const Pages& pages, const Directory& directory, Lin
   };
   visit_gaps(pages, directory, root, range, take,
              [&](const Gap& /*gap*/, std::span<const Item> items) {
-               bytes += items.empty() ? 0 : node_bytes(items) + long_bytes(items);
+               bytes += items.empty() ? 0 : node_bytes(items) + long_bytes(pages, items);
              });
   return bytes + sample.long_bytes_of_all(pages);
 }

@@ -3,7 +3,6 @@
 namespace belga::store {
 
 using node_layout::Head;
-using node_layout::head_bytes;
 
 // Halves without branching down to a window that a few vector comparisons finish. The compiler
 // lowers the vector type to whatever the target has.
@@ -19,7 +18,7 @@ std::size_t Node::heads_below(Head wanted) const {
     first += left / 2 * static_cast<std::size_t>(head(first + left / 2 - 1) < wanted);
   }
   first = std::min(first, count_ - window);
-  const char* at = heads_ + first * head_bytes;
+  const char* at = heads_ + first * sizeof(Head);
   const auto below = [&](std::size_t part) {
     return load<Lanes>(at + part * sizeof(Lanes)) < wanted;
   };
@@ -30,8 +29,8 @@ std::size_t Node::heads_below(Head wanted) const {
 // Orders an entry against a suffix with the same head.
 int Node::compare_tail(std::size_t index, std::string_view suffix) const {
   const Cell entry = cell(index);
-  if (suffix.size() > head_bytes) {
-    if (const int order = entry.tail.compare(suffix.substr(head_bytes)); order != 0) return order;
+  if (suffix.size() > sizeof(Head)) {
+    if (const int order = entry.tail.compare(suffix.substr(sizeof(Head))); order != 0) return order;
   }
   return static_cast<int>(entry.suffix_bytes) - static_cast<int>(suffix.size());
 }
@@ -63,7 +62,7 @@ std::string_view Node::key(std::size_t index, KeyBuffer& buffer) const {
   const Cell entry = cell(index);
   char* suffix = buffer.data() + prefix().copy(buffer.data(), prefix().size());
   save<Head>(suffix, __builtin_bswap32(head(index)));
-  entry.tail.copy(suffix + head_bytes, entry.tail.size());
+  entry.tail.copy(suffix + sizeof(Head), entry.tail.size());
   return {buffer.data(), suffix + entry.suffix_bytes};
 }
 
@@ -79,7 +78,7 @@ void Node::decode(std::size_t first, std::size_t end, Arena& arena, Items& into)
   const std::string_view shared = arena.keep(prefix());
   const char* cell_copy = arena.keep({cell_at(first), cell_at(end)}).data();
   char* key =
-      arena.allocate((end - first) * (shared.size() + head_bytes) + offset(end) - offset(first));
+      arena.allocate((end - first) * (shared.size() + sizeof(Head)) + offset(end) - offset(first));
   const std::size_t old_size = into.size();
   into.resize(old_size + end - first);
   Item* item = into.data() + old_size;
@@ -90,7 +89,7 @@ void Node::decode(std::size_t first, std::size_t end, Arena& arena, Items& into)
     Cell entry = decode_cell(cell_copy, cell_end);
     copy(key, shared);
     save<Head>(key + shared.size(), __builtin_bswap32(local.head(index)));
-    if (!entry.tail.empty()) copy(key + shared.size() + head_bytes, entry.tail);
+    if (!entry.tail.empty()) copy(key + shared.size() + sizeof(Head), entry.tail);
     item->key = {key, shared.size() + entry.suffix_bytes};
     item->payload = {entry.payload.data(), entry.payload.size()};
     item->tag = entry.tag;

@@ -6,12 +6,49 @@ namespace {
 namespace reference_layout {
 constexpr std::size_t length = 0;
 constexpr std::size_t generation = length + sizeof(std::uint32_t);
-constexpr std::size_t ids = generation + sizeof(Generation);
+constexpr std::size_t head_bytes = generation + sizeof(Generation);
+constexpr std::size_t tail_bytes = head_bytes + sizeof(std::uint16_t);
+constexpr std::size_t tail = tail_bytes + sizeof(std::uint16_t);
+constexpr std::uint32_t has_parts = 1U << 31;
+constexpr std::uint16_t in_second_half = 1U << 15;
 }  // namespace reference_layout
 
 constexpr std::size_t max_direct_pages = 8;
+constexpr std::size_t most_reference_bytes =
+    reference_layout::tail + sizeof(Link) + max_direct_pages * sizeof(PageId);
 
 std::size_t ids_per_list(const Pages& pages) { return pages.body_bytes() / sizeof(PageId) - 1; }
+
+struct Division {
+  std::size_t head_bytes;
+  std::size_t tail_bytes;
+};
+
+// What does not fill a page gets one all the same, or half of one, or stays in the leaf: the first
+// of these that wastes little, because a leaf of short references is the better leaf.
+Division divide(const Pages& pages, std::size_t value_bytes, std::size_t key_bytes,
+                std::size_t room) {
+  const std::size_t body = pages.body_bytes();
+  const std::size_t least_head = std::min(least_head_bytes, value_bytes);
+  const std::size_t rest = (value_bytes - least_head) % body;
+  const std::size_t tail_bytes = std::min(rest, body / 2);
+  constexpr std::size_t trifle_bytes = 64;
+  if (rest <= trifle_bytes) return {least_head + rest, 0};
+  const std::array<Division, 3> choices = {
+      {{least_head, 0}, {least_head + rest - tail_bytes, tail_bytes}, {least_head + rest, 0}}};
+  Division last_that_fits = choices[0];
+  for (const Division& choice : choices) {
+    if (choice.head_bytes + most_reference_bytes > room) break;
+    last_that_fits = choice;
+    const std::size_t own =
+        storage::divide_up(value_bytes - choice.head_bytes - choice.tail_bytes, body);
+    const double page_count =
+        own + (own > max_direct_pages ? 1 : 0) + (choice.tail_bytes > 0 ? 0.5 : 0);
+    const double in_leaf = 1.1 * (key_bytes + most_reference_bytes + choice.head_bytes);
+    if (page_count * pages.pool().page_bytes() + in_leaf <= 1.22 * (key_bytes + value_bytes)) break;
+  }
+  return last_that_fits;
+}
 
 // A long value would otherwise push everything else out of the pool.
 Priority overflow_priority(const Pages& pages, std::size_t length) {
@@ -50,48 +87,86 @@ PageId write_lists(Draft& draft, std::span<const PageId> ids) {
 
 }  // namespace
 
-std::string write_overflow(Draft& draft, std::string_view value) {
+Reference::Reference(std::string_view bytes, std::size_t body_bytes) {
+  namespace layout = reference_layout;
+  const auto take = [&bytes](std::size_t count) {
+    if (count > bytes.size()) throw_bad_reference();
+    return std::exchange(bytes, bytes.substr(count)).substr(0, count);
+  };
+  const auto first_word = load<std::uint32_t>(take(sizeof(std::uint32_t)).data());
+  length = first_word & ~layout::has_parts;
+  generation = load<Generation>(take(sizeof generation).data());
+  std::size_t head_bytes = 0;
+  if (first_word != length) {
+    head_bytes = load<std::uint16_t>(take(sizeof(std::uint16_t)).data());
+    tail_bytes = load<std::uint16_t>(take(sizeof(std::uint16_t)).data());
+    tail_offset = tail_bytes >= layout::in_second_half ? body_bytes / 2 : 0;
+    tail_bytes %= layout::in_second_half;
+    if (tail_bytes > 0) tail = load<Link>(take(sizeof tail).data());
+  }
+  // A compressed table adds a byte.
+  if (length > max_value_bytes + 1 || head_bytes + tail_bytes > length ||
+      tail_bytes > body_bytes / 2) {
+    throw_bad_reference();
+  }
+  paged_bytes = length - head_bytes - tail_bytes;
+  const std::size_t own = storage::divide_up(paged_bytes, body_bytes);
+  ids = take((own <= max_direct_pages ? own : 1) * sizeof(PageId));
+  head = take(head_bytes);
+  if (!bytes.empty()) throw_bad_reference();
+}
+
+LongValue write_overflow(Draft& draft, std::string_view value, std::size_t key_bytes,
+                         std::size_t room) {
+  namespace layout = reference_layout;
   const Pages& pages = draft.pages();
+  const auto [head_bytes, tail_bytes] = divide(pages, value.size(), key_bytes, room);
+  const std::string_view paged = value.substr(head_bytes, value.size() - head_bytes - tail_bytes);
   const Priority priority = overflow_priority(pages, value.size());
+  const std::size_t run = storage::read_ahead_limit(pages.pool().frames());
   std::vector<PageId> ids;
-  for (std::size_t at = 0; at < value.size(); at += pages.body_bytes()) {
+  for (std::size_t at = 0; at < paged.size(); at += pages.body_bytes()) {
     const Page page = draft.allocate(PageKind::overflow, priority);
-    fill_body(page, pages.body_bytes(), value.substr(at, pages.body_bytes()));
+    fill_body(page, pages.body_bytes(), paged.substr(at, pages.body_bytes()));
     ids.push_back(page.id());
-    // Flushing merges neighbours into one call, where eviction would write them one by one.
-    const std::size_t run = storage::read_ahead_limit(pages.pool().frames());
-    if (priority == Priority::passing && run > 1 && ids.size() % run == 0) pages.pool().flush();
+    // Neighbours go out in one call, where eviction would write them one by one.
+    if (priority == Priority::passing && run > 1 && ids.size() % run == 0) {
+      std::vector latest(ids.end() - run, ids.end());
+      pages.pool().write_back(latest);
+    }
   }
   if (ids.size() > max_direct_pages) ids = {write_lists(draft, ids)};
-  std::string reference(reference_layout::ids, '\0');
-  save<std::uint32_t>(reference.data() + reference_layout::length, value.size());
-  save<Generation>(reference.data() + reference_layout::generation, draft.generation());
-  return reference.append(bytes_of_ids(ids));
+  std::string reference(layout::tail, '\0');
+  save<std::uint32_t>(reference.data() + layout::length, value.size() | layout::has_parts);
+  save<Generation>(reference.data() + layout::generation, draft.generation());
+  save<std::uint16_t>(reference.data() + layout::head_bytes, head_bytes);
+  save<std::uint16_t>(reference.data() + layout::tail_bytes, tail_bytes);
+  if (tail_bytes > 0) reference = with_tail_at(reference.append(sizeof(Link), '\0'), {}, false);
+  reference.append(bytes_of_ids(ids)).append(value.substr(0, head_bytes));
+  return {std::move(reference), value.substr(value.size() - tail_bytes)};
 }
 
-std::size_t overflow_length(std::string_view reference) {
-  if (reference.size() <= reference_layout::ids) throw_bad_reference();
-  const std::size_t length = load<std::uint32_t>(reference.data() + reference_layout::length);
-  if (length > max_value_bytes) throw_bad_reference();
-  return length;
+std::string with_tail_at(std::string_view reference, Link page, bool in_second_half) {
+  namespace layout = reference_layout;
+  std::string changed(reference);
+  const std::uint16_t bytes =
+      load<std::uint16_t>(reference.data() + layout::tail_bytes) % layout::in_second_half;
+  save<std::uint16_t>(changed.data() + layout::tail_bytes,
+                      bytes | (in_second_half ? layout::in_second_half : 0));
+  save<Link>(changed.data() + layout::tail, page);
+  return changed;
 }
 
-Generation overflow_generation(std::string_view reference) {
-  if (reference.size() <= reference_layout::ids) throw_bad_reference();
-  return load<Generation>(reference.data() + reference_layout::generation);
-}
-
-void visit_overflow(const Pages& pages, std::string_view reference,
-                    const std::function<void(std::span<const PageId>, PageKind)>& visit) {
-  std::size_t left = storage::divide_up(overflow_length(reference), pages.body_bytes());
-  const std::string_view stored = reference.substr(reference_layout::ids);
-  std::vector<PageId> ids(left <= max_direct_pages ? left : 1);
-  if (stored.size() != ids.size() * sizeof(PageId)) throw_bad_reference();
-  std::memcpy(ids.data(), stored.data(), stored.size());
+void visit_own_pages(const Pages& pages, const Reference& reference,
+                     const std::function<void(std::span<const PageId>, PageKind)>& visit) {
+  std::size_t left = storage::divide_up(reference.paged_bytes, pages.body_bytes());
+  if (left == 0) return;
+  std::vector<PageId> ids(reference.ids.size() / sizeof(PageId));
+  std::memcpy(ids.data(), reference.ids.data(), reference.ids.size());
   if (left <= max_direct_pages) return visit(ids, PageKind::overflow);
 
   for (PageId next = ids[0]; left > 0; left -= ids.size()) {
-    Page list = pages.read(link_to(next, overflow_generation(reference)), PageKind::overflow_list);
+    Page list = pages.read(link_to(next, reference.generation), PageKind::overflow_list);
     const PageId list_id = std::exchange(next, load<PageId>(list.body()));
     ids.resize(std::min(left, ids_per_list(pages)));
     std::memcpy(ids.data(), list.body() + sizeof(PageId), ids.size() * sizeof(PageId));
@@ -101,29 +176,35 @@ void visit_overflow(const Pages& pages, std::string_view reference,
   }
 }
 
-void read_overflow(const Pages& pages, std::string_view reference, std::string& into) {
-  const std::size_t length = overflow_length(reference);
-  const Priority priority = overflow_priority(pages, length);
+void read_overflow(const Pages& pages, std::string_view stored, std::string& into) {
+  const Reference reference(stored, pages.body_bytes());
+  const Priority priority = overflow_priority(pages, reference.length);
   const std::size_t ahead = storage::read_ahead_limit(pages.pool().frames());
+  const std::size_t paged_end = reference.length - reference.tail_bytes;
   into.clear();
-  into.reserve(length);
-  visit_overflow(pages, reference, [&](std::span<const PageId> ids, PageKind kind) {
+  into.reserve(reference.length);
+  into += reference.head;
+  const auto read_pages = [&](std::span<const PageId> ids, PageKind kind) {
     for (; kind == PageKind::overflow && !ids.empty(); ids = ids.subspan(1)) {
       if (ahead > 1 && ids.size() > 1 && !pages.in_pool(ids[0])) {
         pages.pool().prefetch(ids.first(std::min(ahead, ids.size())), priority);
       }
-      const Page page = pages.read(link_to(ids[0], overflow_generation(reference)), kind, priority);
-      into += storage::text_of(page.body(), std::min(pages.body_bytes(), length - into.size()));
+      const Page page = pages.read(link_to(ids[0], reference.generation), kind, priority);
+      into += storage::text_of(page.body(), std::min(pages.body_bytes(), paged_end - into.size()));
     }
-  });
+  };
+  visit_own_pages(pages, reference, std::ref(read_pages));
+  if (reference.tail_bytes == 0) return;
+  const Page page = pages.read(reference.tail, PageKind::overflow, priority);
+  into += storage::text_of(page.body() + reference.tail_offset, reference.tail_bytes);
 }
 
 // Pages that only a damaged list names stay allocated until the store is compacted.
-void free_overflow(Draft& draft, std::string_view reference) {
+void free_own_pages(Draft& draft, const Reference& reference) {
   const auto free = [&](std::span<const PageId> ids, PageKind kind) {
-    for (const PageId id : ids) draft.free(id, kind, overflow_generation(reference));
+    for (const PageId id : ids) draft.free(id, kind, reference.generation);
   };
-  damage_in([&] { visit_overflow(draft.pages(), reference, free); });
+  damage_in([&] { visit_own_pages(draft.pages(), reference, free); });
 }
 
 }  // namespace belga::store

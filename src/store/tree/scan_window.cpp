@@ -12,6 +12,15 @@ void overlay_lifted(Items& records, const Items& lifted) {
   }
 }
 
+Items records_in(const Pages& pages, const Gap& gap, const Range& range, Arena& arena) {
+  Items items;
+  Node(pages.read(gap.leaf, PageKind::leaf, Priority::passing).body()).decode(arena, items);
+  overlay_lifted(items, gap.lifted);
+  if (range.to) items.erase(first_at_or_after(items, *range.to), items.end());
+  items.erase(items.begin(), first_at_or_after(items, range.from));
+  return items;
+}
+
 void ScanWindow::load(Tree& tree, Link root, Target target, std::size_t streak,
                       const Range& range) {
   constexpr std::size_t long_scan_leaves = 8;

@@ -26,6 +26,9 @@ class ScanWindow {
   const std::byte* next_leaf_hint_ = nullptr;
 };
 
+// The records of a gap that lie in the range, for one pass that should not displace other pages.
+Items records_in(const Pages& pages, const Gap& gap, const Range& range, Arena& arena);
+
 // Applies the dirty ones of `lifted` to a leaf's records.
 void overlay_lifted(Items& records, const Items& lifted);
 

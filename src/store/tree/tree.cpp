@@ -16,11 +16,16 @@ bool Tree::read_from_leaf(Link leaf, std::string_view key, ValueSlot& value) con
     value.assign(cell.payload);
     return true;
   }
-  value.size = overflow_length(cell.payload);
-  if (!value.wants_long) return true;
+  if (!value.wants_long) {
+    const Reference reference(cell.payload, pages_.body_bytes());
+    value.bytes = reference.head;
+    value.size = reference.length;
+    return true;
+  }
   const std::string reference(cell.payload);
   page.release();
   read_overflow(pages_, reference, value.bytes);
+  value.size = value.bytes.size();
   return true;
 }
 
@@ -49,6 +54,29 @@ void Tree::with_leaves_fetched(Link root, std::span<const std::string_view> keys
     if (absent.size() > 1) pages_.pool().prefetch(absent, Priority::normal);
     for (std::size_t i = 0; i < count; ++i) look_up(first + i, fetched[i]);
   }
+}
+
+bool Tree::relocate(Draft& draft, std::span<const PageId> pages) {
+  for (const PageId id : pages) {
+    Page page(id, pages_.pool().read(id));
+    if (page.kind() == PageKind::overflow || page.kind() == PageKind::overflow_list) return false;
+    std::string key;
+    if (is_leaf(page.kind()) || page.kind() == PageKind::inner) {
+      KeyBuffer buffer;
+      if (const Node node(page.body()); node.count() > 0) key = node.key(0, buffer);
+    }
+    const bool is_a_leaf = is_leaf(page.kind());
+    page.release();
+    if (!is_a_leaf) {
+      directory_.relocate(draft, id, key);
+      continue;
+    }
+    directory_.change_leaf(draft, key, [&](Link leaf) -> std::optional<Link> {
+      if (leaf.page != id) return std::nullopt;
+      return leaf_link(draft.edit(pages_.read_any_leaf(leaf)), may_hold_long_values(leaf));
+    });
+  }
+  return true;
 }
 
 void Tree::settle(const Gap& gap, std::size_t records) {

@@ -7,7 +7,7 @@ namespace belga::store {
 // Where a lookup puts the value.
 struct ValueSlot {
   std::string& bytes;
-  bool wants_long = true;  // Otherwise a long value is not read, and only `size` is set.
+  bool wants_long = true;  // Otherwise a long value is not read, and `bytes` gets only its head.
   std::size_t size = 0;
 
   void assign(std::string_view value) { size = bytes.assign(value).size(); }
@@ -52,6 +52,8 @@ class Tree {
   virtual void put(Draft& draft, std::string_view key, std::string_view value);
   virtual void erase(Draft& draft, std::string_view key);
   virtual void erase(Draft& draft, const Range& range);
+  // Copies these pages to other places. False if one is of a long value, whose record is unknown.
+  bool relocate(Draft& draft, std::span<const PageId> pages);
   // Called with the writer's lock, after opening and after each commit of records.
   virtual void committed() noexcept {}
 

@@ -60,10 +60,6 @@ class LoadTarget {
   std::optional<Db> db_;
 };
 
-Table table_named(Transaction& transaction, const std::string& name) {
-  return name.empty() ? Table(transaction) : transaction.create_table(name);
-}
-
 // Whether a dump goes on after its first database. A pipe cannot be read twice to find out.
 bool has_several_databases(const LoadArguments& a) {
   std::error_code ignored;
@@ -96,7 +92,7 @@ std::string load_in_batches(const LoadArguments& a, trace::Input& input) {
       refuse("the dump holds several databases; with --batch and a pipe, say so with --tables");
     }
     while (tables.size() < names.size())
-      tables.push_back(table_named(*batch, names[tables.size()]));
+      tables.push_back(a.store.create_table(*batch, names[tables.size()]));
   };
   const auto commit = [&] {
     open_tables();
@@ -174,11 +170,12 @@ std::string load_at_once(const LoadArguments& a, trace::Input& input) {
           });
     };
     if (tables == std::vector<std::string>{""}) {
+      a.store.note_if_plain(target.db(), "");
       load(target.db(), 0);
     } else {
       Transaction all = target.db().transaction();
       for (std::size_t place = 0; place < tables.size(); ++place) {
-        load(table_named(all, tables[place]), place);
+        load(a.store.create_table(all, tables[place]), place);
       }
       all.commit();
     }

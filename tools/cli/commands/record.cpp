@@ -38,7 +38,7 @@ Exit run_put(const RecordArguments& a) {
   store::check_record_limits(key, value);  // Before a store is created for it.
   Db db = a.store.open_or_create();
   Transaction both = db.transaction();
-  (a.store.table ? both.create_table(*a.store.table) : Table(both)).put(key, value);
+  a.store.create_table(both, a.store.table.value_or("")).put(key, value);
   both.commit();
   db.close();
   return Exit::success;

@@ -16,6 +16,7 @@ struct UpkeepArguments {
   StoreTarget store;
   bool json = false;
   std::string copy;
+  std::optional<bool> compress;
 };
 
 store::Inspection inspect_store(const StoreTarget& target) {
@@ -47,6 +48,12 @@ Exit run_stat(const UpkeepArguments& a) {
                   {"overflow_pages", found.overflow_pages},
                   {"free_pages", found.free_pages},
                   {"leaf_fill", found.leaf_fill}};
+  figures.push_back({"compression", std::string(found.is_compressed ? "zstd" : "none")});
+  figures.push_back({"stored_value_bytes", found.stored_value_bytes});
+  figures.push_back({"compression_ratio",
+                     found.value_bytes == 0
+                         ? 1.0
+                         : static_cast<double>(found.stored_value_bytes) / found.value_bytes});
   for (const auto& [name, value] : found.figures) {
     figures.push_back({name, value});
     if (!name.ends_with("fill") && value == std::floor(value)) {
@@ -74,9 +81,10 @@ Exit run_check(const UpkeepArguments& a) {
 }
 
 Exit run_compact(const UpkeepArguments& a) {
+  if (a.store.table && !a.compress) refuse("--table goes with --compress or --no-compress");
   Db db = a.store.open_to_write();
   const std::uint64_t before = store::Access::engine(db).file_bytes();
-  db.compact();
+  a.compress ? db.compact_with({*a.compress, a.store.table}) : db.compact();
   const std::uint64_t after = store::Access::engine(db).file_bytes();
   db.close();
   tell(a.store.path + ": from " + trace::with_commas(before) + " to " +
@@ -118,6 +126,11 @@ void add_compact(Command& program) {
   const auto a = std::make_shared<UpkeepArguments>();
   Command command = program.subcommand("compact", "Repack a store and return its free space");
   a->store.add_options(command);
+  command.flag("--compress", "Compress every table, with a new dictionary",
+               [a] { a->compress = true; });
+  command.flag("--no-compress", "Store every table's values as they are",
+               [a] { a->compress = false; });
+  a->store.add_table_option(command);
   command.on_run([a] { return run_compact(*a); });
 }
 
