@@ -96,8 +96,11 @@ class Tree {
 
   Counters counters() const;        // Since the tree was built.
   Counters build_counters() const;  // What building cost.
+  // The writes that flush() would make now. After a warm-up, they are what it still owes.
+  std::uint64_t dirty_pages() const;
 
-  // As really used: B and device may have changed, and the defaults that apply are filled in.
+  // As really used: B, page_bytes and device may have changed, and static_levels and fanout are set
+  // if and only if the tree has them.
   const Options& options() const;
   std::uint64_t file_bytes() const;
 

@@ -18,11 +18,11 @@ Options resolved(std::string_view name, Options options) {
   if (tree_kind(name).binary) options.B = 2;
   if (options.page_bytes == 0) options.page_bytes = page_bytes_for(name, options.B);
   options.future = {};
-  if (tree_kind(name).tunable) {
-    const trees::Tuning settled = trees::settle_tuning(options.keys, options.B, tuning_of(options));
-    options.static_levels = settled.static_levels;
-    options.fanout = settled.fanout;
-  }
+  const trees::Tuning used = tree_kind(name).tunable
+                                 ? trees::settle_tuning(options.keys, options.B, tuning_of(options))
+                                 : trees::Tuning{};
+  options.static_levels = used.static_levels;
+  options.fanout = used.fanout;
   return options;
 }
 
@@ -81,6 +81,15 @@ bool Tree::search(Key key) {
 void Tree::flush() { state_->disk.pool().flush(); }
 Counters Tree::counters() const { return state_->totals() - state_->built; }
 Counters Tree::build_counters() const { return state_->built; }
+
+std::uint64_t Tree::dirty_pages() const {
+  std::uint64_t dirty = 0;
+  for (std::uint32_t page = 0; page < state_->disk.pages().high_water_pages(); ++page) {
+    dirty += state_->disk.pool().is_dirty(storage::PageId{page});
+  }
+  return dirty;
+}
+
 const Options& Tree::options() const { return state_->options; }
 std::uint64_t Tree::file_bytes() const { return state_->disk.file_bytes(); }
 void Tree::check() { state_->tree->check(); }

@@ -29,6 +29,7 @@ class ModelTree : public SearchTree {
       stack.pop_back();
       machine_.nodes().load(next.link.node, node);
       describe(next, node, view);
+      view.at_pointer = next.link.node == machine_.position();
       visit(view);
       for (std::size_t i = node.links.size(); i-- > 0;) {
         if (!view.has_child[i]) continue;

@@ -36,6 +36,7 @@ struct NodeView {
   Key low = 0;  // The ancestors' keys around the node, or 0 and N + 1.
   Key high = 0;
   bool marked = false;  // Its link has a tag with `marked` set.
+  bool at_pointer = false;
   std::vector<Key> keys;
   std::vector<bool> has_child;
 };

@@ -1,10 +1,14 @@
 #include <gmock/gmock.h>
 
+#include <iterator>
+#include <sstream>
+
 #include "run.hpp"
 
 namespace belga::test {
 namespace {
 
+using testing::AllOf;
 using testing::HasSubstr;
 using testing::Not;
 
@@ -18,6 +22,12 @@ class ExperimentCommand : public CommandTest {
 
   // Without the columns of seconds.
   std::string counts() const { return output_of("cut -d, -f1-15 out/results.csv"); }
+
+  // One column of the results, on one line.
+  std::string column(const std::string& name) const {
+    return output_of("tr -d '\"' < out/results.csv | awk -F, -v name=" + name + R"( '
+        NR == 1 { for (i = 1; i <= NF; ++i) if ($i == name) at = i; next } { print $at }' | xargs)");
+  }
 
   void expect_refusal(const std::string& sweep, const std::string& words) const {
     write("bad.json", sweep);
@@ -39,6 +49,68 @@ TEST_F(ExperimentCommand, ASweepGivesReplaysCountsInCsvFiguresAndOnePage) {
   EXPECT_EQ(output_of("ls out/*.svg | wc -l"), "5\n");
   EXPECT_EQ(output_of("grep -c '<svg' out/index.html"), "5\n");
   EXPECT_THAT(read("out/index.html"), Not(testing::ContainsRegex("src=|href=['\"][^#]")));
+}
+
+TEST_F(ExperimentCommand, EachSeedIsARunAndFiguresShowTheirRange) {
+  write("seeds.json", R"({"trees": ["classic", "belga-wide"], "page_size": 512, "B": "max",
+      "frames": [3, 8], "keys": 9000, "requests": 500, "workloads": "zipf", "seeds": [4, 7]})");
+  output_of("belga experiment seeds.json --out out");
+  EXPECT_EQ(column("seed"), "4 4 4 4 7 7 7 7\n");
+  EXPECT_EQ(column("B"), "64 42 64 42 64 42 64 42\n");
+  std::vector<double> transfers;
+  for (const std::string seed : {"4", "7"}) {
+    transfers.push_back(
+        json_of("belga gen zipf --keys 9000 --requests 500 --seed " + seed +
+                " | belga replay - --json --keys 9000 --tree belga-wide -B 42 --frames 8 --seed " +
+                seed)
+            .at(0)["io_per_request"]);
+  }
+  const auto [least, most] = std::minmax(transfers[0], transfers[1]);
+  std::ostringstream point;
+  point << "\n8 " << (least + most) / 2 << " " << least << " " << most << "\n";
+  EXPECT_LT(least, most);
+  EXPECT_THAT(read("out/transfers-1.gp"), AllOf(HasSubstr(point.str()), HasSubstr("yerrorbars")));
+  EXPECT_THAT(read("out/map.svg"), HasSubstr("±"));
+}
+
+TEST_F(ExperimentCommand, AFileIsReadAgainOnlyIfTheSeedDrawsItsRequests) {
+  write("plain", "1\n2\n");
+  write("drawn", "recordcount=500\noperationcount=200\nreadproportion=1\nupdateproportion=0\n");
+  write("files.json", R"({"trees": "splay", "traces": ["plain", "drawn"], "seed": [1, 2]})");
+  EXPECT_EQ(output_of("belga experiment files.json --out out 2>&1 | grep -c 'format '"), "3\n");
+  std::istringstream costs(column("model_cost"));
+  const std::vector<int> cost{std::istream_iterator<int>(costs), {}};
+  ASSERT_EQ(cost.size(), 4);
+  EXPECT_EQ(cost[0], cost[1]);
+  EXPECT_NE(cost[2], cost[3]);
+}
+
+TEST_F(ExperimentCommand, ATreeAndItsVariantsHaveOneColourInEveryFigure) {
+  const std::string runs =
+      R"(, "keys": 900, "requests": 50, "workloads": "zipf", "frames": [3, 4]})";
+  write("a.json", R"({"trees": ["belga-wide", "classic"])" + runs);
+  write(
+      "b.json",
+      R"({"trees": ["splay", "classic", "belga-wide"], "static_levels": [0, 1], "switch_probability": 0.5)" +
+          runs);
+  output_of("belga experiment a.json --out first; belga experiment b.json --out out");
+  const auto colours = [&](const std::string& tree) {
+    return output_of("grep -ohE \"#[0-9a-f]{6}' title '" + tree +
+                     "\" */transfers-1.gp | sort | uniq -c");
+  };
+  EXPECT_THAT(colours("belga-wide"), testing::MatchesRegex(" +3 [^\n]*\n"));
+  EXPECT_THAT(colours("classic"), testing::MatchesRegex(" +2 [^\n]*\n"));
+  EXPECT_THAT(read("out/transfers-1.svg"), HasSubstr("belga-wide s=1"));
+  EXPECT_EQ(column("static_levels"), "0 1 0 1\n");
+  EXPECT_EQ(column("switch_probability"), "0.5 0.5 0.5 0.5\n");
+}
+
+TEST_F(ExperimentCommand, WhatAWarmUpWroteIsNotChargedToAnIndex) {
+  output_of("(seq 3000 | sed 's/^/put /'; seq 3000 | sed 'cget 3000') > t");
+  write("index.json", R"({"indexes": "btree", "memory": "4M", "traces": "t", "warmup": 0.5})");
+  output_of("belga experiment index.json --out out --no-figures");
+  EXPECT_GT(std::stoi(column("writes")), 20);
+  EXPECT_EQ(column("net_io_per_request"), "0\n");
 }
 
 TEST_F(ExperimentCommand, ResumesWithOnlyTheMissingRuns) {
@@ -93,6 +165,9 @@ TEST_F(ExperimentCommand, SaysWhatIsWrongBeforeAnythingRuns) {
   expect_refusal(R"({"B": [8, -1], )" + runs + "}", "B: ");
   expect_refusal(R"({"B": [8, 3], )" + runs + "}", "use 4 to");
   expect_refusal(R"({"keys": 9, "requests": 9, "workloads": ["zipf", "zipf"]})", "\"name\"");
+  expect_refusal(R"({"B": "max", )" + runs + "}", "needs a page size");
+  expect_refusal(R"({"seed": 1, "seeds": [2], )" + runs + "}", "not both");
+  expect_refusal(R"({"trees": "belga-wide", "fanout": [2, 99], )" + runs + "}", "fan-out of 99");
   write("index.html", "mine");
   expect_error("belga experiment sweep.json --out .", "could be overwritten");
   EXPECT_EQ(files(), "bad.json index.html sweep.json\n");

@@ -76,6 +76,46 @@ TEST_F(Replay, ThePageSizeAndBSetEachOther) {
   expect_error("belga replay - --page-size 4K -B " + std::to_string(B + 1), "too small");
 }
 
+TEST_F(Replay, BMaxGivesEachTreeTheLargestNodeThatThePageHolds) {
+  const std::string page = " --device memory --page-size 512 --memory 8K -B ";
+  const auto results = replay("--tree classic,belga-wide,belga,splay" + page + "max");
+  std::vector<int> Bs;
+  for (const JsonLine& result : results) {
+    Bs.push_back(result["B"]);
+    EXPECT_EQ(result["page_size"], 512);
+    EXPECT_EQ(result["frames"], 16);
+  }
+  EXPECT_THAT(Bs, testing::ElementsAre(64, 42, 36, 2));
+  EXPECT_EQ(results[0]["reads"], replay("--tree classic" + page + "64").at(0)["reads"]);
+  expect_error("belga replay - -B max", "needs a page size");
+  expect_error("belga replay - -B most", "or max");
+}
+
+TEST_F(Replay, TheWideTreeTakesAndReportsItsTuning) {
+  const std::string trees = "--keys 5000 --device memory -B 16 --tree belga,belga-wide ";
+  const auto usual = replay(trees);
+  EXPECT_FALSE(usual.at(0).has("fanout"));
+  EXPECT_EQ(usual.at(1)["static_levels"], 2);
+  EXPECT_EQ(usual.at(1)["switch_probability"], 0.125);
+  EXPECT_EQ(usual.at(1)["fanout"], 8);
+  EXPECT_NE(replay(trees + "--seed 2").at(1)["model_cost"], usual.at(1)["model_cost"]);
+  const auto exact = replay(trees + "--static-levels 0 --switch-probability 1 --fanout 2");
+  EXPECT_EQ(exact.at(1)["model_cost"], usual.at(0)["model_cost"]);
+  expect_error("belga replay - --tree belga-wide --switch-probability 8", "from 0 to 1");
+}
+
+TEST_F(Replay, TheNetCountLeavesOutWhatTheWarmUpDirtied) {
+  // The counted half repeats one search, which changes nothing.
+  const std::string replay = " | belga replay - --keys 99 --tree belga --device memory --json";
+  const JsonLine warm_up = json_of("seq 99" + replay).at(0);
+  const JsonLine both = json_of("(seq 99; seq 99 | sed c99)" + replay + " --warmup 0.5").at(0);
+  EXPECT_GT(warm_up["writes"], 30);
+  EXPECT_EQ(warm_up["net_io_per_request"], warm_up["io_per_request"]);
+  EXPECT_EQ(both["writes"], warm_up["writes"]);
+  EXPECT_EQ(both["warmup_writes"], warm_up["writes"]);
+  EXPECT_EQ(both["net_io_per_request"], 0);
+}
+
 TEST_F(Replay, AbsentKeysAreMisses) {
   write("t", "0\n3\n11\n18446744073709551615\n");
   for (const JsonLine& result :

@@ -1,6 +1,6 @@
 // The BST algorithms that run as B-trees, against their plain forms.
 
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 
 #include <cmath>
 #include <random>
@@ -75,6 +75,16 @@ TEST(BlockedSplay, SavesAFactorOfAboutLogBOnZipf) {
     for (std::size_t i = 0; i < searches; ++i) tree.search(generator.next().key);
     EXPECT_LE(ratio_to_bst(Access::structure(tree), B, searches), 1.7) << B;
   }
+}
+
+TEST(BlockedSplay, AnAdversaryWhoSeesTheBlocksRaisesTheRatioButNotToLogB) {
+  constexpr std::size_t B = 64;
+  constexpr std::size_t searches = 300;
+  Tree tree("splay-blocked", {.keys = 2047, .B = B, .device = Device::memory});
+  for (std::size_t i = 0; i < searches; ++i)
+    tree.search(trees::blocks::dearest_key(Access::structure(tree)));
+  EXPECT_THAT(ratio_to_bst(Access::structure(tree), B, searches),
+              testing::AllOf(testing::Gt(1.6), testing::Lt(3)));
 }
 
 TEST(BlockedWalk, AlongTheBordersDefeatsFixedCutsButNotRandomOnes) {

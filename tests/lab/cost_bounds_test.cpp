@@ -55,6 +55,14 @@ TEST(WorkingSetTree, OnlyMovesSplitsAndJoins) {
   EXPECT_EQ(kinds.seen, std::set({Kind::start, Kind::down, Kind::up, Kind::split, Kind::join}));
 }
 
+TEST(SequentialAccess, IsConstantForBelgaOnlyWhileAPathFitsInANode) {
+  const auto cost = [](const char* name, Key keys) {
+    return cost_per_search(name, 4, {.kind = "sequential", .keys = keys, .requests = 2 * keys});
+  };
+  EXPECT_GT(cost("belga", 4095), 1.2 * cost("belga", 63));
+  EXPECT_GT(cost("belga", 4095), 2 * cost("classic", 4095));
+}
+
 TEST(SequentialAccess, GrowsWithNForSplitsAndJoinsButNotWithRotations) {
   const auto growth = [](const char* name) {
     const auto cost = [&](Key keys) {

@@ -1,5 +1,7 @@
 #include "cli/trace_source.hpp"
 
+#include <algorithm>
+
 #include "cli/output.hpp"
 #include "trace/escape.hpp"
 #include "trace/text.hpp"
@@ -72,6 +74,12 @@ trace::Trace TraceSource::read() const {
   }();
   tell_notes(input, trace::count_of(trace.requests(), "request"));
   return trace;
+}
+
+bool TraceSource::depends_on_seed() const {
+  trace::Input input = trace::Input::open(path);
+  trace::open_reader(input, how);
+  return std::count(input.notes().begin(), input.notes().end(), "format ycsb") > 0;
 }
 
 }  // namespace belga::cli

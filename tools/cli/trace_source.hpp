@@ -16,6 +16,7 @@ void tell_notes(const trace::Input& input, const std::string& content);
 struct TraceSource {
   void add_options(Command& command);  // Declares TRACE too. Call it last: it starts a group.
   trace::Trace read() const;           // Shows progress, and then says what was detected.
+  bool depends_on_seed() const;        // Opens the file to see.
 
   std::string path;
   trace::ReadOptions how;

@@ -1,6 +1,6 @@
 #include "trees/blocks/adversaries.hpp"
 
-#include <cmath>
+#include <algorithm>
 
 #include "trees/binary.hpp"
 
@@ -53,13 +53,12 @@ std::unique_ptr<SearchTree> make_walker(const Setup& setup) {
   return make_tree<BlockedBst<Walker>>(setup);
 }
 
-Key dearest_key(const SearchTree& blocked, std::size_t B) {
+Key dearest_key(const SearchTree& blocked) {
   const auto depths = depths_of(dynamic_cast<const InnerBst&>(blocked).bst_parents());
-  const double log_B = std::log2(B);
   std::pair<double, Key> dearest;
   blocked.walk([&](const NodeView& block) {
     for (const Key key : block.keys) {
-      dearest = std::max(dearest, {(block.level + 1) / (depths[key] / log_B + 1), key});
+      dearest = std::max(dearest, {static_cast<double>(block.level) / depths[key], key});
     }
   });
   return dearest.second;

@@ -10,8 +10,7 @@ namespace belga::trees::blocks {
 // `setup.future` in turn, up or down. It never rotates, so it never cuts a block.
 std::unique_ptr<SearchTree> make_walker(const Setup& setup);
 
-// The key of a blocked tree with the most blocks on its search path, for the length of that path
-// over log B, plus one.
-Key dearest_key(const SearchTree& blocked, std::size_t B);
+// The key of a blocked tree whose search path crosses the most borders for its length.
+Key dearest_key(const SearchTree& blocked);
 
 }  // namespace belga::trees::blocks

@@ -53,17 +53,17 @@ Exit run_experiment(const ExperimentArguments& arguments) {
 }
 
 std::string describe_experiments() {
-  std::string text = "Experiments:\n  paper         All of the following";
+  std::string text = "Experiments:\n  paper          All of the following";
   for (Study& study : paper_studies()) {
-    study.name.resize(14, ' ');
+    study.name.resize(15, ' ');
     text += "\n  " + study.name + study.title;
   }
   return text + R"(
 
 A file is a sweep in JSON, which runs every combination:
-  {"trees": ["classic", "belga"], "B": [8, 32], "frames": [4, 64, 1024],
-   "keys": 100000, "requests": 200000, "workloads": ["zipf", "sequential"],
-   "traces": ["my.csv"], "warmup": 0.5}
+  {"trees": ["classic", "belga-wide"], "page_size": 512, "B": "max",
+   "frames": [4, 64, 1024], "keys": 100000, "requests": 200000, "seeds": [1, 2, 3],
+   "workloads": ["zipf", "sequential"], "traces": ["my.csv"], "warmup": 0.5}
 
 Run the same command again to resume after an interruption.)";
 }

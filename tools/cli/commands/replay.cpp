@@ -4,6 +4,7 @@
 #include "cli/index_names.hpp"
 #include "cli/replay/plan.hpp"
 #include "cli/replay/report.hpp"
+#include "cli/tuning_options.hpp"
 #include "trace/text.hpp"
 
 namespace belga::cli {
@@ -58,9 +59,9 @@ Exit run_replay(const ReplayArguments& arguments) {
     tell("the trace gives no value sizes, so --value-size applies");
   }
   ReplaySession session(arguments, trace.requests());
-  for (const std::string& name : plan.trees) {
-    session.run(name, true, [&](const ReplaySettings& settings) {
-      return replay_tree(name, plan.tree_options, ranks, settings);
+  for (const TreeSetup& tree : plan.trees) {
+    session.run(tree.name, true, [&](const ReplaySettings& settings) {
+      return replay_tree(tree.name, tree.options, ranks, settings);
     });
   }
   for (const IndexSetup& setup : plan.indexes) {
@@ -91,7 +92,10 @@ void add_replay(Command& program) {
                "Trees of the paper's model, which only search; default belga,classic");
   command.list("--index", a->indexes,
                "Indexes of the store, which run the real operations: " + trace::join(index_names));
-  command.count("-B", a->B, "Most children per node; default 32, or what --page-size holds");
+  command.option("-B", "N|max",
+                 "Most children per node; default 32, or what --page-size holds for every tree. "
+                 "max: what it holds for each",
+                 [a](const std::string& given) { a->B = parse_B(given); });
   command.size("--page-size", a->page_bytes, "Default: what a tree's node needs; 4K for indexes");
   command.count("--frames", a->frames, "Pages in the pool; default 256 for trees");
   command.size("--memory", a->memory_bytes, "The same in bytes; default 64M for indexes");
@@ -103,6 +107,7 @@ void add_replay(Command& program) {
                          "opt: for trees, also count optimal offline paging; default lru");
   command.text("--per-request", "FILE", a->per_request, "Write each request's cost as CSV");
   command.flag("--json", a->json, "Print one JSON object for each structure");
+  add_tuning_options(command, a->tuning);
   command.group("Indexes");
   command.size("--value-size", a->value_bytes,
                "For values that the trace does not give; default 56");

@@ -8,20 +8,26 @@
 #include <sstream>
 #include <utility>
 
+#include "cli/experiment/styles.hpp"
 #include "cli/markup.hpp"
 #include "trace/text.hpp"
 
 namespace belga::cli {
 namespace {
 
-// The first five are Okabe and Ito's, which colour-blind readers can tell apart.
-constexpr std::array<const char*, 14> chart_colours{
-    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#7b3fbf", "#333333",
-    "#882255", "#999933", "#56b4e9", "#44aa99", "#aa4499", "#661100", "#888888"};
-constexpr std::array<int, 7> point_shapes{7, 5, 9, 13, 11, 6, 4};
+std::string gnuplot_colour(const Style& style) { return "rgb '" + style.colour + "'"; }
 
-std::string colour_of(std::size_t series) {
-  return std::string("rgb '") + chart_colours[series % chart_colours.size()] + "'";
+std::vector<std::string> names_of(const std::vector<Rows>& groups, const std::string& column) {
+  std::vector<std::string> names;
+  names.reserve(groups.size());
+  for (const Rows& group : groups) names.push_back(text_in(group[0], column));
+  return names;
+}
+
+std::size_t longest_of(const std::vector<std::string>& texts) {
+  std::size_t longest = 0;
+  for (const std::string& text : texts) longest = std::max(longest, text.size());
+  return longest;
 }
 
 std::string gnuplot_text(const std::string& text) { return "'" + as_markup_text(text) + "'"; }
@@ -72,16 +78,21 @@ void set_axis(std::ostream& script, char name, const Axis& axis, const Rows& row
          << " '%g'\n";
 }
 
-void add_points(std::ostream& script, const std::string& block, Rows rows, const Axis& x,
+// Each x with the mean, the least and the most of its y. True if those differ anywhere.
+bool add_points(std::ostream& script, const std::string& block, Rows rows, const Axis& x,
                 const Axis& y) {
   std::stable_sort(rows.begin(), rows.end(), [&](const Figures& a, const Figures& b) {
     return number_in(a, x.column) < number_in(b, x.column);
   });
+  bool spreads = false;
   script << block << " << END\n";
-  for (const Figures& row : rows) {
-    script << number_in(row, x.column) << " " << number_in(row, y.column) << "\n";
+  for (const Rows& runs : group_rows(rows, {x.column})) {
+    const auto [mean, least, most] = spread_of(runs, y.column);
+    script << number_in(runs[0], x.column) << " " << mean << " " << least << " " << most << "\n";
+    spreads |= least < most;
   }
   script << "END\n";
+  return spreads;
 }
 
 void add_label(std::ostream& script, const std::string& text, double x, double y,
@@ -93,26 +104,39 @@ void add_label(std::ostream& script, const std::string& text, double x, double y
 }  // namespace
 
 std::string line_chart(const LineChart& chart, const Rows& rows) {
-  std::ostringstream script = begin_script(chart.title, 720, 380);
-  script << "set grid linetype 1 linecolor rgb '#e4e4e4'\n"
-            "set rmargin 24\nset key at screen 0.76, graph 1 left top Left reverse samplen 2 "
-            "spacing 1.2\n";
+  const std::vector<Rows> lines = group_rows(rows, {chart.series});
+  const std::vector<std::string> names = names_of(lines, chart.series);
+  const std::vector<Style> styles = styles_of(names);
+  constexpr double plot_width = 540;
+  const double width = plot_width + std::max<std::size_t>(180, 70 + 7 * longest_of(names));
+  std::ostringstream script =
+      begin_script(chart.title, width, std::max<std::size_t>(380, 80 + 22 * names.size()));
+  script << "set grid linetype 1 linecolor rgb '#e4e4e4'\nset pointintervalbox 0\nset rmargin at "
+            "screen "
+         << plot_width / width << "\nset key at screen " << (plot_width + 8) / width
+         << ", graph 1 left top Left reverse samplen 3 spacing 1.2\n";
   set_axis(script, 'x', chart.x, rows);
   set_axis(script, 'y', chart.y, rows);
   std::vector<std::string> plots;
-  for (const Rows& series : group_rows(rows, {chart.series})) {
-    const std::size_t number = plots.size();
-    const std::string block = "$line" + std::to_string(number);
-    add_points(script, block, series, chart.x, chart.y);
-    plots.push_back(block + " with linespoints linewidth 2 pointsize 0.6 pointtype " +
-                    std::to_string(point_shapes[number % point_shapes.size()]) + " linecolor " +
-                    colour_of(number) + " title " +
-                    gnuplot_text(chart.series_prefix + text_in(series[0], chart.series)));
+  for (std::size_t at = 0; at < lines.size(); ++at) {
+    const std::string block = "$line" + std::to_string(at);
+    const bool spreads = add_points(script, block, lines[at], chart.x, chart.y);
+    std::ostringstream plot;
+    plot << block << " using 1:2 with linespoints linewidth 2 pointsize 0.6 pointtype "
+         << styles[at].point << " dashtype " << styles[at].dash << " linecolor "
+         << gnuplot_colour(styles[at]) << " title "
+         << gnuplot_text(chart.series_prefix + names[at]);
+    if (spreads) {
+      plot << ", " << block << " with yerrorbars pointtype -1 linecolor "
+           << gnuplot_colour(styles[at]) << " notitle";
+    }
+    plots.push_back(plot.str());
   }
   if (!chart.guide.column.empty()) {
     add_points(script, "$guide", rows, chart.x, chart.guide);
-    plots.push_back("$guide with lines dashtype 2 linewidth 1.5 linecolor rgb 'black' title " +
-                    gnuplot_text(chart.guide.label));
+    plots.push_back(
+        "$guide using 1:2 with lines dashtype 2 linewidth 1.5 linecolor rgb 'black' title " +
+        gnuplot_text(chart.guide.label));
   }
   script << "plot " << trace::join(plots, ", \\\n  ") << "\n";
   return script.str();
@@ -120,28 +144,41 @@ std::string line_chart(const LineChart& chart, const Rows& rows) {
 
 std::string bar_chart(const std::string& title, const std::string& name_column, const Axis& length,
                       const Rows& rows) {
-  std::ostringstream script = begin_script(title, 720, 120 + 28 * rows.size());
+  const std::vector<Rows> bars = group_rows(rows, {name_column});
+  const std::vector<std::string> names = names_of(bars, name_column);
+  const std::vector<Style> styles = styles_of(names);
+  std::ostringstream script = begin_script(title, 720, 120 + 28 * bars.size());
   set_axis(script, 'x', length, rows);
-  script << "unset key\nunset ytics\nset lmargin 18\nset rmargin 9\nset yrange ["
-         << rows.size() - 0.4 << ":-0.6]\n";
-  std::ostringstream bars;
-  for (std::size_t at = 0; at < rows.size(); ++at) {
-    const double value = number_in(rows[at], length.column);
-    add_label(script, text_in(rows[at], name_column), 0, at, "right offset -1,0");
-    add_label(script, fixed(value, 3), value, at, "left offset 0.5,0");
-    bars << value << " " << at << "\n";
+  script << "set pointintervalbox 0\nunset key\nunset ytics\nset lmargin "
+         << std::max<std::size_t>(18, longest_of(names) + 2) << "\nset rmargin 9\nset yrange ["
+         << bars.size() - 0.4 << ":-0.6]\n";
+  std::ostringstream data;
+  bool spreads = false;
+  for (std::size_t at = 0; at < bars.size(); ++at) {
+    const auto [mean, least, most] = spread_of(bars[at], length.column);
+    add_label(script, names[at], 0, at, "right offset -1,0");
+    add_label(script, fixed(mean, 3), most, at, "left offset 0.5,0");
+    data << mean << " " << at << " " << least << " " << most << " 0x" << styles[at].colour.substr(1)
+         << "\n";
+    spreads |= least < most;
   }
   script << "$bars << END\n"
-         << bars.str() << "END\nplot $bars using 1:2:(0):1:($2-0.35):($2+0.35) with boxxyerror "
-         << "fillstyle solid noborder linecolor " << colour_of(0) << "\n";
+         << data.str() << "END\nplot $bars using 1:2:(0):1:($2-0.35):($2+0.35):5 with boxxyerror "
+         << "fillstyle solid noborder linecolor rgb variable"
+         << (spreads ? ", $bars with xerrorbars pointtype -1 linecolor rgb 'black'\n" : "\n");
   return script.str();
 }
 
 std::string map_chart(const CellMap& map) {
-  constexpr std::size_t cell_width = 82, cell_height = 38, top = 90, edge = 10, letter_width = 8;
-  std::size_t left = 2 * edge;
-  for (const std::string& label : map.row_labels) {
-    left = std::max(left, 2 * edge + letter_width * label.size());
+  constexpr std::size_t cell_height = 38, edge = 10, letter_width = 8;
+  const std::size_t top = 58 + 16 * std::max<std::size_t>(2, map.column_labels.front().size());
+  const std::size_t left = 2 * edge + letter_width * longest_of(map.row_labels);
+  std::size_t cell_width = 82;
+  for (const MapCell& cell : map.cells) {
+    cell_width = std::max(cell_width, edge + 6 * longest_of({cell.name, cell.detail}));
+  }
+  for (const std::vector<std::string>& lines : map.column_labels) {
+    cell_width = std::max(cell_width, edge + 6 * longest_of(lines));
   }
   const std::size_t columns = map.column_labels.size();
   const double width = std::max<std::size_t>(720, left + cell_width * columns + edge);
@@ -163,7 +200,8 @@ std::string map_chart(const CellMap& map) {
   }
   for (const MapCell& cell : map.cells) {
     script << "set object rectangle from " << cell.column << "," << cell.row << " to "
-           << cell.column + 1 << "," << cell.row + 1 << " fillcolor " << colour_of(cell.colour)
+           << cell.column + 1 << "," << cell.row + 1 << " fillcolor "
+           << gnuplot_colour(styles_of({cell.name})[0])
            << " fillstyle transparent solid 0.4 border rgb 'white' linewidth 2\n";
     add_label(script, cell.name, cell.column + 0.5, cell.row + 0.32, "center font ',11'");
     add_label(script, cell.detail, cell.column + 0.5, cell.row + 0.7, "center font ',11'");

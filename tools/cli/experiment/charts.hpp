@@ -26,17 +26,17 @@ struct LineChart {
   Axis guide = {};                 // A column that is drawn as a dashed line, if any.
 };
 
+// Rows that share a line and an x are drawn as their mean, with a bar from the least to the most.
 std::string line_chart(const LineChart& chart, const Rows& rows);
 
-// One bar for each row.
+// One bar for each name, likewise.
 std::string bar_chart(const std::string& title, const std::string& name_column, const Axis& length,
                       const Rows& rows);
 
 struct MapCell {
   std::size_t row;
   std::size_t column;
-  std::size_t colour;
-  std::string name;
+  std::string name;  // Of a structure.
   std::string detail;
 };
 

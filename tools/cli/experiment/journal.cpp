@@ -10,8 +10,9 @@ namespace {
 
 using JournalLine = nlohmann::ordered_json;
 
+// The number after the version rises when the same run comes to give other figures.
 std::string journal_key(const std::string& identity) {
-  return BELGA_VERSION " " + trace::escaped(identity);
+  return BELGA_VERSION "/2 " + trace::escaped(identity);
 }
 
 Figures figures_of(const JournalLine& result) {

@@ -15,17 +15,9 @@ namespace {
 
 constexpr std::size_t theorem_frames = 4096;
 
-void add_job(Study& study, const Figures& settings, std::function<Figures()> run) {
-  std::string identity = study.name;
-  for (const Figure& setting : settings) identity += " " + text_in(settings, setting.name);
-  study.jobs.push_back({identity, settings, std::move(run)});
-}
-
 lab::Tree tree_in_memory(const std::string& name, std::uint64_t keys, std::size_t B) {
   return {name, {.keys = keys, .B = B, .frames = theorem_frames, .device = lab::Device::memory}};
 }
-
-double ratio(std::uint64_t part, std::uint64_t whole) { return static_cast<double>(part) / whole; }
 
 // Packing changes no model cost, and takes far less memory.
 Figures measure_cost_over_bound(std::uint64_t keys, std::size_t B, std::uint64_t requests) {
@@ -104,8 +96,8 @@ Study interleave_study() {
     for (int bits = 4; bits <= 18; bits += 2) {
       const std::uint64_t keys = (std::uint64_t{1} << bits) - 1;
       const std::uint64_t requests = std::max<std::uint64_t>(keys, 20'000);
-      add_job(study, {{"B", B}, {"N", keys}, {"requests", requests}},
-              [=] { return measure_cost_over_bound(keys, B, requests); });
+      study.add_job({{"B", B}, {"N", keys}, {"requests", requests}},
+                    [=] { return measure_cost_over_bound(keys, B, requests); });
     }
   }
   study.charts = [](const Rows& rows) {
@@ -135,8 +127,8 @@ Study simulation_study() {
                   "because its nodes never hold more than log N keys."};
   for (const char* name : {"k-splay", "belga-packed", "classic"}) {
     for (std::uint64_t B = 4; B <= 1024; B *= 2) {
-      add_job(study, {{"tree", name}, {"B", B}, {"N", keys}, {"requests", requests}},
-              [=] { return measure_simulation(name, keys, B, requests); });
+      study.add_job({{"tree", name}, {"B", B}, {"N", keys}, {"requests", requests}},
+                    [=] { return measure_simulation(name, keys, B, requests); });
     }
   }
   study.charts = [](const Rows& rows) {
@@ -167,9 +159,8 @@ Study static_study() {
   for (const bool random : {false, true}) {
     for (std::uint64_t B = 4; B <= 1024; B *= 2) {
       const std::size_t offsets = random ? trees::StaticTree::levels_per_node(B) : 1;
-      add_job(study,
-              {{"mapping", random ? "static-random" : "static-fixed"}, {"B", B}, {"N", keys}},
-              [=] { return measure_adversary(keys, B, offsets); });
+      study.add_job({{"mapping", random ? "static-random" : "static-fixed"}, {"B", B}, {"N", keys}},
+                    [=] { return measure_adversary(keys, B, offsets); });
     }
   }
   study.charts = [](const Rows& rows) {

@@ -1,11 +1,13 @@
 #include "cli/experiment/report.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "cli/command.hpp"
 #include "cli/experiment/files.hpp"
 #include "cli/experiment/gnuplot.hpp"
 #include "cli/markup.hpp"
+#include "trace/text.hpp"
 
 namespace belga::cli {
 namespace {
@@ -29,9 +31,17 @@ th, td { padding: 1px 8px; text-align: right; border-bottom: 1px solid #ddd; }
 </style>
 )";
 
+// These come last, so that scripts which know the others by position still find them.
+bool is_late_column(const Figure& column) {
+  return trace::is_one_of(column.name,
+                          {"seed", "swept_page_size", "warmup_writes", "net_io_per_request",
+                           "static_levels", "switch_probability", "fanout"});
+}
+
 Figures all_columns(const Rows& rows) {
   Figures columns;
   for (const Figures& row : rows) add_missing_columns(columns, row);
+  std::stable_partition(columns.begin(), columns.end(), std::not_fn(is_late_column));
   return columns;
 }
 

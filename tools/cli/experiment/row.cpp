@@ -42,6 +42,16 @@ void add_missing_columns(Figures& row, const Figures& more) {
   }
 }
 
+Spread spread_of(const Rows& rows, const std::string& column) {
+  Spread spread{0, HUGE_VAL, -HUGE_VAL};
+  for (const Figures& row : rows) {
+    const double value = number_in(row, column);
+    spread = {spread.mean + value, std::min(spread.least, value), std::max(spread.most, value)};
+  }
+  spread.mean /= rows.size();
+  return spread;
+}
+
 std::vector<Rows> group_rows(const Rows& rows, const std::vector<std::string>& columns) {
   std::vector<Rows> groups;
   std::map<std::vector<std::string>, std::size_t> group_of;

@@ -26,6 +26,17 @@ struct Study {
   std::vector<Job> jobs = {};
   std::function<std::vector<Chart>(const Rows&)> charts = {};
   Rows rows = {};  // One for each job, once they have run.
+
+  // A run whose result depends on these settings alone.
+  void add_job(const Figures& settings, std::function<Figures()> run) {
+    std::string identity = name;
+    for (const Figure& setting : settings) identity += " " + text_in(settings, setting.name);
+    jobs.push_back({identity, settings, std::move(run)});
+  }
 };
+
+inline double ratio(std::uint64_t part, std::uint64_t whole) {
+  return static_cast<double>(part) / whole;
+}
 
 }  // namespace belga::cli

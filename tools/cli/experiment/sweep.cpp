@@ -3,6 +3,7 @@
 #include <sstream>
 
 #include "cli/replay/report.hpp"
+#include "lab/registry.hpp"
 
 namespace belga::cli {
 namespace {
@@ -30,31 +31,56 @@ Figures replay_input(const SweepInput& input, const Replay& replay,
   return figures;
 }
 
-// The runs of one input, B and pool.
+// A store cannot say what its warm-up owes, so that is run once more and written back.
+ReplayResult replay_index_net(const IndexSetup& setup, const trace::Ranks& ranks,
+                              ReplaySettings settings) {
+  ReplayResult result = replay_index(setup, ranks, settings);
+  settings.warm_up_only = true;
+  result.discount_warm_up(settings.warmup > 0 ? replay_index(setup, ranks, settings).cost.writes
+                                              : 0);
+  return result;
+}
+
+// The runs of one input, page size, B and pool.
 class SweepCell {
  public:
-  SweepCell(const Sweep& sweep, const SweepInput& input, std::uint64_t B, std::uint64_t pool)
-      : input_(input), arguments_(sweep.common) {
+  SweepCell(const Sweep& sweep, const SweepInput& input, std::optional<std::uint64_t> page_bytes,
+            std::uint64_t B, std::uint64_t pool)
+      : sweep_(sweep), input_(input), arguments_(sweep.common) {
+    arguments_.page_bytes = page_bytes;
     arguments_.B = B;
     (sweep.pools_are_bytes ? arguments_.memory_bytes : arguments_.frames) = pool;
+    arguments_.source.how.seed = input.seed;
+    if (!input.file) arguments_.source.options.keys = input.workload.keys;
     settings_ = {{"input", input.name},
                  {"N", input.file ? input.file->ranks.keys() : input.workload.keys},
-                 {"swept_B", B},
-                 {sweep.pools_are_bytes ? "memory" : "swept_frames", pool}};
-    if (!input.file) arguments_.source.options.keys = input.workload.keys;
+                 B == largest_fitting_B ? Figure{"swept_B", "max"} : Figure{"swept_B", B},
+                 {sweep.pools_are_bytes ? "memory" : "swept_frames", pool},
+                 {"seed", input.seed}};
+    if (page_bytes) settings_.push_back({"swept_page_size", *page_bytes});
   }
 
   void add_jobs(std::vector<Job>& jobs) const {
     const ReplayPlan plan = plan_replay(arguments_);
     if (input_.file) check_plan(plan, input_.file->ranks);
-    for (const std::string& name : plan.trees) jobs.push_back(tree_job(name, plan.tree_options));
+    for (TreeSetup tree : plan.trees) {
+      const bool tunable = lab::tree_kind(tree.name).tunable;
+      for (const auto& [suffix, tuning] : sweep_.tunings) {
+        tuning.apply_to(tree.options);
+        if (input_.file) tree.options.keys = input_.file->ranks.keys();
+        lab::validate(tree.name, tree.options);
+        jobs.push_back(tree_job(tunable ? tree.name + suffix : tree.name, tree));
+        if (!tunable) break;
+      }
+    }
     for (std::size_t at = 0; at < plan.indexes.size(); ++at) {
       const IndexSetup& setup = plan.indexes[at];
+      const std::string name = arguments_.indexes[at] + " index";
       jobs.push_back(
-          job(arguments_.indexes[at] + " index",
-              spaced(setup.options.page_bytes, setup.options.memory_bytes, setup.value_bytes),
+          job(name,
+              spaced(name, setup.options.page_bytes, setup.options.memory_bytes, setup.value_bytes),
               [setup](const trace::Ranks& ranks, const ReplaySettings& settings) {
-                return replay_index(setup, ranks, settings);
+                return replay_index_net(setup, ranks, settings);
               }));
     }
   }
@@ -62,24 +88,32 @@ class SweepCell {
  private:
   // Where the pool is a number of frames, each tree gets the page that its own full node needs.
   // Otherwise a rival with larger nodes would hand belga-packed more room.
-  Job tree_job(const std::string& name, lab::Options options) const {
+  Job tree_job(const std::string& structure, TreeSetup tree) const {
+    lab::Options& options = tree.options;
     if (arguments_.frames && !arguments_.page_bytes) options.page_bytes = 0;
-    if (lab::tree_info(name).binary) options.B = 2;
-    return job(name, spaced(options.B, options.page_bytes, options.frames, options.seed),
-               [name, options](const trace::Ranks& ranks, const ReplaySettings& settings) {
-                 return replay_tree(name, options, ranks, settings);
+    if (lab::tree_info(tree.name).binary) options.B = 2;
+    std::string identity =
+        spaced(tree.name, options.B, options.page_bytes, options.frames, options.seed);
+    if (lab::tree_kind(tree.name).tunable) {
+      identity += spaced(options.static_levels.value_or(SIZE_MAX), options.switch_probability,
+                         options.fanout.value_or(0));
+    }
+    return job(structure, identity,
+               [tree](const trace::Ranks& ranks, const ReplaySettings& settings) {
+                 return replay_tree(tree.name, tree.options, ranks, settings);
                });
   }
 
-  Job job(const std::string& structure, const std::string& options, const Replay& replay) const {
+  Job job(const std::string& structure, const std::string& identity, const Replay& replay) const {
     Figures settings{{"structure", structure}};
     add_missing_columns(settings, settings_);
     const ReplaySettings how{.warmup = arguments_.warmup, .policy = arguments_.policy};
-    return {spaced(structure, options, how.warmup, static_cast<int>(how.policy),
+    return {spaced(identity, how.warmup, static_cast<int>(how.policy),
                    static_cast<int>(arguments_.device), input_.identity),
             settings, [input = input_, replay, how] { return replay_input(input, replay, how); }};
   }
 
+  const Sweep& sweep_;
   const SweepInput& input_;
   ReplayArguments arguments_;
   Figures settings_;
@@ -92,14 +126,19 @@ SweepInput generated_input(const std::string& name, const trace::Workload& w) {
   return {.name = name,
           .identity = spaced(w.kind, w.keys, w.requests, w.seed, w.put_share, w.theta, w.hot_keys,
                              w.hot_share, w.phases, w.repeats, w.step),
-          .workload = w};
+          .workload = w,
+          .seed = w.seed};
 }
 
 std::vector<Job> sweep_jobs(const Sweep& sweep) {
   std::vector<Job> jobs;
   for (const SweepInput& input : sweep.inputs) {
-    for (const std::uint64_t B : sweep.B) {
-      for (const std::uint64_t pool : sweep.pools) SweepCell(sweep, input, B, pool).add_jobs(jobs);
+    for (const std::optional<std::uint64_t>& page_bytes : sweep.page_sizes) {
+      for (const std::uint64_t B : sweep.B) {
+        for (const std::uint64_t pool : sweep.pools) {
+          SweepCell(sweep, input, page_bytes, B, pool).add_jobs(jobs);
+        }
+      }
     }
   }
   return jobs;

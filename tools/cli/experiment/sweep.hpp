@@ -21,16 +21,20 @@ struct SweepInput {
   std::string identity;
   std::shared_ptr<const LoadedTrace> file = {};
   trace::Workload workload = {};
+  std::uint64_t seed = 1;  // Of the requests, where they are drawn, and of randomised trees.
 };
 
 SweepInput generated_input(const std::string& name, const trace::Workload& workload);
 
-// Every structure on every input, with every B and every size of pool.
+// Every structure on every input, with every page size, B and size of pool.
 struct Sweep {
   ReplayArguments common = {};  // The structures, and what all runs share.
+  std::vector<std::optional<std::uint64_t>> page_sizes = {std::nullopt};
   std::vector<std::uint64_t> B = {32};
   std::vector<std::uint64_t> pools = {256};
   bool pools_are_bytes = false;  // Or else frames.
+  // Each makes a structure of its own of every tree that has a tuning.
+  std::vector<std::pair<std::string, Tuning>> tunings = {{}};  // With the end of that one's name.
   std::vector<SweepInput> inputs = {};
 };
 

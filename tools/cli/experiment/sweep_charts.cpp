@@ -9,7 +9,7 @@
 namespace belga::cli {
 namespace {
 
-const Axis transfers_axis{"io_per_request", "page transfers per request"};
+const Axis transfers_axis{"net_io_per_request", "page transfers per request"};
 
 std::string pool_column(const Sweep& sweep) {
   return sweep.pools_are_bytes ? "memory" : "swept_frames";
@@ -25,8 +25,10 @@ std::string size_label(std::uint64_t bytes) {
 
 std::string setting_label(const Figures& row, const std::string& column) {
   if (column == "input") return text_in(row, column);
+  if (text_in(row, column) == "max") return "largest B";
   const auto value = static_cast<std::uint64_t>(number_in(row, column));
   if (column == "memory") return size_label(value);
+  if (column == "swept_page_size") return size_label(value) + " a page";
   if (column == "swept_frames") return trace::count_of(value, "frame");
   return (column == "N" ? "N = " : "B = ") + trace::with_commas(value);
 }
@@ -37,21 +39,34 @@ std::vector<std::string> setting_labels(const Sweep& sweep, const Figures& row,
   std::vector<std::string> labels;
   for (const std::string& column : columns) {
     if (column == "swept_B" && sweep.common.trees.empty()) continue;
+    if (!has_column(row, column)) continue;
     labels.push_back(setting_label(row, column));
   }
   return labels;
 }
 
-MapCell winner_of(const Rows& rivals, std::size_t row, std::size_t column) {
-  const auto transfers = [](const Figures& run) { return number_in(run, transfers_axis.column); };
-  const auto best = std::min_element(
-      rivals.begin(), rivals.end(),
-      [&](const Figures& a, const Figures& b) { return transfers(a) < transfers(b); });
-  const bool tied = std::any_of(best + 1, rivals.end(), [&](const Figures& other) {
-    return transfers(other) == transfers(*best);
-  });
-  return {row, column, static_cast<std::size_t>(best - rivals.begin()), text_in(*best, "structure"),
-          fixed(transfers(*best), 3) + (tied ? ", tied" : "")};
+// By the mean over the seeds. It is close if another structure does better with any one of them.
+MapCell winner_of(const Rows& runs, std::size_t row, std::size_t column) {
+  const std::vector<Rows> rivals = group_rows(runs, {"structure"});
+  const auto mean = [](const Rows& rival) { return spread_of(rival, transfers_axis.column).mean; };
+  const Rows& best =
+      *std::min_element(rivals.begin(), rivals.end(),
+                        [&](const Rows& a, const Rows& b) { return mean(a) < mean(b); });
+  bool tied = false;
+  bool close = false;
+  for (const Rows& rival : rivals) {
+    tied |= &rival != &best && mean(rival) == mean(best);
+    for (std::size_t seed = 0; seed < best.size(); ++seed) {
+      close |= number_in(rival[seed], transfers_axis.column) <
+               number_in(best[seed], transfers_axis.column);
+    }
+  }
+  const Spread spread = spread_of(best, transfers_axis.column);
+  std::string detail = fixed(spread.mean, 3);
+  if (best.size() > 1)
+    detail += " ± " + fixed(std::max(spread.most - spread.mean, spread.mean - spread.least), 3);
+  if (tied || close) detail += tied ? ", tied" : ", close";
+  return {row, column, text_in(best[0], "structure"), detail};
 }
 
 // Against the setting that takes the most values, or as bars if none takes two.
@@ -59,8 +74,11 @@ std::vector<Chart> transfer_charts(const Sweep& sweep, const Rows& rows) {
   const std::vector<Axis> settings{
       {pool_column(sweep), sweep.pools_are_bytes ? "memory in bytes" : "frames", Scale::log2},
       {"swept_B", "B", Scale::log2},
-      {"N", "keys", Scale::log2}};
-  const auto values = [&](const Axis& axis) {
+      {"N", "keys", Scale::log2},
+      {"swept_page_size", "bytes a page", Scale::log2}};
+  const auto values = [&](const Axis& axis) -> std::size_t {
+    const auto is_max = [&](const Figures& row) { return text_in(row, axis.column) == "max"; };
+    if (std::any_of(rows.begin(), rows.end(), is_max)) return 0;
     return group_rows(group_rows(rows, {"input"}).front(), {axis.column}).size();
   };
   const Axis& x =
@@ -91,7 +109,7 @@ std::vector<Chart> transfer_charts(const Sweep& sweep, const Rows& rows) {
 
 Chart map_of_winners(const Sweep& sweep, const Rows& rows) {
   CellMap map{"The fewest page transfers per request, and who needs them"};
-  const std::vector<std::string> across{"swept_B", pool_column(sweep)};
+  const std::vector<std::string> across{"swept_page_size", "swept_B", pool_column(sweep)};
   const std::vector<Rows> inputs = group_rows(rows, {"input", "N"});
   std::vector<std::string> down{"input"};
   if (inputs.size() > group_rows(rows, down).size()) down.emplace_back("N");
@@ -109,12 +127,25 @@ Chart map_of_winners(const Sweep& sweep, const Rows& rows) {
 }
 
 Study sweep_study(const Sweep& sweep) {
-  const std::string warm_up = fixed(100 * sweep.common.warmup, 0);
+  std::string caption = "Reads plus writes at the device, per request. The first " +
+                        fixed(100 * sweep.common.warmup, 0) +
+                        "% of each run is warm-up, and neither it nor the pages that it left dirty "
+                        "are counted. A tie is shown under the name of the structure listed first.";
+  const auto has_other_seed = [&](const SweepInput& input) {
+    return input.seed != sweep.inputs[0].seed;
+  };
+  if (std::any_of(sweep.inputs.begin(), sweep.inputs.end(), has_other_seed)) {
+    caption +=
+        " Figures show the mean over the seeds, and their range. A win is close if it does not "
+        "hold for every seed.";
+  }
+  if (sweep.common.trees.size() > 1 && sweep.B != std::vector{largest_fitting_B}) {
+    caption +=
+        R"( A shared B leaves some trees' pages part empty; "page_size" with "B": "max" compares the trees on equal terms.)";
+  }
   return {.name = "results",
           .title = "Page transfers of each structure",
-          .caption = "Reads plus writes at the device, per request. The first " + warm_up +
-                     "% of each run is warm-up and is not counted. A tie is shown under the name "
-                     "of the structure listed first.",
+          .caption = caption,
           .jobs = sweep_jobs(sweep),
           .charts = [sweep](const Rows& rows) {
             std::vector<Chart> charts = transfer_charts(sweep, rows);

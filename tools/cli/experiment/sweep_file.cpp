@@ -1,14 +1,12 @@
 // Reads a user's sweep, whose format is in docs/experiments.md.
 
-#include <algorithm>
-#include <nlohmann/json.hpp>
 #include <set>
 
 #include "cli/experiment/files.hpp"
 #include "cli/experiment/sweep.hpp"
+#include "cli/experiment/sweep_fields.hpp"
 #include "cli/replay/report.hpp"
-#include "trace/escape.hpp"
-#include "trace/text.hpp"
+#include "lab/registry.hpp"
 
 namespace belga::cli {
 namespace {
@@ -17,70 +15,15 @@ using nlohmann::json;
 
 constexpr std::size_t max_sweep_runs = 100'000;
 
-std::string scalar_text(const json& value) {
-  if (value.is_structured()) refuse("a single value is needed, not a list or an object");
-  return value.is_string() ? value.get<std::string>() : value.dump();
+using Counts = std::vector<std::uint64_t>;
+
+void check_run_count(double runs) {
+  if (runs <= max_sweep_runs) return;
+  throw Error(ErrorCode::limit_exceeded,
+              "a sweep is limited to " + trace::count_of(max_sweep_runs, "run"));
 }
 
-std::size_t place_among(const std::vector<std::string>& words, const std::string& word) {
-  const auto at = std::find(words.begin(), words.end(), word);
-  if (at == words.end()) refuse(trace::excerpt(word) + " is none of " + trace::join(words));
-  return at - words.begin();
-}
-
-// The fields of an object. A bare value stands for an object with only the field `main`.
-class SweepFields {
- public:
-  explicit SweepFields(const json& value, const char* main)
-      : object_(value.is_object() ? value : json{{main, value}}) {}
-
-  // A list may be written as its only item.
-  template <typename Visit>
-  void each(const std::string& name, const Visit& visit) {
-    with(name, [&](const json& value) {
-      if (!value.is_array()) return visit(value);
-      if (value.empty()) refuse("the list is empty");
-      for (const json& item : value) visit(item);
-    });
-  }
-
-  template <typename T, typename Parse>
-  void one(const std::string& name, T& target, const Parse& parse) {
-    with(name, [&](const json& value) { target = parse(scalar_text(value)); });
-  }
-  void one(const std::string& name, std::string& target) { one(name, target, std::identity()); }
-
-  template <typename T, typename Parse>
-  void list(const std::string& name, std::vector<T>& target, const Parse& parse) {
-    if (has(name)) target.clear();
-    each(name, [&](const json& value) {
-      const T item = parse(scalar_text(value));
-      if (std::count(target.begin(), target.end(), item) == 0) target.push_back(item);
-    });
-  }
-
-  bool has(const std::string& name) const { return object_.contains(name); }
-
-  void refuse_unknown() const {
-    for (const auto& item : object_.items()) place_among(known_, item.key());
-  }
-
- private:
-  template <typename Use>
-  void with(const std::string& name, const Use& use) {
-    known_.push_back(name);
-    try {
-      if (has(name)) use(object_.at(name));
-    } catch (const Error& error) {
-      throw Error(error.code(), name + ": " + error.what());
-    }
-  }
-
-  json object_;
-  std::vector<std::string> known_;
-};
-
-void add_workload(const json& value, trace::Workload w, const std::vector<std::uint64_t>& keys,
+void add_workload(const json& value, trace::Workload w, const Counts& keys, const Counts& seeds,
                   Sweep& sweep) {
   SweepFields fields(value, "kind");
   fields.one("kind", w.kind);
@@ -95,14 +38,19 @@ void add_workload(const json& value, trace::Workload w, const std::vector<std::u
   fields.one("step", w.step, parse_count);
   fields.refuse_unknown();
   if (keys.empty() || w.requests == 0) refuse(R"(they need "keys" and "requests" beside them)");
+  check_run_count(sweep.inputs.size() + 1.0 * keys.size() * seeds.size());
   for (const std::uint64_t count : keys) {
     w.keys = count;
-    sweep.inputs.push_back(generated_input(name, w));
+    for (const std::uint64_t seed : seeds) {
+      w.seed = seed;
+      sweep.inputs.push_back(generated_input(name, w));
+    }
   }
 }
 
 // Its size and time of change stand for its content, so that a new file is never taken for done.
-void add_trace_file(const json& value, const std::filesystem::path& directory, Sweep& sweep) {
+void add_trace_file(const json& value, const std::filesystem::path& directory, const Counts& seeds,
+                    Sweep& sweep) {
   SweepFields fields(value, "path");
   TraceSource source = sweep.common.source;
   fields.one("path", source.path);
@@ -116,13 +64,43 @@ void add_trace_file(const json& value, const std::filesystem::path& directory, S
   fields.refuse_unknown();
   if (source.path.empty()) refuse(R"(a trace needs a "path")");
   source.path = directory / source.path;
-  const auto file = std::make_shared<const LoadedTrace>(source);
-  const auto changed = std::filesystem::last_write_time(source.path).time_since_epoch().count();
-  sweep.inputs.push_back(
-      {name,
-       trace::join({value.dump(), std::filesystem::canonical(source.path), std::to_string(changed),
-                    std::to_string(file->trace.requests()), std::to_string(source.how.seed)}),
-       file});
+  const bool read_for_each_seed = seeds.size() > 1 && source.depends_on_seed();
+  std::shared_ptr<const LoadedTrace> file;
+  for (const std::uint64_t seed : seeds) {
+    if (!file || read_for_each_seed) {
+      source.how.seed = seed;
+      file = std::make_shared<const LoadedTrace>(source);
+    }
+    const auto changed = std::filesystem::last_write_time(source.path).time_since_epoch().count();
+    const std::string identity =
+        trace::join({value.dump(), std::filesystem::canonical(source.path), std::to_string(changed),
+                     std::to_string(file->trace.requests()), std::to_string(source.how.seed)});
+    sweep.inputs.push_back({.name = name, .identity = identity, .file = file, .seed = seed});
+  }
+}
+
+// Multiplies the tunings by the values of one field. Where there are several, `letter` names them.
+template <typename T, typename Parse>
+void read_tuning(SweepFields& fields, const char* name, const char* letter, T Tuning::*member,
+                 const Parse& parse, Sweep& sweep) {
+  std::vector<decltype(parse(""))> values;
+  fields.list(name, values, parse);
+  if (values.empty()) return;
+  check_run_count(1.0 * sweep.tunings.size() * values.size());
+  for (auto [suffix, tuning] : std::exchange(sweep.tunings, {})) {
+    for (const auto value : values) {
+      tuning.*member = value;
+      sweep.tunings.emplace_back(
+          values.size() > 1 ? suffix + " " + letter + "=" + json(value).dump() : suffix, tuning);
+    }
+  }
+}
+
+Counts read_seeds(SweepFields& fields) {
+  if (fields.has("seed") && fields.has("seeds")) refuse(R"(give "seed" or "seeds", not both)");
+  Counts seeds{1};
+  for (const char* name : {"seed", "seeds"}) fields.list(name, seeds, parse_count);
+  return seeds;
 }
 
 void read_settings(SweepFields& fields, Sweep& sweep) {
@@ -130,16 +108,19 @@ void read_settings(SweepFields& fields, Sweep& sweep) {
   fields.list("trees", common.trees, std::identity());
   fields.list("indexes", common.indexes, std::identity());
   if (common.trees.empty() && common.indexes.empty()) common.trees = {"belga", "classic"};
-  fields.list("B", sweep.B, parse_count);
+  fields.list("B", sweep.B, parse_B);
   if (fields.has("frames") && fields.has("memory"))
     refuse(R"(give "frames" or "memory", not both)");
   sweep.pools_are_bytes = fields.has("memory");
   fields.list("frames", sweep.pools, parse_count);
   fields.list("memory", sweep.pools, parse_size);
-  fields.one("page_size", common.page_bytes, parse_size);
+  fields.list("page_size", sweep.page_sizes, parse_size);
+  read_tuning(fields, "static_levels", "s", &Tuning::static_levels, parse_count, sweep);
+  read_tuning(fields, "switch_probability", "p", &Tuning::switch_probability, parse_fraction,
+              sweep);
+  read_tuning(fields, "fanout", "b", &Tuning::fanout, parse_count, sweep);
   fields.one("value_size", common.value_bytes, parse_size);
   fields.one("warmup", common.warmup, parse_fraction);
-  fields.one("seed", common.source.how.seed, parse_count);
   common.device = lab::Device::buffered;
   fields.one("device", common.device, [](const std::string& word) {
     return static_cast<lab::Device>(place_among(device_names, word));
@@ -151,16 +132,17 @@ void read_settings(SweepFields& fields, Sweep& sweep) {
 
 void check_sweep(const Sweep& sweep) {
   if (sweep.inputs.empty()) refuse(R"(a sweep needs "workloads" or "traces")");
-  std::set<std::pair<std::string, std::uint64_t>> names;
+  std::set<std::tuple<std::string, std::uint64_t, std::uint64_t>> names;
   for (const SweepInput& input : sweep.inputs) {
-    if (names.emplace(input.name, input.workload.keys).second) continue;
+    if (names.emplace(input.name, input.workload.keys, input.seed).second) continue;
     refuse("two inputs are called " + trace::excerpt(input.name) + R"(; give one a "name")");
   }
-  const double structures = sweep.common.trees.size() + sweep.common.indexes.size();
-  if (structures * sweep.inputs.size() * sweep.B.size() * sweep.pools.size() > max_sweep_runs) {
-    throw Error(ErrorCode::limit_exceeded,
-                "a sweep is limited to " + trace::count_of(max_sweep_runs, "run"));
+  double structures = sweep.common.indexes.size();
+  for (const std::string& name : sweep.common.trees) {
+    structures += lab::tree_kind(name).tunable ? sweep.tunings.size() : 1;
   }
+  check_run_count(structures * sweep.inputs.size() * sweep.page_sizes.size() * sweep.B.size() *
+                  sweep.pools.size());
 }
 
 Sweep sweep_from(const json& document, const std::filesystem::path& directory) {
@@ -168,12 +150,14 @@ Sweep sweep_from(const json& document, const std::filesystem::path& directory) {
   Sweep sweep;
   SweepFields fields(document, "");
   read_settings(fields, sweep);
-  std::vector<std::uint64_t> keys;
+  const Counts seeds = read_seeds(fields);
+  Counts keys;
   fields.list("keys", keys, parse_count);
-  trace::Workload workload{.seed = sweep.common.source.how.seed};
+  trace::Workload workload;
   fields.one("requests", workload.requests, parse_count);
-  fields.each("workloads", [&](const json& value) { add_workload(value, workload, keys, sweep); });
-  fields.each("traces", [&](const json& value) { add_trace_file(value, directory, sweep); });
+  fields.each("workloads",
+              [&](const json& value) { add_workload(value, workload, keys, seeds, sweep); });
+  fields.each("traces", [&](const json& value) { add_trace_file(value, directory, seeds, sweep); });
   fields.refuse_unknown();
   check_sweep(sweep);
   return sweep;

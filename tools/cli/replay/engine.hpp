@@ -2,6 +2,7 @@
 // parses options or prints, and runs on different threads may share a trace.
 #pragma once
 
+#include <algorithm>
 #include <filesystem>
 #include <functional>
 #include <optional>
@@ -9,6 +10,7 @@
 
 #include "belga/db.hpp"
 #include "belga/lab.hpp"
+#include "cli/replay/tuning.hpp"
 #include "trace/key_table.hpp"
 
 namespace belga::cli {
@@ -34,6 +36,7 @@ struct ReplaySettings {
   // Told of each counted request, with its place in the trace from 1, outside the timed part.
   std::function<void(std::uint64_t, const trace::Request&, const Cost&)> per_request = {};
   trace::ProgressHook progress = {};
+  bool warm_up_only = false;  // Skips the counted requests, so that the last write-back is all.
 };
 
 struct ReplayResult {
@@ -59,11 +62,20 @@ struct ReplayResult {
   std::uint64_t most_transfers = 0;
   std::uint64_t file_bytes = 0;
   std::optional<Cost> optimal_paging = {};  // Its reads and writes.
+  // The part of cost.writes that the warm-up owed when it ended, if the structure can tell.
+  std::optional<std::uint64_t> warm_up_writes = {};
+  std::optional<Tuning> tuning = {};  // As really used, by a tree that has one.
 
   double per_request(std::uint64_t total) const {
     return requests == 0 ? 0 : static_cast<double>(total) / static_cast<double>(requests);
   }
   double io_per_request() const { return per_request(cost.reads + cost.writes); }
+  double net_io_per_request() const {
+    return per_request(cost.reads + cost.writes - warm_up_writes.value_or(0));
+  }
+
+  // Less may be written than was owed, because a page that is freed is never written.
+  void discount_warm_up(std::uint64_t owed) { warm_up_writes = std::min(owed, cost.writes); }
 };
 
 // Fills in the keys and, for an offline tree, the future.

@@ -34,12 +34,13 @@ void measure(Subject& subject, const trace::Trace& trace, const ReplaySettings& 
   Histogram histogram;
 
   trace.play([&](std::span<const trace::Request> batch) {
+    if (settings.warm_up_only) batch = batch.first(std::min(batch.size(), uncounted - done));
     subject.prepare(batch);
     const std::size_t first = std::min(batch.size(), uncounted - std::min(done, uncounted));
     for (std::size_t at = 0; at < first; ++at) subject.run(at, batch[at]);
     totals.resize(batch.size() + 1);
     totals[first] = subject.cost();
-    if (first != 0) {
+    if (first != 0 && done + first == uncounted) {
       at_start = totals[first];
       subject.forget_warm_up();
     }

@@ -14,7 +14,7 @@ class Subject {
   virtual void prepare(std::span<const trace::Request> /*batch*/) {}  // Not timed.
   // Runs the request at this place in the batch. True if it is a search that found its key.
   virtual bool run(std::size_t place, const trace::Request& request) = 0;
-  virtual void forget_warm_up() {}  // All requests so far were part of it.
+  virtual void forget_warm_up() {}  // It has just ended.
   virtual void write_back() = 0;
   virtual Cost cost() const = 0;  // So far.
 };

@@ -21,21 +21,32 @@ std::size_t common_B(const std::vector<std::string>& trees, std::size_t page_byt
   return B;
 }
 
-lab::Options plan_trees(const std::vector<std::string>& trees, const ReplayArguments& given) {
+std::vector<TreeSetup> plan_trees(const std::vector<std::string>& trees,
+                                  const ReplayArguments& given) {
+  const bool each_its_own_B = given.B == largest_fitting_B;
+  if (each_its_own_B && !given.page_bytes) {
+    refuse("a B of max needs a page size, such as --page-size 512");
+  }
   lab::Options options{.keys = given.source.options.keys.value_or(0),
                        .device = given.device,
                        .scratch_directory = given.source.options.scratch_directory,
                        .seed = given.source.how.seed};
   if (given.page_bytes) options.B = common_B(trees, *given.page_bytes);
-  options.B = given.B.value_or(options.B);
+  if (!each_its_own_B) options.B = given.B.value_or(options.B);
   for (const std::string& name : trees) {
     options.page_bytes = std::max(options.page_bytes, lab::page_bytes_for(name, options.B));
   }
   options.page_bytes = given.page_bytes.value_or(options.page_bytes);
   options.frames = given.memory_bytes ? *given.memory_bytes / options.page_bytes
                                       : given.frames.value_or(options.frames);
-  for (const std::string& name : trees) lab::validate(name, options);
-  return options;
+  given.tuning.apply_to(options);
+  std::vector<TreeSetup> setups;
+  for (const std::string& name : trees) {
+    if (each_its_own_B) options.B = lab::largest_B(name, options.page_bytes);
+    lab::validate(name, options);
+    setups.push_back({name, options});
+  }
+  return setups;
 }
 
 void check_value_size(std::uint64_t bytes) {
@@ -90,6 +101,12 @@ void check_replay_files(const ReplayArguments& given) {
 
 }  // namespace
 
+std::uint64_t parse_B(const std::string& text) {
+  if (text == "max") return largest_fitting_B;
+  if (!trace::parse_amount(text)) refuse(trace::excerpt(text) + " is not a whole number, or max");
+  return parse_count(text);
+}
+
 ReplayPlan plan_replay(const ReplayArguments& arguments) {
   if (arguments.frames && arguments.memory_bytes) refuse("give --frames or --memory, not both");
   if (arguments.warmup < 0 || arguments.warmup >= 1) {
@@ -100,18 +117,19 @@ ReplayPlan plan_replay(const ReplayArguments& arguments) {
   }
   check_replay_files(arguments);
   ReplayPlan plan;
-  plan.trees = arguments.trees;
-  if (arguments.trees.empty() && arguments.indexes.empty()) plan.trees = {"belga", "classic"};
-  if (!plan.trees.empty()) plan.tree_options = plan_trees(plan.trees, arguments);
+  if (!arguments.trees.empty()) {
+    plan.trees = plan_trees(arguments.trees, arguments);
+  } else if (arguments.indexes.empty()) {
+    plan.trees = plan_trees({"belga", "classic"}, arguments);
+  }
   for (const std::string& name : arguments.indexes)
     plan.indexes.push_back(plan_index(name, arguments));
   return plan;
 }
 
 void check_plan(const ReplayPlan& plan, const trace::Ranks& ranks) {
-  lab::Options options = plan.tree_options;
-  options.keys = ranks.keys();
-  for (const std::string& name : plan.trees) {
+  for (auto [name, options] : plan.trees) {
+    options.keys = ranks.keys();
     lab::validate(name, options);
     if (lab::tree_info(name).offline) trees::require_future_fits(name, ranks.trace().requests());
   }

@@ -5,6 +5,11 @@
 
 namespace belga::cli {
 
+// As a B: each tree gets the largest that its own node allows on the page.
+inline constexpr std::uint64_t largest_fitting_B = UINT64_MAX;
+
+std::uint64_t parse_B(const std::string& text);  // A count, or "max".
+
 // The options of `replay` as they were given.
 struct ReplayArguments {
   TraceSource source;
@@ -22,12 +27,17 @@ struct ReplayArguments {
   bool sync = false;
   std::filesystem::path per_request;
   bool json = false;
+  Tuning tuning;
+};
+
+struct TreeSetup {
+  std::string name;
+  lab::Options options;
 };
 
 // What they come to.
 struct ReplayPlan {
-  std::vector<std::string> trees;
-  lab::Options tree_options;
+  std::vector<TreeSetup> trees;
   std::vector<IndexSetup> indexes;
 };
 

@@ -55,6 +55,19 @@ void print_optimal_paging(const std::vector<ReplayResult>& results) {
   print_table(rows);
 }
 
+void print_net_transfers(const std::vector<ReplayResult>& results) {
+  std::vector<std::vector<std::string>> rows{{"tree", "net transfers", "warm-up's writes"}};
+  bool any = false;
+  for (const ReplayResult& r : results) {
+    const std::uint64_t owed = r.warm_up_writes.value_or(0);
+    rows.push_back({r.name, fixed(r.net_io_per_request(), 3), with_commas(owed)});
+    any |= owed > 0;
+  }
+  if (!any) return;
+  print("\nPer request, without the pages that the warm-up left dirty (those are a total):\n");
+  print_table(rows);
+}
+
 void print_replays_of_one_kind(const std::vector<ReplayResult>& results) {
   const ReplayResult& first = results.front();
   std::vector<std::vector<std::string>> setups{{kind_name(first), "keys", "B", "page size",
@@ -71,6 +84,7 @@ void print_replays_of_one_kind(const std::vector<ReplayResult>& results) {
   print("\nPer request, over " + trace::count_of(first.requests, "request") +
         " (found and seconds are totals):\n");
   print_table(costs);
+  print_net_transfers(results);
   print_optimal_paging(results);
 }
 
@@ -107,6 +121,15 @@ Figures replay_figures(const ReplayResult& r) {
     figures.push_back({"opt_reads", opt->reads});
     figures.push_back({"opt_writes", opt->writes});
     figures.push_back({"opt_io_per_request", r.per_request(opt->reads + opt->writes)});
+  }
+  if (r.warm_up_writes) {
+    figures.push_back({"warmup_writes", *r.warm_up_writes});
+    figures.push_back({"net_io_per_request", r.net_io_per_request()});
+  }
+  if (r.tuning) {
+    figures.push_back({"static_levels", r.tuning->static_levels.value()});
+    figures.push_back({"switch_probability", r.tuning->switch_probability});
+    figures.push_back({"fanout", r.tuning->fanout.value()});
   }
   return figures;
 }

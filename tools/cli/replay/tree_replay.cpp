@@ -20,11 +20,13 @@ class TreeSubject : public Subject {
     return tree_.search(keys_[place]);
   }
   void forget_warm_up() override {
+    owed_by_warm_up_ = tree_.dirty_pages();
     if (optimal_) optimal_->start_counting();
   }
   void write_back() override { tree_.flush(); }
   Cost cost() const override { return cost_of(tree_.counters()); }
 
+  std::uint64_t owed_by_warm_up() const { return owed_by_warm_up_; }
   std::optional<Cost> optimal_paging() const {
     if (!optimal_) return std::nullopt;
     const storage::IoCounts counts = optimal_->counts();
@@ -36,6 +38,7 @@ class TreeSubject : public Subject {
   const trace::Ranks& ranks_;
   std::vector<lab::Key> keys_;
   std::optional<lab::OptimalPaging> optimal_;
+  std::uint64_t owed_by_warm_up_ = 0;
 };
 
 }  // namespace
@@ -63,6 +66,10 @@ ReplayResult replay_tree(const std::string& name, lab::Options options, const tr
   measure(subject, ranks.trace(), settings, result);
   result.file_bytes = tree.file_bytes();
   result.optimal_paging = subject.optimal_paging();
+  result.discount_warm_up(subject.owed_by_warm_up());
+  if (const lab::Options& used = tree.options(); used.fanout) {
+    result.tuning = {used.static_levels, used.switch_probability, used.fanout};
+  }
   return result;
 }
 
