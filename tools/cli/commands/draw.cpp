@@ -2,9 +2,11 @@
 
 #include "belga/lab.hpp"
 #include "cli/commands/commands.hpp"
-#include "cli/drawing.hpp"
+#include "cli/draw/graphviz.hpp"
+#include "cli/draw/steps.hpp"
 #include "cli/output.hpp"
 #include "cli/trace_source.hpp"
+#include "cli/tuning_options.hpp"
 #include "lab/access.hpp"
 #include "trace/key_table.hpp"
 #include "trace/text.hpp"
@@ -14,11 +16,14 @@ namespace belga::cli {
 namespace {
 
 constexpr std::uint64_t max_drawn_keys = 1023;
+constexpr std::uint64_t max_stepped_keys = 255;  // The page holds the tree once for each step.
 
 struct DrawArguments {
   TraceSource source;
   std::string tree = "belga";
   std::uint64_t B = 32;
+  Tuning tuning;
+  bool steps = false;
 };
 
 // The keys as the trace spells them, by rank.
@@ -41,14 +46,19 @@ Exit run_draw(const DrawArguments& arguments) {
                        .frames = 2 * max_drawn_keys,
                        .device = lab::Device::memory,
                        .seed = arguments.source.how.seed};
+  arguments.tuning.apply_to(options);
   lab::validate(arguments.tree, options);
   const trace::Trace trace = arguments.source.read();
   const trace::Ranks ranks(trace);
-  if (ranks.keys() > max_drawn_keys) {
-    throw Error(ErrorCode::limit_exceeded, "a drawing is limited to " +
-                                               trace::count_of(max_drawn_keys, "key") + ", not " +
-                                               trace::with_commas(ranks.keys()));
+  const std::uint64_t most_keys = arguments.steps ? max_stepped_keys : max_drawn_keys;
+  if (ranks.keys() > most_keys) {
+    throw Error(ErrorCode::limit_exceeded,
+                (arguments.steps ? "--steps" : "a drawing") +
+                    (" is limited to " + trace::count_of(most_keys, "key")) + ", not " +
+                    trace::with_commas(ranks.keys()));
   }
+  if (arguments.steps && trace.requests() == 0)
+    refuse("--steps shows the last request, and the trace has none");
   std::vector<lab::Key> future;
   if (lab::tree_info(arguments.tree).offline) {
     trees::require_future_fits(arguments.tree, trace.requests());
@@ -58,16 +68,28 @@ Exit run_draw(const DrawArguments& arguments) {
   options.future = future;
 
   lab::Tree tree(arguments.tree, options);
-  ReferencePaths reference(options.keys);
+  // A wide tree's paths are not those of the binary reference tree, and each is a node anyway.
+  std::optional<ReferencePaths> reference;
+  if (!tree.options().fanout &&
+      (!arguments.steps || lab::tree_info(arguments.tree).switches_paths)) {
+    reference.emplace(options.keys);
+  }
+  const std::uint64_t earlier = trace.requests() - (arguments.steps ? 1 : 0);
+  const std::string title = arguments.tree + ", B = " + std::to_string(tree.options().B) +
+                            ", after " + trace::count_of(earlier, "request");
+  std::uint64_t done = 0;
+  lab::Key last = 0;
   ranks.play([&](std::span<const std::uint64_t> keys) {
     for (const std::uint64_t key : keys) {
+      last = key;
+      if (done++ == earlier) return;
       tree.search(key);
-      reference.search(key);
+      if (reference) reference->search(key);
     }
   });
-  const std::string title = arguments.tree + ", B = " + std::to_string(tree.options().B) +
-                            ", after " + trace::count_of(trace.requests(), "request");
-  print(draw_trees(title, lab::Access::structure(tree), reference, key_names(ranks)));
+  print(arguments.steps
+            ? draw_steps(title, tree, last, reference, key_names(ranks))
+            : draw_trees(title, lab::Access::structure(tree), reference, key_names(ranks)));
   return Exit::success;
 }
 
@@ -82,10 +104,14 @@ void add_draw(Command& program) {
   command.count("--keys", arguments->source.options.keys,
                 "The keys are 1..N, at most " + std::to_string(max_drawn_keys) +
                     "; default: those of the trace");
+  command.flag("--steps", arguments->steps,
+               "Write a web page that steps through the last search, operation by operation");
+  add_tuning_options(command, arguments->tuning);
   arguments->source.add_options(command);
   command.footer(
       "Example:\n  belga gen uniform --keys 31 --requests 20 | belga draw - --keys 31 -B 4 |\n"
-      "    dot -Tsvg > tree.svg");
+      "    dot -Tsvg > tree.svg\n  printf '%s\\n' 9 27 | belga draw - --keys 31 -B 4 --steps > "
+      "search.html");
   command.on_run([arguments] { return run_draw(*arguments); });
 }
 

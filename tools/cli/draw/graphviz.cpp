@@ -1,4 +1,4 @@
-#include "cli/drawing.hpp"
+#include "cli/draw/graphviz.hpp"
 
 #include <cmath>
 #include <sstream>
@@ -13,28 +13,24 @@ using trees::Key;
 
 class Drawing {
  public:
-  Drawing(const ReferencePaths& reference, const std::vector<std::string>& names)
+  Drawing(const std::optional<ReferencePaths>& reference, const std::vector<std::string>& names)
       : reference_(reference), names_(names), colours_(names.size(), "white") {
     constexpr double golden_step = 0.381966;  // Keeps the hues of any few neighbours far apart.
     double hue = 0.1;
-    for (Key key = 1; key < names.size(); ++key) {
-      if (reference.top_of_path(key) != key || reference[key].preferred == 0) continue;
+    for (Key key = 1; reference && key < names.size(); ++key) {
+      if (reference->top_of_path(key) != key || (*reference)[key].preferred == 0) continue;
       colours_[key] = fixed(hue, 3) + " 0.45 1.0";
       hue = std::fmod(hue + golden_step, 1);
     }
   }
 
   std::string finish(const std::string& title, const trees::SearchTree& tree) {
-    out_
-        << "digraph belga {\n"
-           "  graph [fontname=Helvetica, nodesep=0.12, ranksep=0.4, color=gray80];\n"
-           "  node [fontname=Helvetica, fontsize=12];\n"
-           "  edge [arrowhead=none];\n"
-           "  subgraph cluster_reference {\n"
-           "    label=\"Reference tree: a colour for each preferred path, white for a lone key\";\n"
-           "    node [style=filled, width=0.36, height=0.36, margin=0, ordering=out];\n";
-    for (Key key = 1; key < names_.size(); ++key) add_reference_key(key);
-    out_ << "  }\n  subgraph cluster_tree {\n    label=<" << as_markup_text(title) << ">;\n"
+    out_ << "digraph belga {\n"
+            "  graph [fontname=Helvetica, nodesep=0.12, ranksep=0.4, color=gray80];\n"
+            "  node [fontname=Helvetica, fontsize=12];\n"
+            "  edge [arrowhead=none];\n";
+    if (reference_) add_reference_tree();
+    out_ << "  subgraph cluster_tree {\n    label=<" << as_markup_text(title) << ">;\n"
          << "    node [shape=plain, ordering=out];\n";
     tree.walk([this](const trees::NodeView& node) { add_node(node); });
     out_ << "  }\n}\n";
@@ -42,13 +38,24 @@ class Drawing {
   }
 
  private:
-  const std::string& colour(Key key) const { return colours_[reference_.top_of_path(key)]; }
+  const std::string& colour(Key key) const {
+    return colours_[reference_ ? reference_->top_of_path(key) : key];
+  }
   std::string name(Key key) const {
     return names_[key].empty() ? " " : as_markup_text(names_[key]);
   }
 
+  void add_reference_tree() {
+    out_
+        << "  subgraph cluster_reference {\n"
+           "    label=\"Reference tree: a colour for each preferred path, white for a lone key\";\n"
+           "    node [style=filled, width=0.36, height=0.36, margin=0, ordering=out];\n";
+    for (Key key = 1; key < names_.size(); ++key) add_reference_key(key);
+    out_ << "  }\n";
+  }
+
   void add_reference_key(Key key) {
-    const ReferencePaths::Node& node = reference_[key];
+    const ReferencePaths::Node& node = (*reference_)[key];
     out_ << "    k" << key << " [label=<" << name(key) << ">, fillcolor=\"" << colour(key)
          << "\"];\n";
     if (node.left == 0 && node.right != 0) {  // Holds an only child to its side.
@@ -79,7 +86,7 @@ class Drawing {
          << (node.marked ? " [style=dashed, color=gray50];\n" : ";\n");
   }
 
-  const ReferencePaths& reference_;
+  const std::optional<ReferencePaths>& reference_;
   const std::vector<std::string>& names_;
   std::vector<std::string> colours_;  // By the top key of a path.
   std::ostringstream out_;
@@ -87,29 +94,9 @@ class Drawing {
 
 }  // namespace
 
-void ReferencePaths::search(std::uint64_t key) {
-  for (Key at = root_; at != 0; at = at == key ? 0 : nodes_[at].preferred) {
-    nodes_[at].preferred = key <= at ? nodes_[at].left : nodes_[at].right;
-  }
-}
-
-Key ReferencePaths::top_of_path(Key key) const {
-  while (key != root_ && nodes_[nodes_[key].parent].preferred == key) key = nodes_[key].parent;
-  return key;
-}
-
-Key ReferencePaths::link(Key low, Key high, Key parent) {
-  if (low > high) return 0;
-  const Key key = low + (high - low) / 2;
-  Node& node = nodes_[key];
-  node.parent = parent;
-  node.preferred = node.left = link(low, key - 1, key);
-  node.right = link(key + 1, high, key);
-  return key;
-}
-
 std::string draw_trees(const std::string& title, const trees::SearchTree& tree,
-                       const ReferencePaths& reference, const std::vector<std::string>& names) {
+                       const std::optional<ReferencePaths>& reference,
+                       const std::vector<std::string>& names) {
   return Drawing(reference, names).finish(title, tree);
 }
 

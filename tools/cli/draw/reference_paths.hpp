@@ -1,6 +1,5 @@
 #pragma once
 
-#include <string>
 #include <vector>
 
 #include "trees/search_tree.hpp"
@@ -29,10 +28,5 @@ class ReferencePaths {
   std::vector<Node> nodes_;
   trees::Key root_;
 };
-
-// Graphviz of `tree` next to the reference tree, with a colour for each preferred path.
-// `names` has the text to show for each key, from 1.
-std::string draw_trees(const std::string& title, const trees::SearchTree& tree,
-                       const ReferencePaths& reference, const std::vector<std::string>& names);
 
 }  // namespace belga::cli
