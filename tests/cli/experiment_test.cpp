@@ -58,12 +58,11 @@ TEST_F(ExperimentCommand, EachSeedIsARunAndFiguresShowTheirRange) {
   EXPECT_EQ(column("seed"), "4 4 4 4 7 7 7 7\n");
   EXPECT_EQ(column("B"), "64 42 64 42 64 42 64 42\n");
   std::vector<double> transfers;
-  for (const std::string seed : {"4", "7"}) {
-    transfers.push_back(
-        json_of("belga gen zipf --keys 9000 --requests 500 --seed " + seed +
-                " | belga replay - --json --keys 9000 --tree belga-wide -B 42 --frames 8 --seed " +
-                seed)
-            .at(0)["io_per_request"]);
+  for (std::string script : {"seed=4", "seed=7"}) {
+    script +=
+        "; belga gen zipf --keys 9000 --requests 500 --seed $seed | belga replay - --json --keys "
+        "9000 --tree belga-wide -B 42 --frames 8 --seed $seed";
+    transfers.push_back(json_of(script).at(0)["io_per_request"]);
   }
   const auto [least, most] = std::minmax(transfers[0], transfers[1]);
   std::ostringstream point;

@@ -135,6 +135,21 @@ TEST(KSplay, HasTheShapeOfTheDefinitionAfterEverySearch) {
   }
 }
 
+// The figure of docs/baselines.md.
+TEST(KSplay, OftenLeavesTheKeyBelowTheRoot) {
+  constexpr Key keys = 1000;
+  constexpr int searches = 1000;
+  Tree tree = in_memory("k-splay", keys, 8);
+  std::mt19937_64 random(test::seed());
+  int below = 0;
+  for (int i = 0; i < searches; ++i) {
+    const Key key = 1 + random() % keys;
+    tree.search(key);
+    below += copy_of(tree).path_to(key).size() > 1;
+  }
+  EXPECT_NEAR(below, 0.6 * searches, 0.1 * searches);
+}
+
 // The geometric view, in which Greedy is online: a search touches the keys that were touched more
 // recently than all between them and the key sought.
 std::vector<Key> touch_greedily(std::vector<int>& touched_at, Key key, int now) {

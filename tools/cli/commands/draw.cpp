@@ -57,8 +57,9 @@ Exit run_draw(const DrawArguments& arguments) {
                     (" is limited to " + trace::count_of(most_keys, "key")) + ", not " +
                     trace::with_commas(ranks.keys()));
   }
-  if (arguments.steps && trace.requests() == 0)
+  if (arguments.steps && trace.requests() == 0) {
     refuse("--steps shows the last request, and the trace has none");
+  }
   std::vector<lab::Key> future;
   if (lab::tree_info(arguments.tree).offline) {
     trees::require_future_fits(arguments.tree, trace.requests());
@@ -98,7 +99,7 @@ Exit run_draw(const DrawArguments& arguments) {
 void add_draw(Command& program) {
   const auto arguments = std::make_shared<DrawArguments>();
   Command command =
-      program.subcommand("draw", "Write Graphviz of a small tree and its preferred paths");
+      program.subcommand("draw", "Draw a small tree in Graphviz, or one search as a web page");
   command.text("--tree", "NAME", arguments->tree, "Any tree that replay knows; default belga");
   command.count("-B", arguments->B, "Most children per node; default 32");
   command.count("--keys", arguments->source.options.keys,
@@ -109,9 +110,9 @@ void add_draw(Command& program) {
   add_tuning_options(command, arguments->tuning);
   arguments->source.add_options(command);
   command.footer(
-      "Example:\n  belga gen uniform --keys 31 --requests 20 | belga draw - --keys 31 -B 4 |\n"
-      "    dot -Tsvg > tree.svg\n  printf '%s\\n' 9 27 | belga draw - --keys 31 -B 4 --steps > "
-      "search.html");
+      "Examples:\n  belga gen uniform --keys 31 --requests 20 | belga draw - --keys 31 -B 4 |\n"
+      "    dot -Tsvg > tree.svg\n"
+      "  printf '%s\\n' 9 27 | belga draw - --keys 31 -B 4 --steps > search.html");
   command.on_run([arguments] { return run_draw(*arguments); });
 }
 

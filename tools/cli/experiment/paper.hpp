@@ -1,9 +1,15 @@
 // The experiments of "Belga B-trees". docs/experiments.md discusses their results.
 #pragma once
 
+#include "cli/experiment/charts.hpp"
 #include "cli/experiment/study.hpp"
 
 namespace belga::cli {
+
+// For a Study whose only figure is this.
+inline auto one_chart(const std::string& name, const LineChart& chart) {
+  return [=](const Rows& rows) { return std::vector<Chart>{{name, line_chart(chart, rows)}}; };
+}
 
 Study interleave_study();
 Study sequential_study();

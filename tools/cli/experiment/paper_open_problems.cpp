@@ -190,11 +190,8 @@ Study adversary_study() {
       }
     }
   }
-  study.charts = [](const Rows& rows) {
-    const LineChart chart{"Two adversaries, on 16,383 keys", blocked_B_axis, blocked_ratio_axis,
-                          "adversary"};
-    return std::vector<Chart>{{"adversary", line_chart(chart, rows)}};
-  };
+  study.charts = one_chart("adversary", {"Two adversaries, on 16,383 keys", blocked_B_axis,
+                                         blocked_ratio_axis, "adversary"});
   return study;
 }
 
@@ -204,11 +201,10 @@ Study better_of_two_study() {
       .title = "Open problem 3: the better of two trees",
       .caption =
           "Evidence, not proof. Three rounds, each a sweep that favours belga and then 8 hot keys "
-          "that "
-          "favour the working-set tree, with B = 64. The best schedule knows the future, and "
-          "pays a measured price for each conversion. The online tree converts by model "
-          "operations when the other has gained that price. To know when, it simulates both "
-          "in memory that the model does not allow; doing without that is the problem."};
+          "that favour the working-set tree, with B = 64. The best schedule knows the future, and "
+          "pays a measured price for each conversion. The online tree converts by model operations "
+          "when the other has gained that price. To know when, it simulates both in memory that "
+          "the model does not allow; doing without that is the problem."};
   for (const std::uint64_t keys : {1 << 9, 1 << 11, 1 << 13}) {
     for (std::uint64_t times = 1; times <= 64; times *= 2) {
       study.add_job({{"N", keys}, {"round_over_N", times}},

@@ -33,10 +33,6 @@ void add_variants(Study& study, const Sweep& sweep, const std::string& variant) 
   }
 }
 
-auto one_chart(const std::string& name, const LineChart& chart) {
-  return [=](const Rows& rows) { return std::vector<Chart>{{name, line_chart(chart, rows)}}; };
-}
-
 }  // namespace
 
 Study sequential_study() {
@@ -127,28 +123,28 @@ Study memory_study() {
     sweep.inputs.push_back(generated_input(
         kind, {.kind = kind, .keys = (1 << 20) - 1, .requests = 100'000, .hot_keys = 64}));
   }
-  return {
-      .name = "memory",
-      .title = "Page transfers as memory grows",
-      .caption =
-          "The second half of 100,000 searches among 1,048,575 keys, on pages of 512 bytes with "
-          "each tree's largest B. A search of the classic tree reads four pages, so three frames "
-          "of LRU keep none of them. That is where the others win on sequential and repeated "
-          "searches; from four frames on they lose. On 64 hot keys the paper's tree also wins "
-          "while the pool holds their paths and not their classic leaves and parents.",
-      .jobs = sweep_jobs(sweep),
-      .charts = [](const Rows& rows) {
-        std::vector<Chart> charts;
-        for (const Rows& runs : group_rows(rows, {"input"})) {
-          const std::string input = text_in(runs[0], "input");
-          const LineChart chart{"Equal pages and memory: " + input,
-                                {"frames", "frames", Scale::log2},
-                                {"net_io_per_request", "page transfers per search", Scale::log10},
-                                "structure"};
-          charts.push_back({"memory-" + input, line_chart(chart, runs)});
-        }
-        return charts;
-      }};
+  return {.name = "memory",
+          .title = "Page transfers as memory grows",
+          .caption =
+              "The second half of 100,000 searches among 1,048,575 keys, on pages of 512 bytes "
+              "with each tree's largest B. A search of the classic tree reads four pages, so three "
+              "frames of LRU keep none of them. That is where the others win on sequential and "
+              "repeated searches; from four frames on they lose. On 64 hot keys the paper's tree "
+              "also wins, for the few pools that hold its hot nodes and not the classic tree's.",
+          .jobs = sweep_jobs(sweep),
+          .charts = [](const Rows& rows) {
+            std::vector<Chart> charts;
+            for (const Rows& runs : group_rows(rows, {"input"})) {
+              const std::string input = text_in(runs[0], "input");
+              const LineChart chart{
+                  "Equal pages and memory: " + input,
+                  {"frames", "frames", Scale::log2},
+                  {"net_io_per_request", "page transfers per search", Scale::log10},
+                  "structure"};
+              charts.push_back({"memory-" + input, line_chart(chart, runs)});
+            }
+            return charts;
+          }};
 }
 
 Study map_study() {

@@ -163,14 +163,11 @@ Study static_study() {
                     [=] { return measure_adversary(keys, B, offsets); });
     }
   }
-  study.charts = [](const Rows& rows) {
-    const LineChart chart{.title = "Both static mappings on the adversary's walk",
-                          .x = {"B", "B", Scale::log2},
-                          .y = {"share", "B-tree moves per BST move"},
-                          .series = "mapping",
-                          .guide = {"one_over_log_B", "1 / floor(log B)"}};
-    return std::vector<Chart>{{"static", line_chart(chart, rows)}};
-  };
+  study.charts = one_chart("static", {.title = "Both static mappings on the adversary's walk",
+                                      .x = {"B", "B", Scale::log2},
+                                      .y = {"share", "B-tree moves per BST move"},
+                                      .series = "mapping",
+                                      .guide = {"one_over_log_B", "1 / floor(log B)"}});
   return study;
 }
 
