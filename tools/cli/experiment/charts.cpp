@@ -35,10 +35,12 @@ std::string gnuplot_text(const std::string& text) { return "'" + as_markup_text(
 std::ostringstream begin_script(const std::string& title, std::size_t width, std::size_t height) {
   std::ostringstream script;
   script.precision(10);
-  script << "set encoding utf8\nset terminal svg size " << width << "," << height
-         << " noenhanced font 'Helvetica,Arial,sans-serif' background 'white'\n"
-         << "set title " << gnuplot_text(title) << " font ',15'\n"
-         << "set border 3 linecolor rgb '#555555'\nset tics nomirror out scale 0.6\n";
+  script
+      << "set encoding utf8\nset terminal svg size " << width << "," << height
+      << " noenhanced font 'Helvetica,Arial,sans-serif' background 'white'\n"
+      << "set title " << gnuplot_text(title) << " font ',15'\n"
+      << "set border 3 linecolor rgb '#555555'\nset tics nomirror out scale 0.6\n"
+      << "set pointintervalbox 0.001\n";  // Or error bars would erase what is under their middle.
   return script;
 }
 
@@ -111,7 +113,7 @@ std::string line_chart(const LineChart& chart, const Rows& rows) {
   const double width = plot_width + std::max<std::size_t>(180, 70 + 7 * longest_of(names));
   std::ostringstream script =
       begin_script(chart.title, width, std::max<std::size_t>(380, 80 + 22 * names.size()));
-  script << "set grid linetype 1 linecolor rgb '#e4e4e4'\nset pointintervalbox 0\nset rmargin at "
+  script << "set grid linetype 1 linecolor rgb '#e4e4e4'\nset rmargin at "
             "screen "
          << plot_width / width << "\nset key at screen " << (plot_width + 8) / width
          << ", graph 1 left top Left reverse samplen 3 spacing 1.2\n";
@@ -149,7 +151,7 @@ std::string bar_chart(const std::string& title, const std::string& name_column, 
   const std::vector<Style> styles = styles_of(names);
   std::ostringstream script = begin_script(title, 720, 120 + 28 * bars.size());
   set_axis(script, 'x', length, rows);
-  script << "set pointintervalbox 0\nunset key\nunset ytics\nset lmargin "
+  script << "unset key\nunset ytics\nset lmargin "
          << std::max<std::size_t>(18, longest_of(names) + 2) << "\nset rmargin 9\nset yrange ["
          << bars.size() - 0.4 << ":-0.6]\n";
   std::ostringstream data;

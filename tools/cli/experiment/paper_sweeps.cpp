@@ -152,8 +152,9 @@ Study map_study() {
   constexpr std::uint64_t requests = 40'000;
   std::vector<std::string> online;
   for (const lab::TreeInfo& tree : lab::trees()) {
-    if (!tree.offline)
-      online.insert(tree.name == "classic" ? online.begin() : online.end(), tree.name);
+    // Tango's two forms would take more time than all the others, and are never near the best.
+    if (tree.offline || tree.name.starts_with("tango")) continue;
+    online.insert(tree.name == "classic" ? online.begin() : online.end(), tree.name);
   }
   Sweep sweep = sweep_on_equal_pages(online);
   sweep.page_sizes = {512, 2048};
@@ -165,7 +166,7 @@ Study map_study() {
   }
   return {.name = "map",
           .title = "Which tree needs the fewest page transfers",
-          .caption = "Every online tree on " + trace::count_of(keys, "key") +
+          .caption = "Every online tree but Tango, on " + trace::count_of(keys, "key") +
                      ", with the same page, the same LRU pool and its largest B. Reads plus writes "
                      "are counted over the second half of " +
                      trace::with_commas(requests) +
