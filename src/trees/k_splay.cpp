@@ -1,4 +1,4 @@
-// A k-splay tree after Sherk, with k = B. docs/baselines.md says where it may differ from his.
+// A k-splay tree after Sherk, with k = B. docs/baselines.md says how it may differ.
 //
 // Invariant: every node but the root holds k - 1 keys, so the root holds the same number for ever.
 
