@@ -63,8 +63,9 @@ MapCell winner_of(const Rows& runs, std::size_t row, std::size_t column) {
   }
   const Spread spread = spread_of(best, transfers_axis.column);
   std::string detail = fixed(spread.mean, 3);
-  if (best.size() > 1)
+  if (best.size() > 1) {
     detail += " ± " + fixed(std::max(spread.most - spread.mean, spread.mean - spread.least), 3);
+  }
   if (tied || close) detail += tied ? ", tied" : ", close";
   return {row, column, text_in(best[0], "structure"), detail};
 }
