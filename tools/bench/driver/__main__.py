@@ -8,18 +8,17 @@ from dataclasses import replace
 from fnmatch import fnmatch
 from functools import partial
 from pathlib import Path
+from typing import Optional
 
 from . import report
 from .chart import draw_transfers
-from .plan import Method, Row, Size
+from .packages import PACKAGE_INDEX, dump_package_index
+from .plan import BUILD, ROOT, Method, Row, Size
 from .results import Results, describe_machine
 from .running import run_rows
 from .suites import all_suites, distinct
 from .tables import all_tables
 from .worker import Workshop
-
-ROOT = Path(__file__).resolve().parents[3]
-BUILD = ROOT / "build-bench"
 
 
 def command_line() -> argparse.ArgumentParser:
@@ -34,6 +33,8 @@ def command_line() -> argparse.ArgumentParser:
     add("--rounds", type=int, help="rounds of each timed row (default: the row's own)")
     add("--jobs", type=int, default=os.cpu_count(), help="counted runs at a time (default: cores)")
     add("--traces", type=Path, metavar="DIR", help="holds the real traces, else they are skipped")
+    add("--records", type=Path, metavar="FILE",
+        help="real records, as stanzas between blank lines (default: Debian's package index)")
     add("--results", type=Path, metavar="DIR", default=BUILD / "results",
         help="gathers the results of all runs (default: build-bench/results)")
     add("--scratch", type=Path, metavar="DIR", default=BUILD,
@@ -49,6 +50,10 @@ def check(options: argparse.Namespace) -> None:
         raise ValueError("--scale must be from 0.01 to 10")
     if options.docs and options.scale != 1:
         raise ValueError("the docs show the full scale, so --docs cannot go with --scale")
+    if options.docs and options.records:
+        raise ValueError("the docs show the package index, so --docs cannot go with --records")
+    if options.records and not options.records.is_file():
+        raise ValueError(f"--records needs a file, and {options.records} is not one")
     if options.jobs < 1 or (options.rounds is not None and options.rounds < 1):
         raise ValueError("--jobs and --rounds must be at least 1")
 
@@ -73,19 +78,36 @@ def chosen_rows(suites: dict[str, list[Row]], options: argparse.Namespace) -> li
     return [row for row in rows if row.contenders]
 
 
+def rows_with_data(rows: list[Row], records: Optional[Path]) -> list[Row]:
+    lacks: dict[Optional[str], str] = {None: "its trace is not in --traces"}
+    if any(row.job.get("trace") == str(PACKAGE_INDEX) for row in rows) and not dump_package_index():
+        lacks[str(PACKAGE_INDEX)] = "apt-cache lists no package; try --records"
+    if records and not has_text(records):
+        lacks[str(records)] = f"{records} has no stanza"
+    kept = []
+    for row in rows:
+        if reason := lacks.get(row.job.get("trace", "")):
+            print(f"{row.name} is skipped: {reason}", file=sys.stderr)
+        else:
+            kept.append(row)
+    return kept
+
+
+def has_text(path: Path) -> bool:
+    with path.open("rb") as file:
+        return any(line.strip() for line in file)
+
+
 def run(rows: list[Row], results: Results, options: argparse.Namespace) -> bool:
-    lacking = [row for row in rows if row.job.get("trace", "") is None]
-    for row in lacking:
-        print(f"{row.name} is skipped: its trace is not in --traces", file=sys.stderr)
+    rows = rows_with_data(rows, options.records)
     with tempfile.TemporaryDirectory(prefix="belga-bench-", dir=options.scratch) as scratch:
-        return run_rows(Workshop(BUILD / "tools/bench", Path(scratch)),
-                        [row for row in rows if row not in lacking], options.jobs,
+        return run_rows(Workshop(BUILD / "tools/bench", Path(scratch)), rows, options.jobs,
                         partial(results.add, describe_machine(Path(scratch))))
 
 
 def main(options: argparse.Namespace) -> bool:
     check(options)
-    suites = all_suites(Size(options.scale), options.traces)
+    suites = all_suites(Size(options.scale), options.traces, options.records)
     rows = chosen_rows(suites, options)
     if options.list:
         for row in rows:

@@ -1,7 +1,11 @@
 """What there is to run: rows of a table, and the contenders in each."""
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from pathlib import Path
 from typing import Any
+
+ROOT = Path(__file__).resolve().parents[3]
+BUILD = ROOT / "build-bench"
 
 KIB = 1 << 10
 MIB = 1 << 20
@@ -64,6 +68,12 @@ ADAPTIVE, BTREE, BELGA = INDEXES = [
 ROCKSDB = Contender("rocksdb", "rocksdb")
 ROW_CACHES = [ROCKSDB.named(f"rocksdb-row-{percent}", row_cache_share=percent / 100)
               for percent in (50, 75, 94)]
+COMPRESSED = ADAPTIVE.named("adaptive-zstd", compress=True)
+ROCKSDB_ZSTD = ROCKSDB.named("rocksdb-zstd", compress=True)
+ROCKSDB_DICTIONARY = ROCKSDB_ZSTD.named("rocksdb-dictionary", dictionary_bytes=64 * KIB)
+ROCKSDB_SMALL_BLOCKS = [
+    ROCKSDB_DICTIONARY.named("rocksdb-small-row", block_bytes=512, row_cache_share=0.85),
+    ROCKSDB_DICTIONARY.named("rocksdb-small-packed", block_bytes=512, compressed_cache_share=0.85)]
 SQLITE = Contender("sqlite", "sqlite")
 LEVELDB = Contender("leveldb", "leveldb")
 WIREDTIGER = Contender("wiredtiger", "wiredtiger")

@@ -3,9 +3,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Optional
 
-from .plan import (ADAPTIVE, BELGA, BTREE, INDEXES, KIB, LEVELDB, LMDB, LMDB_WRITE_MAP, MIB,
-                   ROCKSDB, ROW_CACHES, SQLITE, STXXL, WIREDTIGER, Contender, Job, Method, Row,
-                   Size, able, halves)
+from .packages import PACKAGE_INDEX
+from .plan import (ADAPTIVE, BELGA, BTREE, COMPRESSED, INDEXES, KIB, LEVELDB, LMDB, LMDB_WRITE_MAP,
+                   MIB, ROCKSDB, ROCKSDB_DICTIONARY, ROCKSDB_SMALL_BLOCKS, ROCKSDB_ZSTD,
+                   ROW_CACHES, SQLITE, STXXL, WIREDTIGER, Contender, Job, Method, Row, Size, able,
+                   halves)
 
 GENERATED = ["hotset", "zipf", "shifting", "uniform", "sequential", "zipf-dense"]
 TRACES = {"OLTP": ("OLTP.lis", "arc", 776 * KIB),
@@ -140,6 +142,26 @@ def scale(size: Size) -> list[Row]:
     ]
 
 
+def overwrites(size: Size) -> list[Row]:
+    job = {"task": "space", "records": size.of(1_000_000), "memory_bytes": size.of(4 * MIB),
+           "requests": size.of(3_000_000), "writes": True}
+    return [Row(f"space/{workload}", workload, Method.COUNTED, job | {"workload": workload},
+                [ADAPTIVE, BTREE, ROCKSDB]) for workload in ("uniform", "zipf")]
+
+
+def real_records(size: Size, records: Optional[Path]) -> list[Row]:
+    """A user's records have rows of their own, so that their results never reach the docs."""
+    name = "space/records" if records else "space/packages"
+    job = {"trace": str(records or PACKAGE_INDEX), "format": "stanzas", "workload": "zipf",
+           "memory_share": 1 / 16}
+    contenders = [COMPRESSED, ADAPTIVE, ROCKSDB_ZSTD, ROCKSDB_DICTIONARY, *ROCKSDB_SMALL_BLOCKS]
+    transfers = {"task": "stanza-transfers", "count_whole_pages": True} | halves(size.of(400_000))
+    gets = {"task": "stanza-gets", "direct": True, "warmup": size.of(100_000),
+            "requests": size.of(20_000)}
+    return [Row(f"{name}-transfers", "Transfers", Method.COUNTED, job | transfers, contenders),
+            Row(f"{name}-gets", "Gets", Method.PAIRED, job | gets, contenders, 7)]
+
+
 def device() -> list[Row]:
     contenders = [Contender(name, "device") for name in ("belga", "bare")]
     return [Row(f"device/{way}", f"Random {way} of 4 KiB", Method.DEVICE, {"way": way},
@@ -160,9 +182,10 @@ def belga_index(size: Size) -> list[Row]:
     return [*rows, Row("belga-index/ascending", "Ascending puts", Method.PAIRED, ascending, pair)]
 
 
-def all_suites(size: Size, traces: Optional[Path]) -> dict[str, list[Row]]:
+def all_suites(size: Size, traces: Optional[Path], records: Optional[Path]) -> dict[str, list[Row]]:
     return {"transfers": transfers(size, traces), "speed": speed(size), "ycsb": ycsb(size),
-            "scale": scale(size), "device": device(), "belga-index": belga_index(size)}
+            "space": overwrites(size) + real_records(size, records), "scale": scale(size),
+            "device": device(), "belga-index": belga_index(size)}
 
 
 def distinct(rows: list[Row]) -> list[Row]:

@@ -13,6 +13,11 @@ LABELS = {"adaptive": "`adaptive`", "btree": "`btree`", "belga": "`belga`", "roc
 OTHER_LABELS = {"lmdb": "LMDB", "lmdb-write-map": "LMDB, write map",
                 "single gets": "`adaptive`, single gets on 1 thread"} | {
     c.name: f"RocksDB, {c.job['row_cache_share']:.0%} row cache" for c in ROW_CACHES}
+COMPRESSION_LABELS = {
+    "adaptive-zstd": "`adaptive`, compressed", "adaptive": "`adaptive`",
+    "rocksdb-zstd": "RocksDB, zstd", "rocksdb-dictionary": "RocksDB, zstd and a dictionary",
+    "rocksdb-small-row": "RocksDB, small blocks and a row cache",
+    "rocksdb-small-packed": "RocksDB, small blocks cached compressed"}
 ABSENT = "–"
 
 Lines = list[list[str]]
@@ -105,6 +110,31 @@ def ycsb(results: Results, rows: list[Row]) -> Lines:
     return lines
 
 
+def over_data(results: Results, row: Row, contender: str, figure: str) -> str:
+    return show(ratio(*(results.median(row, contender, f) for f in (figure, "data_bytes"))), ".2f")
+
+
+def space(results: Results, rows: list[Row]) -> Lines:
+    columns = [("After the load", rows[0], "loaded_bytes"),
+               *((f"After {row.title} puts", row, "file_bytes") for row in rows),
+               *((f"Most during {row.title} puts", row, "most_bytes") for row in rows)]
+    return [["Store", *(title for title, _, _ in columns)]] + [
+        [LABELS[c.name], *(over_data(results, row, c.name, figure) for _, row, figure in columns)]
+        for c in rows[0].contenders]
+
+
+def compression(results: Results, rows: list[Row]) -> Lines:
+    counted, timed = rows
+    first = timed.contenders[0].name
+    return [["Store", "Files over data", "Transfers per lookup", "Gets per second",
+             "Compressed `adaptive`, times as fast (range)"]] + [
+        [COMPRESSION_LABELS[c.name], over_data(results, counted, c.name, "file_bytes"),
+         show(results.median(counted, c.name, "io_per_request"), ".3f"),
+         show_rate(results.median(timed, c.name, "per_second")),
+         ABSENT if c.name == first else paired_ratio(results, timed, first, c.name)]
+        for c in timed.contenders]
+
+
 def scale(results: Results, rows: list[Row]) -> Lines:
     def line(title: str, form: str, figure: Callable[[str], Optional[float]]) -> list[str]:
         standard, large = figure("standard"), figure("large")
@@ -179,11 +209,15 @@ class Table:
 def all_tables(suites: dict[str, list[Row]]) -> list[Table]:
     small = [row for row in suites["belga-index"]
              if row.method is Method.COUNTED and row.name.startswith("belga-index/")]
+    overwrites = [row for row in suites["space"] if row.job["task"] == "space"]
     return [Table("transfers", suites["transfers"], transfers),
             Table("footprint", [row for row in suites["transfers"]
                                 if row.job.get("workload") == "zipf"], footprint),
             Table("speed", suites["speed"], speed),
             Table("ycsb", suites["ycsb"], ycsb),
+            Table("space", overwrites, space),
+            Table("compression", [row for row in suites["space"] if row not in overwrites],
+                  compression),
             Table("scale", suites["scale"], scale),
             Table("device", suites["device"], device),
             Table("belga-index", [row for row in suites["belga-index"] if row not in small],

@@ -12,7 +12,8 @@ from typing import Iterator
 from .plan import MIB, Job
 
 Figures = dict[str, float]
-DESCRIBE_THE_DATA = ("variant", "records", "trace", "format")
+DESCRIBE_THE_DATA = ("variant", "records", "trace", "format", "compress", "block_bytes",
+                     "dictionary_bytes")
 
 
 class Failure(Exception):

@@ -1,4 +1,4 @@
-// Belga through its public interface. The variant is the index; everything else is the default.
+// Belga through its public interface. The variant is the index; what is not set is the default.
 #include <map>
 
 #include "store/access.hpp"
@@ -13,7 +13,8 @@ Options options_for(const Settings& settings) {
   return {.memory_bytes = settings.memory_bytes,
           .index = indexes.at(settings.variant),
           .sync = settings.sync,
-          .direct_io = settings.direct};
+          .direct_io = settings.direct,
+          .compress = settings.compress};
 }
 
 class BelgaPeer final : public Peer {

@@ -1,14 +1,33 @@
-// RocksDB, with a share of its budget as a row cache if the settings give one.
+// RocksDB, with a share of its budget as a row cache if the settings give one. It compresses
+// with zstd, if at all.
 #include <rocksdb/cache.h>
 #include <rocksdb/db.h>
 #include <rocksdb/filter_policy.h>
+#include <rocksdb/listener.h>
 #include <rocksdb/sst_file_writer.h>
 #include <rocksdb/table.h>
+
+#include <atomic>
+#include <thread>
 
 #include "lsm.hpp"
 
 namespace belga::bench {
 namespace {
+
+// Compressed blocks are small and unaligned, so their bytes say little about the pages read.
+class PageRemainders final : public rocksdb::EventListener {
+ public:
+  bool ShouldBeNotifiedOnFileIO() override { return true; }
+  void OnFileReadFinish(const rocksdb::FileOperationInfo& read) override {
+    if (read.length == 0) return;
+    bytes_ += storage::round_up(read.offset % page_bytes + read.length, page_bytes) - read.length;
+  }
+  std::uint64_t bytes() const { return bytes_; }
+
+ private:
+  std::atomic<std::uint64_t> bytes_ = 0;
+};
 
 class RocksPeer final : public LsmPeer {
  public:
@@ -44,10 +63,21 @@ class RocksPeer final : public LsmPeer {
   void put(std::string_view key, std::string_view value) override {
     check(db_->Put(writing_, key, value));
   }
+  void settle() override {
+    using Properties = rocksdb::DB::Properties;
+    check(db_->Flush({}));
+    while (property(Properties::kCompactionPending) + property(Properties::kNumRunningCompactions) >
+           0) {
+      if (property(Properties::kBackgroundErrors) > 0)
+        throw std::runtime_error("a compaction failed");
+      std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    }
+  }
   void close() override {
     check(db_->Flush({}));
     check(db_->Close());
   }
+  std::uint64_t page_remainder_bytes() override { return remainders_->bytes(); }
 
   ScanTotals scan(std::string_view from, std::uint64_t limit) override {
     const std::unique_ptr<rocksdb::Iterator> cursor(db_->NewIterator(reading_));
@@ -61,16 +91,28 @@ class RocksPeer final : public LsmPeer {
   }
 
  private:
+  std::uint64_t property(const std::string& name) const {
+    std::uint64_t value = 0;
+    if (!db_->GetIntProperty(name, &value)) throw std::runtime_error("RocksDB gives no " + name);
+    return value;
+  }
+
+  std::size_t cache_share(double share) const {
+    return static_cast<std::size_t>(static_cast<double>(cache_bytes(settings_)) * share);
+  }
+
   // One shard, so that a small cache is still one LRU.
   static std::shared_ptr<rocksdb::Cache> lru(std::size_t bytes) {
     return rocksdb::NewLRUCache(bytes, /*num_shard_bits=*/0);
   }
 
-  static rocksdb::TableFactory* tables_with_cache(std::size_t bytes) {
+  rocksdb::TableFactory* tables_with_cache(std::size_t bytes) const {
+    const std::size_t compressed_bytes = cache_share(settings_.compressed_cache_share);
     rocksdb::BlockBasedTableOptions tables;
-    tables.block_size = page_bytes;
-    tables.block_align = true;
-    tables.block_cache = lru(bytes);
+    tables.block_size = settings_.block_bytes;
+    tables.block_align = !settings_.compress;  // RocksDB refuses the two together.
+    tables.block_cache = lru(bytes - compressed_bytes);
+    if (compressed_bytes > 0) tables.block_cache_compressed = lru(compressed_bytes);
     tables.cache_index_and_filter_blocks = true;
     tables.metadata_cache_options.unpartitioned_pinning = rocksdb::PinningTier::kAll;
     tables.index_block_restart_interval = 16;
@@ -79,11 +121,14 @@ class RocksPeer final : public LsmPeer {
   }
 
   rocksdb::Options options() const {
-    const auto row_bytes = static_cast<std::size_t>(static_cast<double>(cache_bytes(settings_)) *
-                                                    settings_.row_cache_share);
+    const std::size_t row_bytes = cache_share(settings_.row_cache_share);
     rocksdb::Options options;
     options.create_if_missing = true;
-    options.compression = rocksdb::kNoCompression;
+    options.compression = settings_.compress ? rocksdb::kZSTD : rocksdb::kNoCompression;
+    options.compression_opts.max_dict_bytes = settings_.dictionary_bytes;
+    // A hundred times the dictionary is the sample that zstd advises.
+    options.compression_opts.zstd_max_train_bytes = 100 * settings_.dictionary_bytes;
+    if (settings_.count_whole_pages) options.listeners.push_back(remainders_);
     options.table_factory.reset(tables_with_cache(cache_bytes(settings_) - row_bytes));
     if (row_bytes > 0) options.row_cache = lru(row_bytes);
     options.optimize_filters_for_hits = true;
@@ -99,6 +144,7 @@ class RocksPeer final : public LsmPeer {
   }
 
   Settings settings_;
+  std::shared_ptr<PageRemainders> remainders_ = std::make_shared<PageRemainders>();
   rocksdb::ReadOptions reading_;
   rocksdb::WriteOptions writing_;
   std::unique_ptr<rocksdb::DB> db_;

@@ -39,8 +39,6 @@ void serve_requests(Peer& peer, Requests& requests, std::uint64_t count, Value& 
   }
 }
 
-double in_pages(std::uint64_t bytes) { return static_cast<double>(bytes) / page_bytes; }
-
 }  // namespace
 
 Round transfers_task(const Job& job) {

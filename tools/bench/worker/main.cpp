@@ -21,6 +21,11 @@ Job parse_job(const nlohmann::json& fields) {
   take("sync", job.settings.sync);
   take("writes", job.settings.writes);
   take("row_cache_share", job.settings.row_cache_share);
+  take("compress", job.settings.compress);
+  take("block_bytes", job.settings.block_bytes);
+  take("dictionary_bytes", job.settings.dictionary_bytes);
+  take("compressed_cache_share", job.settings.compressed_cache_share);
+  take("count_whole_pages", job.settings.count_whole_pages);
   take("table", job.settings.table);
   take("records", job.records);
   take("warmup", job.warmup);
@@ -28,6 +33,7 @@ Job parse_job(const nlohmann::json& fields) {
   take("rounds", job.rounds);
   take("workload", job.workload);
   take("put_share", job.put_share);
+  take("memory_share", job.memory_share);
   take("trace", job.trace);
   take("format", job.format);
   take("ycsb", job.ycsb);
@@ -40,11 +46,19 @@ Job parse_job(const nlohmann::json& fields) {
 
 Round set_up(const nlohmann::json& fields) {
   const std::map<std::string, Round (*)(const Job&)> tasks{
-      {"transfers", transfers_task}, {"open", open_task},
-      {"crash", crash_task},         {"gets", gets_task},
-      {"scan", scan_task},           {"load", load_task},
-      {"insert", insert_task},       {"overwrite", overwrite_task},
-      {"ycsb", ycsb_task},           {"transactions", transactions_task}};
+      {"transfers", transfers_task},
+      {"open", open_task},
+      {"crash", crash_task},
+      {"gets", gets_task},
+      {"scan", scan_task},
+      {"load", load_task},
+      {"insert", insert_task},
+      {"overwrite", overwrite_task},
+      {"ycsb", ycsb_task},
+      {"transactions", transactions_task},
+      {"space", space_task},
+      {"stanza-transfers", stanza_transfers_task},
+      {"stanza-gets", stanza_gets_task}};
   return tasks.at(fields.at("task").get<std::string>())(parse_job(fields));
 }
 

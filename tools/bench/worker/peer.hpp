@@ -22,7 +22,12 @@ struct Settings {
   bool sync = false;    // Each write is durable.
   bool writes = false;  // The workload has puts, for which a peer may set memory aside.
   double row_cache_share = 0;
-  std::string table = {};  // A named table to use, for the peer that has them.
+  bool compress = false;
+  std::size_t block_bytes = page_bytes;  // Before compression, for a peer that compresses blocks.
+  std::size_t dictionary_bytes = 0;      // For a peer that must be told to train one.
+  double compressed_cache_share = 0;
+  bool count_whole_pages = false;  // Keep page_remainder_bytes, which may slow reads.
+  std::string table = {};          // A named table to use, for the peer that has them.
 };
 
 struct ScanTotals {
@@ -43,10 +48,14 @@ class Peer {
   virtual void load(const RecordSource& next) = 0;
   virtual bool get(std::string_view key, std::string& value) = 0;
   virtual void put(std::string_view key, std::string_view value) = 0;
-  // Writes back all that is dirty. Only log_bytes may be called afterwards.
+  // Waits for the background work that the writes so far have made due.
+  virtual void settle() {}
+  // Writes back all that is dirty. Only the two counts below may be asked for afterwards.
   virtual void close() = 0;
   // The part of the bytes written so far that went to a log.
   virtual std::uint64_t log_bytes() { return 0; }
+  // The bytes that reads so far left out of the pages that they touched.
+  virtual std::uint64_t page_remainder_bytes() { return 0; }
 
   // Only the peers of the rows that need these have them.
   virtual void put_batch(std::span<const Record> /*records*/) { lacks("batches"); }

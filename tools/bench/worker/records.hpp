@@ -33,6 +33,10 @@ inline std::uint64_t number_in(std::string_view key) {
 
 inline std::uint64_t stamp_in(const void* value) { return storage::load<std::uint64_t>(value); }
 
+inline std::uint64_t version_in(std::string_view value) {
+  return storage::load<std::uint64_t>(value.substr(sizeof(std::uint64_t)).data());
+}
+
 class Value {
  public:
   explicit Value(std::size_t bytes = standard_value_bytes) : bytes_(bytes, 'v') {}

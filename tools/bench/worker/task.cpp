@@ -3,13 +3,16 @@
 #include <algorithm>
 
 #include "trace/trace.hpp"
+#include "worker/stanzas.hpp"
 
 namespace belga::bench {
 
 std::uint64_t bytes_in(const std::filesystem::path& directory) {
   std::uint64_t bytes = 0;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(directory)) {
-    if (entry.is_regular_file()) bytes += entry.file_size();
+    std::error_code unsized;  // A directory, or a file that an open store has just deleted.
+    const std::uint64_t size = entry.file_size(unsized);
+    if (!unsized) bytes += size;
   }
   return bytes;
 }
@@ -27,6 +30,7 @@ std::vector<std::uint64_t> traced_keys(const Job& job) {
 
 RecordSource records_of(const Job& job) {
   if (job.format == "ycsb") return ycsb_records(job);
+  if (job.format == "stanzas") return records_from(read_stanzas(job.trace));
   if (job.trace.empty()) return records_up_to(job.records);
   std::vector<std::uint64_t> keys = traced_keys(job);
   std::sort(keys.begin(), keys.end());

@@ -18,7 +18,8 @@ struct Job {
   std::uint64_t rounds = 1;
   std::string workload;
   double put_share = 0;
-  std::string trace;  // A file to take the records and requests from.
+  double memory_share = 0;  // Of the data, where its size is known only once it is read.
+  std::string trace;        // A file to take the records and requests from.
   std::string format;
   std::map<std::string, std::string> ycsb;  // Or the properties of a YCSB workload.
   unsigned threads = 1;
@@ -50,6 +51,13 @@ Round insert_task(const Job& job);
 Round overwrite_task(const Job& job);
 Round transactions_task(const Job& job);
 
+// In space_task.cpp.
+Round space_task(const Job& job);
+
+// In stanza_tasks.cpp.
+Round stanza_transfers_task(const Job& job);
+Round stanza_gets_task(const Job& job);
+
 // In ycsb_task.cpp.
 Round ycsb_task(const Job& job);
 RecordSource ycsb_records(const Job& job);
@@ -67,6 +75,7 @@ Figures timed(std::uint64_t requests, const Work& work) {
   return {{"requests", requests}, {"seconds", seconds}, {"per_second", requests / seconds}};
 }
 
+inline double in_pages(std::uint64_t bytes) { return static_cast<double>(bytes) / page_bytes; }
 std::uint64_t bytes_in(const std::filesystem::path& directory);
 
 // The keys that the job's trace asks for, in order.
