@@ -33,7 +33,6 @@ struct Tree::State {
       : options(resolved(name, given)),
         disk(options.page_bytes, options.frames, static_cast<storage::DeviceKind>(options.device),
              options.scratch_directory) {
-    options.device = static_cast<Device>(disk.kind());
     const auto& kind = tree_kind(name);
     if (kind.offline) {
       trees::require_future_fits(std::string(name), given.future.size());
@@ -44,7 +43,11 @@ struct Tree::State {
         {disk.pages(), narrow(options.keys), options.B, options.seed, future, tuning_of(options)});
     disk.pool().clear();
     built = totals();
+    note_device();
   }
+
+  // Any transfer may find that the disk refuses direct I/O.
+  void note_device() { options.device = static_cast<Device>(disk.kind()); }
 
   // All keys past the last are the same miss.
   model::Key narrow(Key key) const { return std::min(key, options.keys + 1); }
@@ -75,10 +78,15 @@ bool Tree::search(Key key) {
   }
   const bool found = state_->tree->search(state_->narrow(key));
   state_->search_unfinished = false;
+  state_->note_device();
   return found;
 }
 
-void Tree::flush() { state_->disk.pool().flush(); }
+void Tree::flush() {
+  state_->disk.pool().flush();
+  state_->note_device();
+}
+
 Counters Tree::counters() const { return state_->totals() - state_->built; }
 Counters Tree::build_counters() const { return state_->built; }
 

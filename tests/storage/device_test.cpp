@@ -69,9 +69,15 @@ TEST(Device, ReadsWhatWasWrittenAndZerosPastTheEnd) {
 }
 
 TEST(Device, FallsBackWhereDirectTransfersAreRefused) {
-  ScratchDisk disk(100, 3, DeviceKind::direct);
+  const test::TempDir directory;
+  const int probe = ::open((directory / "probe").c_str(), O_CREAT | O_WRONLY | O_DIRECT, 0600);
+  const bool is_refused = ::write(probe, std::string(100, 'v').data(), 100) != 100;
+  if (probe >= 0) ::close(probe);
+
+  ScratchDisk disk(100, 3, DeviceKind::direct, directory.path());
   for (int i = 0; i < 9; ++i) save<int>(disk.pages().allocate().pin.mutable_data(), i);
   EXPECT_EQ(load<int>(disk.pages().read(PageId{2}).data()), 2);
+  EXPECT_EQ(disk.kind(), is_refused ? DeviceKind::buffered : DeviceKind::direct);
 }
 
 TEST(Device, ScratchFilesHaveNoName) {

@@ -58,12 +58,12 @@ ReplayResult replay_tree(const std::string& name, lab::Options options, const tr
                       .B = tree.options().B,
                       .page_bytes = tree.options().page_bytes,
                       .frames = tree.options().frames,
-                      .device = tree.options().device,
                       .keys = options.keys,
                       .build = cost_of(tree.build_counters()),
                       .build_seconds = building.seconds()};
   TreeSubject subject(tree, ranks, settings.policy);
   measure(subject, ranks.trace(), settings, result);
+  result.device = tree.options().device;
   result.file_bytes = tree.file_bytes();
   result.optimal_paging = subject.optimal_paging();
   result.discount_warm_up(subject.owed_by_warm_up());
