@@ -80,6 +80,18 @@ TEST_P(Space, FreedPagesAreReused) {
   }
 }
 
+TEST_P(Space, MergingTheEndsOfAnErasedRangeKeepsNoneOfIt) {
+  Db db = memory_store(GetParam(), 1 << 20);
+  load_numbers(db, 400);
+  for (std::uint64_t from = 0; from < 130; from += 3) {
+    for (std::uint64_t to = from; to < 400; to += 11) {
+      Transaction transaction = db.transaction();
+      transaction.erase(Range{number_key(from), number_key(to)});
+      ASSERT_EQ(contents_of(transaction.scan()).size(), 400 - (to - from)) << from << ' ' << to;
+    }
+  }
+}
+
 TEST_P(Space, ASnapshotKeepsOneVersionAndThenReleasesIt) {
   Db db = memory_store(GetParam(), 256 << 10);
   load_numbers(db, 5000);
@@ -88,7 +100,8 @@ TEST_P(Space, ASnapshotKeepsOneVersionAndThenReleasesIt) {
   // The cursor outlives its snapshot.
   std::optional<Cursor> cursor = db.snapshot().scan();
   for (int round = 1; round < 6; ++round) rewrite_numbers(db, 5000, round);
-  EXPECT_LT(settled_bytes(db), 2.5 * start_bytes);
+  // Two versions, and the replaced pages that wait for a checkpoint.
+  EXPECT_LT(settled_bytes(db), 2.1 * start_bytes + (256 << 10));
   db.compact();
   EXPECT_GT(settled_bytes(db), 1.8 * start_bytes);
   EXPECT_EQ(digest_of(std::move(*cursor)), digest);

@@ -272,19 +272,29 @@ void Leaves::erase(const Range& range) {
     if (gap.high.empty()) break;
     from = gap.high;
   }
-  if (cuts_first) erase_part({range.from}, range);
-  if (cuts_last && range.to) erase_part({*range.to, Target::Side::before}, range);
+  std::vector<Target> edges;
+  if (cuts_first) edges.push_back({range.from});
+  if (cuts_last && range.to) edges.push_back({*range.to, Target::Side::before});
+  // Merging moves records between leaves, so it waits until the whole range is gone.
+  std::erase_if(edges, [&](Target edge) { return !erase_part(edge, range); });
+  for (const Target edge : edges) {
+    const Gap gap = locate(edge);
+    Items items = decode(gap.leaf);
+    if (is_small(node_bytes(items), pages_)) replace_smaller(gap, std::move(items));
+  }
 }
 
-void Leaves::erase_part(Target edge, const Range& range) {
+// Returns whether the leaf had anything to erase.
+bool Leaves::erase_part(Target edge, const Range& range) {
   const Gap gap = locate(edge);
   Items items = decode(gap.leaf);
   const auto first = first_at_or_after(items, range.from);
   const auto end = range.to ? first_at_or_after(items, *range.to) : items.cend();
-  if (first >= end) return;
+  if (first >= end) return false;
   tails_.free(items, first - items.begin(), end - items.begin());
   items.erase(first, end);
-  replace_smaller(gap, std::move(items));
+  replace(gap.leaf, gap.low, std::move(items));
+  return true;
 }
 
 void Leaves::erase_whole(const Gap& gap) {

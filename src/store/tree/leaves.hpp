@@ -38,7 +38,7 @@ class Leaves {
   bool fits(std::span<const Item> items) const;
   void replace_smaller(const Gap& gap, Items items);
   void replace_by_empty(const Gap& gap, PageKind kind);
-  void erase_part(Target edge, const Range& range);
+  bool erase_part(Target edge, const Range& range);
   void erase_whole(const Gap& gap);
   Items decode(Link leaf, Priority priority = Priority::normal);
 
