@@ -207,6 +207,8 @@ TEST_P(Damage, AtTheEndOfALongLogChangesNoByteOfTheFile) {
   for (const std::uint64_t records : {300, 8000}) {
     const SimulatedDisk::Handle live = SimulatedDisk::blank();
     Db db = store::Access::open(live->volume(), {.index = GetParam(), .sync = false});
+    db.put("a large store has a long log", std::string(records * 1200, 'v'));
+    db.checkpoint();
     for (std::uint64_t n = 0; n < records; ++n) db.put(number_key(n), std::string(1000, 'v'));
     const std::uint64_t end = live->file(FileName::log).visible().size();
     db.sync();

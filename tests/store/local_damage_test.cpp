@@ -136,7 +136,8 @@ TEST_P(DamagedLeaf, BlocksNoOtherWriteAndNotClosing) {
 TEST_P(DamagedLeaf, DoesNotBlockRecoveryEvenOfWritesToIt) {
   DamagedStore store(GetParam(), random_);
   const store::Gap gap = store.gap_of(DamagedStore::victim);
-  for (int i = 0; i < 3000; ++i) store.put(random_() % 1200 * 10 + 5);
+  // Too few leaves change to make a checkpoint due.
+  for (int i = 0; i < 300; ++i) store.put(DamagedStore::victim - 295 + random_() % 60 * 10);
   store.erase(DamagedStore::victim + 2, DamagedStore::victim + 4);
   store.put(DamagedStore::victim + 1);
   store.kill();

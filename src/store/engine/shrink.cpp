@@ -25,6 +25,8 @@ void Engine::move_last_pages() {
   if (moved == 0 || end_without(moved) + worthwhile > end) return;
   last.resize(moved);
 
+  writer_->reclaim();
+  writer_->slots().allocate_from(0);  // Not the pages freed last, which may be at the end too.
   Draft draft(*writer_);
   if (!tree_->relocate(draft, last)) return;
   writer_->commit(draft, Route::checkpoint, Records::unchanged);
