@@ -1,5 +1,7 @@
+#include <fcntl.h>
 #include <gtest/gtest.h>
 #include <stxxl/bits/io/iostats.h>
+#include <unistd.h>
 
 #include <random>
 
