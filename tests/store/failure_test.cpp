@@ -71,6 +71,23 @@ TEST_P(FailingDisk, LookupsGoOnWhileNoPageCanBeWritten) {
   survivor.finish();
 }
 
+TEST_P(FailingDisk, AtTheLastHeadersSyncLeavesNoOlderHeaderOnceReopened) {
+  for (int round = 0; round < 20; ++round) {
+    Workload workload(GetParam(), true, Workload::small, random_());
+    workload.open();
+    workload.disk().decide = [left = 3](const DiskCall& call) mutable {
+      return call.is_sync() && --left == 0 ? Outcome::failed : Outcome::done;
+    };
+    EXPECT_THAT([&] { workload.load(); }, fails_with(ErrorCode::io));
+    EXPECT_THAT([&] { workload.close(); }, fails_with(ErrorCode::io));
+    workload.open();
+    std::array<std::array<std::byte, store::header_bytes>, 2> copies{};
+    const SimulatedDisk::Handle disk = workload.disk().after_power_cut(random_);
+    disk->file(FileName::data).visible().read(0, std::as_writable_bytes(std::span(copies)));
+    ASSERT_TRUE(copies[0] == copies[1]);
+  }
+}
+
 // The reopened store sees a header that the disk may not have.
 TEST_P(FailingDisk, AtAHeadersSyncAndThenAPowerCutInTheNextCheckpoint) {
   RecoveryCheck check(random_);

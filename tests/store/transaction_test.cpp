@@ -125,11 +125,11 @@ class Bank {
 
 void while_threads_transfer(Db& db, const std::function<void()>& audit) {
   std::vector<std::future<void>> tellers(3);
-  for (std::size_t i = 0; i < tellers.size(); ++i) {
-    tellers[i] =
-        std::async(std::launch::async, [&db, random = std::mt19937_64(seed() + i)]() mutable {
-          for (std::size_t n = 0; n < rounds(900); ++n) Bank::transfer(db, random);
-        });
+  std::mt19937_64 seeds(seed());
+  for (std::future<void>& teller : tellers) {
+    teller = std::async(std::launch::async, [&db, random = std::mt19937_64(seeds())]() mutable {
+      for (std::size_t n = 0; n < rounds(900); ++n) Bank::transfer(db, random);
+    });
   }
   for (std::future<void>& teller : tellers) {
     do {

@@ -104,7 +104,7 @@ std::shared_ptr<const Unpacker> Catalog::find_unpacker(const Version& version,
   for (std::size_t n = 0; n < dictionaries.size(); ++n)
     dictionaries[n] = required(get(version, dictionary_key(table, n)));
   if (checksums_of(dictionaries) != checksums) required(std::nullopt);
-  const auto unpacker = std::make_shared<const Unpacker>(std::move(dictionaries), contexts_);
+  auto unpacker = std::make_shared<const Unpacker>(std::move(dictionaries), contexts_);
   const std::lock_guard lock(loaded_mutex_);
   constexpr std::size_t most_loaded = 16;
   if (loaded_.size() == most_loaded) loaded_.pop_back();

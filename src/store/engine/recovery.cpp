@@ -77,6 +77,7 @@ void Engine::recover(std::unique_ptr<storage::Device> data) {
   storage::OverlayDevice& overlay = attach_overlaid(std::move(data), found);
 
   std::unique_ptr<storage::Device> log = volume_->open_log();
+  const bool was_left_open = log != nullptr;
   if (log) writer_->skip_generations(storage::random_number() % link_layout::stamps);
   if (log && log->size() == 0) log.reset();
   if (log) storage::log(LogLevel::info, {"recovering ", name_, " from its log"});
@@ -104,8 +105,9 @@ void Engine::recover(std::unique_ptr<storage::Device> data) {
       step_up(write_through);
     } else {
       write_through();
-      // Even with nothing replayed: the new salt disowns any records beyond the log's end.
-      if (log || found.odd_copy) writer_->checkpoint(true);
+      // Even with nothing replayed. The new salt disowns any records beyond the log's end, and a
+      // header whose sync failed is replaced before the pages that its old bytes name are reused.
+      if (was_left_open || found.odd_copy) writer_->checkpoint(true);
     }
   } catch (...) {
     if (is_writing && !writer_->refuses_writes() && file.size() > old_bytes) file.resize(old_bytes);
