@@ -186,8 +186,7 @@ std::string Lifter::next_twig(const Branch& twig, std::string_view key) const {
   Gap gap;
   const std::string_view last = twig.separators.empty() ? key : twig.separators.back().key;
   directory_.locate(pages_, draft_.tree().root, {last}, arena, gap);
-  if (!gap.high.empty() && gap.high <= key)
-    throw_damaged(gap.leaf.page, "the separators above it are out of order");
+  if (!gap.high.empty() && gap.high <= key) gap.throw_misplaced();
   return gap.high;
 }
 

@@ -36,8 +36,12 @@ std::string checksums_of(const Dictionaries& dictionaries) {
   return all;
 }
 
+[[noreturn]] void throw_lost_dictionary() {
+  throw Error(ErrorCode::corruption, "the store is damaged: a dictionary is lost");
+}
+
 std::string required(std::optional<std::string> record) {
-  if (!record) throw Error(ErrorCode::corruption, "the store is damaged: a dictionary is lost");
+  if (!record) throw_lost_dictionary();
   return std::move(*record);
 }
 
@@ -103,7 +107,7 @@ std::shared_ptr<const Unpacker> Catalog::find_unpacker(const Version& version,
   Dictionaries dictionaries(checksums.size() / sizeof(std::uint64_t));
   for (std::size_t n = 0; n < dictionaries.size(); ++n)
     dictionaries[n] = required(get(version, dictionary_key(table, n)));
-  if (checksums_of(dictionaries) != checksums) required(std::nullopt);
+  if (checksums_of(dictionaries) != checksums) throw_lost_dictionary();
   auto unpacker = std::make_shared<const Unpacker>(std::move(dictionaries), contexts_);
   const std::lock_guard lock(loaded_mutex_);
   constexpr std::size_t most_loaded = 16;

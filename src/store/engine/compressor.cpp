@@ -26,9 +26,9 @@ std::uint64_t Compressor::stored_bytes(const Version& version, TableId table) co
 
 Dictionaries Compressor::train_anew(const Version& version, TableId table) const {
   const bool is_packed = catalog_.require(version, table);
-  Dictionaries dictionaries(
-      dictionaries_for(stored_bytes(version, table) / (is_packed ? 1 : usual_shrinking)));
-  if (!dictionaries.empty()) dictionaries.back() = sample_of(version, table).train();
+  const std::uint64_t bytes = stored_bytes(version, table);
+  Dictionaries dictionaries(dictionaries_for(bytes / (is_packed ? 1 : usual_shrinking)));
+  if (!dictionaries.empty()) dictionaries.back() = sample_of(version, table, bytes).train();
   return dictionaries;
 }
 
@@ -68,8 +68,9 @@ void Compressor::train_if_due(Draft& draft, TableId table, Dictionaries dictiona
   std::optional<std::string> trained;
   std::size_t wanted = 0;
   damage_in([&] {
-    wanted = dictionaries_for(stored_bytes(draft.version(), table));
-    if (wanted > dictionaries.size()) trained = sample_of(draft.version(), table).train();
+    const std::uint64_t bytes = stored_bytes(draft.version(), table);
+    wanted = dictionaries_for(bytes);
+    if (wanted > dictionaries.size()) trained = sample_of(draft.version(), table, bytes).train();
   });
   if (!trained) return;
   dictionaries.resize(wanted - 1);
@@ -78,10 +79,11 @@ void Compressor::train_if_due(Draft& draft, TableId table, Dictionaries dictiona
 }
 
 // Whole leaves at even distances, unpacked.
-Sample Compressor::sample_of(const Version& version, TableId table) const {
+Sample Compressor::sample_of(const Version& version, TableId table,
+                             std::uint64_t table_bytes) const {
   const Range range = keys_.stored(table, Range{});
   const std::shared_ptr<const Unpacker> unpacker = catalog_.unpacker(version, table);
-  const double bytes = stored_bytes(version, table) * (unpacker ? usual_shrinking : 1);
+  const double bytes = table_bytes * (unpacker ? usual_shrinking : 1);
   const double share = std::min(Sample::enough_bytes / std::max(bytes, 1.0), 1.0);
   Sample sample;
   double owed = 1;
@@ -93,12 +95,11 @@ Sample Compressor::sample_of(const Version& version, TableId table) const {
        from = gap.high) {
     arena.reset();
     tree_.directory().locate(tree_.pages(), version.root, {from}, arena, gap);
-    if (!gap.holds(from)) throw_damaged(gap.leaf.page, "the separators above it are out of order");
+    if (!gap.holds(from)) gap.throw_misplaced();
     if ((owed += share) >= 1) {
       owed -= 1;
       for (const Item& item : records_in(tree_.pages(), gap, range, arena)) {
-        if (item.tag == Tag::overflow) read_overflow(tree_.pages(), item.payload, long_value);
-        const std::string_view stored = item.tag == Tag::overflow ? long_value : item.payload;
+        const std::string_view stored = value_of(tree_.pages(), item, long_value);
         if (unpacker) unpacker->unpack(stored, value);
         sample.add(unpacker ? value : stored);
       }

@@ -35,7 +35,7 @@ class Compressor {
   };
 
   std::uint64_t stored_bytes(const Version& version, TableId table) const;
-  Sample sample_of(const Version& version, TableId table) const;
+  Sample sample_of(const Version& version, TableId table, std::uint64_t table_bytes) const;
   Active& active(const Version& version, TableId table);
   void train_if_due(Draft& draft, TableId table, Dictionaries dictionaries);
 

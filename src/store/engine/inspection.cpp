@@ -126,10 +126,7 @@ class Inspector final : public DirectoryVisitor {
     const bool is_long = item.tag == Tag::overflow;
     const std::size_t stored_bytes =
         is_long ? Reference(item.payload, pages_.body_bytes()).length : item.payload.size();
-    if (unpacker_) {
-      if (is_long) read_overflow(pages_, item.payload, long_value_);
-      unpacker_->unpack(is_long ? long_value_ : item.payload, value_);
-    }
+    if (unpacker_) unpacker_->unpack(value_of(pages_, item, long_value_), value_);
     if (table != store_.table) return;
     ++report_.records;
     report_.key_bytes += key.size();

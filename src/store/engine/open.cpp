@@ -183,7 +183,7 @@ void Engine::close() {
     if (!options_.read_only) {
       const std::unique_lock lock = lock_for_writing();
       writer_->checkpoint();
-      if (pager_->has_written()) shrink_files(Shrinking::fully);
+      if (pager_->pages_written() > 0) shrink_files(Shrinking::fully);
       writer_->require_writable();
       journal_->remove();
     }

@@ -164,10 +164,9 @@ class Salvager {
   void use(const Item& item) {
     logged_.take_puts(item.key, pass_on_);
     if (logged_.hides(item.key)) return;
-    std::string_view value = item.payload;
+    std::string_view value;
     const std::optional<Error> damage = damage_in([&] {
-      if (item.tag == Tag::overflow) read_overflow(pages_, item.payload, long_value_);
-      if (item.tag == Tag::overflow) value = long_value_;
+      value = value_of(pages_, item, long_value_);
       if (const Unpacker* unpacker = unpacker_for(item.key, value)) {
         unpacker->unpack(value, unpacked_);
         value = unpacked_;

@@ -12,7 +12,6 @@ Scanner::Scanner(std::shared_ptr<View> view, std::optional<TableId> table, const
       table_(table),
       range_(table ? engine_.keys().stored(*table, range) : range),
       prefix_(table && engine_.keys().escape_bytes() > 0 ? engine_.keys().prefix(*table) : ""),
-      prefix_bytes_(prefix_.size()),
       value_mask_(wanted == Wanted::keys ? 0 : SIZE_MAX),
       anchor_(range_.from) {}
 
@@ -43,7 +42,7 @@ void Scanner::load(Link root, Target target) {
   const bool covers = target.side == Target::Side::at ? gap.holds(target.key)
                                                       : target.side == Target::Side::last ||
                                                             gap.low.empty() || gap.low < target.key;
-  if (!covers) throw_damaged(gap.leaf.page, "the separators above it are out of order");
+  if (!covers) gap.throw_misplaced();
   warm_ = window_.next_leaf_hint();
   warm_end_ = warm_ == nullptr ? nullptr : warm_ + tree.pages().pool().page_bytes();
 }
@@ -62,7 +61,8 @@ const Record* Scanner::enter(const Item* item) {
       std::max(range_.to ? first_from(*range_.to) : items.data() + items.size(), item + 1);
   first_escaped_ = prefix_.empty() ? end : std::max(first_from(prefix_), begin);
   for (const Item* each = first_escaped_; each < end; ++each) {
-    if (each->key.size() < prefix_bytes_) throw_damaged(gap.leaf.page, "its keys are out of order");
+    if (each->key.size() < prefix_.size())
+      throw_damaged(gap.leaf.page, "its keys are out of order");
   }
   take(item);
   begin_ = begin;

@@ -42,7 +42,7 @@ class Scanner {
             engine_.is_open());
   }
   Record record_at(const Item* item) const {
-    const std::size_t hidden = item >= first_escaped_ ? prefix_bytes_ : 0;
+    const std::size_t hidden = item >= first_escaped_ ? prefix_.size() : 0;
     return {{item->key.data() + hidden, item->key.size() - hidden},
             {item->payload.data(), item->payload.size() & value_mask_}};
   }
@@ -62,7 +62,6 @@ class Scanner {
   std::optional<TableId> table_;
   Range range_;  // This and every other key here are as stored.
   std::string prefix_;
-  std::size_t prefix_bytes_;
   std::size_t value_mask_;  // Zero if only keys are wanted.
 
   ScanWindow window_;

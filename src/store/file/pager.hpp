@@ -20,7 +20,6 @@ class Pager {
   const storage::PageCodec& codec() const { return *codec_; }
   std::uint64_t pages_read() const { return tally_.reads; }
   std::uint64_t pages_written() const { return tally_.writes; }
-  bool has_written() const { return tally_.writes > 0; }
 
  private:
   std::unique_ptr<storage::Device> device_;

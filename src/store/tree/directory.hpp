@@ -24,6 +24,10 @@ struct Gap {
   Items lifted;                // The records of this gap that are kept above the leaf.
 
   bool holds(std::string_view key) const { return key >= low && (high.empty() || key < high); }
+  // For a gap that was located, and is not where the search should have led.
+  [[noreturn]] void throw_misplaced() const {
+    throw_damaged(leaf.page, "the separators above it are out of order");
+  }
   bool lies_in(const Range& range) const {
     return low >= range.from && (!range.to || (!high.empty() && high <= *range.to));
   }

@@ -143,13 +143,15 @@ void Leaves::split(const Gap& gap, Items items, std::optional<Run> run) {
   replace(gap.leaf, gap.low, std::move(items), {}, run);
 }
 
-// Nothing if there is none under the same parent, or if it or this leaf is damaged.
-std::optional<Gap> Leaves::sound_neighbour(const Gap& gap, bool with_left) {
+// Nothing if there is none under the same parent, or if it or this leaf is damaged. Nor is one read
+// that is known to have `too_many` records.
+std::optional<Gap> Leaves::sound_neighbour(const Gap& gap, bool with_left, std::size_t too_many) {
   if (!(with_left ? gap.low_is_erasable : gap.high_is_erasable)) return std::nullopt;
   std::optional<Gap> found;
   damage_in([&] {
     pages_.read(gap.leaf, PageKind::leaf);
     Gap other = locate(with_left ? Target{gap.low, Target::Side::before} : Target{gap.high});
+    if (!pages_.in_pool(other.leaf) && records_of(other.leaf) >= too_many) return;
     pages_.read(other.leaf, PageKind::leaf);
     found = std::move(other);
   });
@@ -159,12 +161,8 @@ std::optional<Gap> Leaves::sound_neighbour(const Gap& gap, bool with_left) {
 // Fills the neighbour, if it has a quarter of a page to spare and the rest then fits.
 bool Leaves::share_with_neighbour(const Gap& gap, bool with_left, const Items& items,
                                   std::optional<Run> run) {
-  if (!(with_left ? gap.low_is_erasable : gap.high_is_erasable)) return false;
   // One with as many records as this leaf had is not worth a read.
-  const Link link =
-      locate(with_left ? Target{gap.low, Target::Side::before} : Target{gap.high}).leaf;
-  if (!pages_.in_pool(link) && records_of(link) >= items.size() - 1) return false;
-  const std::optional<Gap> other = sound_neighbour(gap, with_left);
+  const std::optional<Gap> other = sound_neighbour(gap, with_left, items.size() - 1);
   if (!other) return false;
   Items both = decode(other->leaf);
   const std::size_t theirs = both.size();
@@ -263,7 +261,7 @@ void Leaves::erase(const Range& range) {
   bool cuts_last = false;
   for (std::string from = range.from; !range.to || from < *range.to; arena_.reset()) {
     const Gap gap = locate({from});
-    if (!gap.holds(from)) throw_damaged(gap.leaf.page, "the separators above it are out of order");
+    if (!gap.holds(from)) gap.throw_misplaced();
     if (gap.lies_in(range)) {
       erase_whole(gap);
     } else {

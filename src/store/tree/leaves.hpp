@@ -30,7 +30,8 @@ class Leaves {
   void split(const Gap& gap, Items items, std::optional<Run> run);
   bool share_with_neighbour(const Gap& gap, bool with_left, const Items& items,
                             std::optional<Run> run);
-  std::optional<Gap> sound_neighbour(const Gap& gap, bool with_left);
+  std::optional<Gap> sound_neighbour(const Gap& gap, bool with_left,
+                                     std::size_t too_many = SIZE_MAX);
   void replace_both(const Gap& left, const Gap& right, Items items, std::optional<std::size_t> cut,
                     std::optional<Run> run);
   void replace(Link leaf, std::string_view key, Items items, std::optional<std::size_t> cut = {},

@@ -15,7 +15,7 @@ void visit_gaps(const Pages& pages, const Directory& directory, Link root, const
   Gap gap;
   for (std::string from = range.from; !range.to || from < *range.to; arena.reset()) {
     directory.locate(pages, root, {from}, arena, gap);
-    if (!gap.holds(from)) throw_damaged(gap.leaf.page, "the separators above it are out of order");
+    if (!gap.holds(from)) gap.throw_misplaced();
     if (!gap.lies_in(range) || !take(gap.leaf)) {
       use_records(gap, records_in(pages, gap, range, arena));
     }

@@ -48,6 +48,12 @@ struct LongValue {
 LongValue write_overflow(Draft& draft, std::string_view value, std::size_t key_bytes,
                          std::size_t room);
 void read_overflow(const Pages& pages, std::string_view reference, std::string& into);
+// A leaf item's value, which if it is long is read into `buffer`.
+inline std::string_view value_of(const Pages& pages, const Item& item, std::string& buffer) {
+  if (item.tag != Tag::overflow) return item.payload;
+  read_overflow(pages, item.payload, buffer);
+  return buffer;
+}
 // All but the tail.
 void free_own_pages(Draft& draft, const Reference& reference);
 
