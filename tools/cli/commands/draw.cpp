@@ -46,7 +46,7 @@ Exit run_draw(const DrawArguments& arguments) {
                        .frames = 2 * max_drawn_keys,
                        .device = lab::Device::memory,
                        .seed = arguments.source.how.seed};
-  arguments.tuning.apply_to(options);
+  apply_tuning(arguments.tuning, options);
   lab::validate(arguments.tree, options);
   const trace::Trace trace = arguments.source.read();
   const trace::Ranks ranks(trace);

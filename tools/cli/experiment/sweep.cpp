@@ -66,7 +66,7 @@ class SweepCell {
     for (TreeSetup tree : plan.trees) {
       const bool tunable = lab::tree_kind(tree.name).tunable;
       for (const auto& [suffix, tuning] : sweep_.tunings) {
-        tuning.apply_to(tree.options);
+        apply_tuning(tuning, tree.options);
         if (input_.file) tree.options.keys = input_.file->ranks.keys();
         lab::validate(tree.name, tree.options);
         jobs.push_back(tree_job(tunable ? tree.name + suffix : tree.name, tree));

@@ -39,7 +39,7 @@ std::vector<TreeSetup> plan_trees(const std::vector<std::string>& trees,
   options.page_bytes = given.page_bytes.value_or(options.page_bytes);
   options.frames = given.memory_bytes ? *given.memory_bytes / options.page_bytes
                                       : given.frames.value_or(options.frames);
-  given.tuning.apply_to(options);
+  apply_tuning(given.tuning, options);
   std::vector<TreeSetup> setups;
   for (const std::string& name : trees) {
     if (each_its_own_B) options.B = lab::largest_B(name, options.page_bytes);

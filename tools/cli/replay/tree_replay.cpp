@@ -67,9 +67,7 @@ ReplayResult replay_tree(const std::string& name, lab::Options options, const tr
   result.file_bytes = tree.file_bytes();
   result.optimal_paging = subject.optimal_paging();
   result.discount_warm_up(subject.owed_by_warm_up());
-  if (const lab::Options& used = tree.options(); used.fanout) {
-    result.tuning = {used.static_levels, used.switch_probability, used.fanout};
-  }
+  if (tree.options().fanout) result.tuning = lab::tuning_of(tree.options());
   return result;
 }
 

@@ -1,20 +1,16 @@
 #pragma once
 
-#include "belga/lab.hpp"
+#include "lab/registry.hpp"
 
 namespace belga::cli {
 
-// The options of belga-wide.
-struct Tuning {
-  std::optional<std::size_t> static_levels = {};
-  double switch_probability = lab::Options{}.switch_probability;
-  std::optional<std::size_t> fanout = {};
+using trees::Tuning;
 
-  void apply_to(lab::Options& options) const {
-    options.static_levels = static_levels;
-    options.switch_probability = switch_probability;
-    options.fanout = fanout;
-  }
-};
+// The opposite of lab::tuning_of.
+inline void apply_tuning(const Tuning& tuning, lab::Options& options) {
+  options.static_levels = tuning.static_levels;
+  options.switch_probability = tuning.switch_probability;
+  options.fanout = tuning.fanout;
+}
 
 }  // namespace belga::cli
