@@ -8,6 +8,7 @@
 namespace belga::storage {
 
 NewPage BlockManager::allocate() {
+  if (watcher_) watcher_();
   if (free_.empty()) {
     if (live_.size() == number(no_page)) {
       throw Error(ErrorCode::limit_exceeded, "a file holds at most 2^32 - 1 pages");

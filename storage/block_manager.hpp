@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "storage/buffer_pool.hpp"
@@ -24,6 +25,9 @@ class BlockManager final : public PageSpace {
   NewPage allocate() override;
   void free(PageId page) override;
 
+  // Called before each allocation. What it throws fails that allocation.
+  void watch_allocations(std::function<void()> watcher) { watcher_ = std::move(watcher); }
+
   std::size_t live_pages() const { return live_.size() - free_.size(); }
   std::size_t high_water_pages() const { return live_.size(); }
 
@@ -33,6 +37,7 @@ class BlockManager final : public PageSpace {
   BufferPool& pool_;
   std::vector<bool> live_;
   std::vector<PageId> free_;
+  std::function<void()> watcher_;
 };
 
 }  // namespace belga::storage

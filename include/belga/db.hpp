@@ -67,6 +67,9 @@ struct Options {
   bool compress = false;
 };
 
+// Throws what opening a new store with these options would, and touches no file.
+BELGA_API void validate(const Options& options);
+
 // For a new table. An existing one keeps its own.
 struct TableOptions {
   // Compresses each value with zstd, and a dictionary that the store trains on the table's values.
@@ -84,7 +87,7 @@ struct Range {
   std::string from = {};
   std::optional<std::string> to = {};
 
-  static Range prefix(std::string_view prefix);
+  BELGA_API static Range prefix(std::string_view prefix);
 };
 
 struct Record {
@@ -95,7 +98,7 @@ struct Record {
 class Table;
 
 // Changes that Db::write applies in order, all or none.
-class WriteBatch {
+class BELGA_API WriteBatch {
  public:
   void put(std::string_view key, std::string_view value);
   void erase(std::string_view key);
@@ -119,7 +122,7 @@ class WriteBatch {
 // A position among the records of a range, starting at the first. Each move sees the latest
 // committed state (or its snapshot's or transaction's), so a key that stays is never skipped or
 // repeated.
-class Cursor {
+class BELGA_API Cursor {
  public:
   class Iterator;
 
@@ -179,7 +182,7 @@ class Cursor::Iterator {
 inline Cursor::Iterator Cursor::begin() noexcept { return Iterator(this); }
 
 // The calls that read one table. A Db, Snapshot or Transaction reads its default table.
-class Reader {
+class BELGA_API Reader {
  public:
   std::optional<std::string> get(std::string_view key) const;
   // Reuses the storage of `value`, which is left alone if the key is absent.
@@ -196,6 +199,7 @@ class Reader {
   std::uint64_t count(const Range& range = {}) const;              // Exact, and reads few leaves.
   std::uint64_t approximate_bytes(const Range& range = {}) const;  // In the file.
   std::vector<std::string> tables() const;  // The store's named tables, in byte order.
+  bool is_compressed() const;
 
  protected:
   friend struct store::Access;
@@ -209,7 +213,7 @@ class Reader {
 
 // A handle that also writes the table, and is cheap to copy. Each write is a commit of its own,
 // unless the handle comes from a Transaction. Once the table is dropped, calls fail with not_found.
-class Table : public Reader {
+class BELGA_API Table : public Reader {
  public:
   void put(std::string_view key, std::string_view value);
   void erase(std::string_view key);
@@ -226,7 +230,7 @@ class Table : public Reader {
 
 // The store as it was at one moment. Pages that later writes replace are kept until the last copy
 // of the snapshot, and its last table and cursor, are gone.
-class Snapshot : public Reader {
+class BELGA_API Snapshot : public Reader {
  public:
   std::optional<std::string> get(std::string_view key) const { return Reader::get(key); }
   Reader table(std::string_view name) const;
@@ -240,7 +244,7 @@ class Snapshot : public Reader {
 // Reads and writes that see each other, and that nobody else sees until commit(). It is the store's
 // one writer until it ends, and may be larger than memory. A write that fails aborts it, unless it
 // was refused for its size.
-class Transaction : public Table {
+class BELGA_API Transaction : public Table {
  public:
   Transaction(Transaction&&) noexcept = default;
   Transaction& operator=(Transaction&&) noexcept;
@@ -291,7 +295,7 @@ struct IoStats {
 };
 
 // An open store, and its default table.
-class Db : public Table {
+class BELGA_API Db : public Table {
  public:
   explicit Db(const std::filesystem::path& path, const Options& options = {});
   Db(Db&&) noexcept;
@@ -318,6 +322,7 @@ class Db : public Table {
   std::vector<std::string> check() const;
   Stats stats(std::string_view table = {}) const;  // It too reads every page.
   IoStats io_stats() const;
+  Options options() const;  // As given, but with the store's own index and page size.
 
   // Aborts an open transaction. Later calls fail, on every handle. No other call may run at the
   // same time.

@@ -3,9 +3,11 @@
 #include <stdexcept>
 #include <string>
 
+#include "belga/export.h"
+
 namespace belga {
 
-enum class ErrorCode {
+enum class BELGA_API ErrorCode {
   invalid_argument,     // An option, input or call that cannot work.
   limit_exceeded,       // The message names the limit.
   not_found,            // No such file.

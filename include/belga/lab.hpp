@@ -11,6 +11,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -50,6 +51,9 @@ struct Options {
   double switch_probability = 0.125;  // That a search switches preferred paths, from 0 to 1.
   // Of the reference tree. Default: the largest that lets a path fit in a node, or else 2.
   std::optional<std::size_t> fanout = {};
+
+  // Called now and then while the tree is built. What it throws stops the building.
+  std::function<void()> while_building = {};
 };
 
 struct Counters {
@@ -73,17 +77,18 @@ struct TreeInfo {
   bool offline = false;         // It needs Options::future.
 };
 
-std::vector<TreeInfo> trees();
-TreeInfo tree_info(std::string_view name);  // The error for an unknown name lists the known ones.
+BELGA_API std::vector<TreeInfo> trees();
+// The error for an unknown name lists the known ones.
+BELGA_API TreeInfo tree_info(std::string_view name);
 
 // The smallest multiple of 512 bytes that holds a node of this tree.
-std::size_t page_bytes_for(std::string_view name, std::size_t B);
+BELGA_API std::size_t page_bytes_for(std::string_view name, std::size_t B);
 // The largest B whose nodes fit this page.
-std::size_t largest_B(std::string_view name, std::size_t page_bytes);
+BELGA_API std::size_t largest_B(std::string_view name, std::size_t page_bytes);
 // Throws what Tree's constructor would throw for these options, and builds nothing.
-void validate(std::string_view name, const Options& options);
+BELGA_API void validate(std::string_view name, const Options& options);
 
-class Tree {
+class BELGA_API Tree {
  public:
   // Builds the tree, writes it out and empties the pool.
   Tree(std::string_view name, const Options& options);

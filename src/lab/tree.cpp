@@ -13,11 +13,14 @@ namespace {
 static_assert(static_cast<int>(Device::direct) == static_cast<int>(storage::DeviceKind::direct) &&
               static_cast<int>(Device::memory) == static_cast<int>(storage::DeviceKind::memory));
 
+constexpr unsigned pages_between_calls = 64;
+
 Options resolved(std::string_view name, Options options) {
   validate(name, options);
   if (tree_kind(name).binary) options.B = 2;
   if (options.page_bytes == 0) options.page_bytes = page_bytes_for(name, options.B);
   options.future = {};
+  options.while_building = {};
   const trees::Tuning used = tree_kind(name).tunable
                                  ? trees::settle_tuning(options.keys, options.B, tuning_of(options))
                                  : trees::Tuning{};
@@ -39,8 +42,14 @@ struct Tree::State {
       future.reserve(given.future.size());
       for (const Key key : given.future) future.push_back(narrow(key));
     }
+    if (given.while_building) {
+      disk.pages().watch_allocations([&given, pages = 0U]() mutable {
+        if (++pages % pages_between_calls == 0) given.while_building();
+      });
+    }
     tree = kind.make(
         {disk.pages(), narrow(options.keys), options.B, options.seed, future, tuning_of(options)});
+    disk.pages().watch_allocations({});
     disk.pool().clear();
     built = totals();
     note_device();

@@ -20,6 +20,15 @@ void close_quietly(const Db& db) noexcept {
 
 }  // namespace
 
+void validate(const Options& options) {
+  // The store itself knows best what it takes. A large budget is not worth allocating.
+  Options trial = options;
+  trial.memory_bytes = std::min<std::size_t>(options.memory_bytes, 1 << 20);
+  trial.read_only = false;
+  trial.create_if_missing = true;
+  Access::open(storage::scratch_volume(storage::DeviceKind::memory, {}), trial);
+}
+
 Db::Db(const std::filesystem::path& path, const Options& options)
     : Db(Access::open(storage::disk_volume(path, store::file_options(options)), options)) {}
 Db::Db(Db&&) noexcept = default;
@@ -75,6 +84,7 @@ Stats Db::stats(std::string_view table) const {
 }
 
 IoStats Db::io_stats() const { return Access::engine(*this).io_stats(); }
+Options Db::options() const { return Access::engine(*this).options(); }
 
 void Db::close() {
   if (const View* view = Access::view_if_any(*this)) view->engine().close();

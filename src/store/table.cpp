@@ -51,6 +51,13 @@ Cursor Reader::scan(const Range& range) const {
   return Access::cursor(*this, range, store::Scanner::Wanted::records);
 }
 
+bool Reader::is_compressed() const {
+  const store::View& view = Access::view(*this);
+  return view.in_version([&](const store::Version& version) {
+    return view.engine().catalog().require(version, Access::table_id(*this));
+  });
+}
+
 bool Reader::contains(std::string_view key) const { return value_size(key).has_value(); }
 
 std::optional<std::size_t> Reader::value_size(std::string_view key) const {

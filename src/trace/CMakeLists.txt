@@ -1,7 +1,3 @@
-find_package(ZLIB REQUIRED)
-find_package(LibLZMA REQUIRED)
-find_package(simdjson REQUIRED)
-
 belga_layer(trace belga_model)
 target_link_libraries(belga_trace PRIVATE
   ZLIB::ZLIB LibLZMA::LibLZMA PkgConfig::ZSTD simdjson::simdjson)

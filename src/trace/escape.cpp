@@ -74,6 +74,23 @@ int hex_byte(std::string_view text) {
   return static_cast<int>(value);
 }
 
+std::string escaped(std::string_view bytes) {
+  std::string text;
+  append_escaped(text, bytes);
+  return text;
+}
+
+std::string excerpt(std::string_view bytes) {
+  constexpr std::size_t most_bytes = 60;
+  return "'" + printable(bytes.substr(0, most_bytes)) + (bytes.size() > most_bytes ? "...'" : "'");
+}
+
+}  // namespace belga::trace
+
+namespace belga::text {
+
+using namespace trace;
+
 void append_escaped(std::string& out, std::string_view bytes) {
   // Once its first byte is escaped, the rest of a byte-order mark is invalid and follows suit.
   std::size_t plain = bytes.starts_with(byte_order_mark) ? 0 : plain_bytes(bytes);
@@ -89,12 +106,6 @@ void append_escaped(std::string& out, std::string_view bytes) {
     bytes.remove_prefix(plain + 1);
     plain = plain_bytes(bytes);
   }
-}
-
-std::string escaped(std::string_view bytes) {
-  std::string text;
-  append_escaped(text, bytes);
-  return text;
 }
 
 bool unescape(std::string_view text, std::string& bytes) {
@@ -132,11 +143,6 @@ std::string printable(std::string_view bytes) {
   return text;
 }
 
-std::string excerpt(std::string_view bytes) {
-  constexpr std::size_t most_bytes = 60;
-  return "'" + printable(bytes.substr(0, most_bytes)) + (bytes.size() > most_bytes ? "...'" : "'");
-}
-
 void append_csv_field(std::string& out, std::string_view bytes) {
   std::string text;
   if (!bytes.empty() && std::string_view("=+-@ ").find(bytes[0]) != std::string_view::npos) {
@@ -150,4 +156,4 @@ void append_csv_field(std::string& out, std::string_view bytes) {
   if (quote) out += '"';
 }
 
-}  // namespace belga::trace
+}  // namespace belga::text

@@ -141,4 +141,18 @@ Generator::Generator(const Workload& workload)
       put_random_(~workload.seed),
       put_share_(workload.put_share) {}
 
+void generate(const Workload& workload, const Visit& visit) {
+  Generator generator(workload);
+  std::vector<Request> batch(1024, {.numeric = true});
+  for (std::uint64_t left = workload.requests; left != 0; left -= batch.size()) {
+    batch.resize(std::min<std::uint64_t>(batch.size(), left));
+    for (Request& request : batch) {
+      const Generator::Step step = generator.next();
+      request.op = step.put ? Op::put : Op::get;
+      request.number = step.key;
+    }
+    visit(batch);
+  }
+}
+
 }  // namespace belga::trace

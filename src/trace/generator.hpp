@@ -9,33 +9,14 @@
 #include <string>
 #include <vector>
 
+#include "belga/trace.hpp"
 #include "trace/random.hpp"
 
 namespace belga::trace {
 
 inline constexpr std::uint64_t max_generated_keys = std::uint64_t{1} << 48;
 
-struct Workload {
-  std::string kind = "uniform";
-  std::uint64_t keys = 0;
-  std::uint64_t requests = 0;  // Sets the length of a phase. A generator itself never ends.
-  std::uint64_t seed = 1;
-  double put_share = 0;         // The keys are the same whatever the share.
-  double theta = 0.99;          // zipf, zipf-dense.
-  std::uint64_t hot_keys = 0;   // hotset, shifting: 0 is N/40. working-set: 0 is sqrt(N).
-  double hot_share = 0.95;      // hotset, shifting. The other requests are uniform.
-  std::uint64_t phases = 4;     // shifting.
-  std::uint64_t repeats = 100;  // repeat: requests per key. working-set: requests per new key.
-  std::uint64_t step = 8;       // finger: the longest step.
-};
-
-struct WorkloadKind {
-  std::string name;
-  std::string summary;
-};
-
-std::vector<WorkloadKind> workload_kinds();
-
+// It never ends: the workload's number of requests only sets the length of a phase.
 class Generator {
  public:
   struct Step {

@@ -9,8 +9,6 @@
 
 namespace belga::trace {
 
-enum class KeyType { automatic, u64, text };
-
 // Watches the keys of a trace go by, to decide whether they are numbers. Left to itself it never
 // makes two spellings one key: 007 is the number 7 only if every key is padded to that width.
 class KeySurvey {

@@ -96,11 +96,15 @@ struct KeyTable::State {
   std::vector<const KeyFacts*> in_order;
 };
 
-KeyTable::KeyTable(const Trace& trace) : state_(std::make_unique<State>()) {
+KeyTable::KeyTable(const Recording& trace, const ProgressHook& progress)
+    : state_(std::make_unique<State>()) {
   std::vector<std::uint64_t> tags;
-  const Trace::Visit count = [&](std::span<const Request> batch) {
+  std::uint64_t done = 0;
+  const Visit count = [&](std::span<const Request> batch) {
     state_->prefetch(batch, tags);
     for (std::size_t at = 0; at < batch.size(); ++at) state_->count(tags[at], batch[at]);
+    done += batch.size();
+    if (progress) progress("finding the keys", done, trace.count(Op::load) + trace.requests());
   };
   trace.play_load(count);
   trace.play(count);
@@ -119,8 +123,8 @@ void KeyTable::rank(std::span<const Request> batch, std::vector<std::uint64_t>& 
   }
 }
 
-Ranks::Ranks(const Trace& trace) : trace_(trace) {
-  if (!trace.declared_keys()) table_.emplace(trace);
+Ranks::Ranks(const Recording& trace, const ProgressHook& progress) : trace_(trace) {
+  if (!trace.declared_keys()) table_.emplace(trace, progress);
 }
 
 std::uint64_t Ranks::keys() const {

@@ -4,7 +4,7 @@
 #include <span>
 #include <string_view>
 
-#include "trace/trace.hpp"
+#include "trace/recording.hpp"
 
 namespace belga::trace {
 
@@ -18,7 +18,7 @@ struct KeyFacts {
 // The distinct keys of a trace. They are held in memory, at about 130 bytes each besides the key.
 class KeyTable {
  public:
-  explicit KeyTable(const Trace& trace);
+  explicit KeyTable(const Recording& trace, const ProgressHook& progress = {});
   KeyTable(KeyTable&&) noexcept;
   ~KeyTable();
 
@@ -37,9 +37,10 @@ class Ranks {
  public:
   using Visit = std::function<void(std::span<const std::uint64_t>)>;
 
-  explicit Ranks(const Trace& trace);  // Which must outlive this.
+  // The trace must outlive this.
+  explicit Ranks(const Recording& trace, const ProgressHook& progress = {});
 
-  const Trace& trace() const { return trace_; }
+  const Recording& trace() const { return trace_; }
   const std::optional<KeyTable>& table() const { return table_; }
   std::uint64_t keys() const;
   // Outside 1..keys() only for a key that the trace did not declare.
@@ -49,7 +50,7 @@ class Ranks {
   std::vector<std::uint64_t> all() const;  // For offline algorithms.
 
  private:
-  const Trace& trace_;
+  const Recording& trace_;
   std::optional<KeyTable> table_;
 };
 

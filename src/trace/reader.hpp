@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "belga/read_options.hpp"
 #include "trace/input/input.hpp"
-#include "trace/read_options.hpp"
 #include "trace/request.hpp"
 
 namespace belga::trace {
@@ -16,8 +16,6 @@ class Reader {
   virtual ~Reader() = default;
   virtual bool next(Request& request) = 0;  // False at the end.
 };
-
-std::vector<std::string> trace_formats();
 
 // Unpacks, decodes and detects, noting each choice on the input, which must outlive the reader.
 std::unique_ptr<Reader> open_reader(Input& input, const ReadOptions& options);

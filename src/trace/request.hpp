@@ -4,26 +4,9 @@
 #include <optional>
 #include <string_view>
 
+#include "belga/trace.hpp"
+
 namespace belga::trace {
-
-enum class Op : std::uint8_t {
-  get,
-  put,
-  del,
-  scan,
-  load,  // Not a request: a record that exists before the first one, as in a YCSB workload.
-};
-
-// The views last until whatever made the request makes the next one.
-struct Request {
-  Op op = Op::get;
-  bool numeric = false;  // Whether the key is `number` or `text`.
-  std::uint64_t number = 0;
-  std::string_view text = {};
-  std::optional<std::string_view> value = {};
-  std::optional<std::uint64_t> value_bytes = {};  // A size that the trace gives for the value.
-  std::uint64_t scan_length = 0;
-};
 
 // The key as an index stores it. A number is 8 bytes, big-endian, so that it sorts as a number.
 class StoredKey {

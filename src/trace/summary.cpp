@@ -29,9 +29,9 @@ double fit_zipf_exponent(const std::vector<std::uint64_t>& descending) {
 
 }  // namespace
 
-Summary summarise(const Trace& trace) {
+Summary summarise(const Recording& trace, const ProgressHook& progress) {
   if (trace.requests() == 0) return {};
-  const KeyTable table(trace);
+  const KeyTable table(trace, progress);
   std::vector<std::uint64_t> counts;
   for (const KeyFacts* facts : table.in_order()) {
     if (facts->requests != 0) counts.push_back(facts->requests);
@@ -41,6 +41,7 @@ Summary summarise(const Trace& trace) {
   std::uint64_t sequential = 0;
   std::uint64_t repeats = 0;
   std::uint64_t previous = 0;
+  std::uint64_t done = 0;
   std::vector<std::uint64_t> ranks;
   trace.play([&](std::span<const Request> batch) {
     table.rank(batch, ranks);
@@ -49,6 +50,7 @@ Summary summarise(const Trace& trace) {
       if (rank == previous) ++repeats;
       previous = rank;
     }
+    if (progress) progress("describing", done += batch.size(), trace.requests());
   });
 
   const auto share = [&](std::uint64_t part) {

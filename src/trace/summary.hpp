@@ -1,6 +1,6 @@
 #pragma once
 
-#include "trace/trace.hpp"
+#include "trace/recording.hpp"
 
 namespace belga::trace {
 
@@ -15,6 +15,6 @@ struct Summary {
   double repeat_share = 0;      // Requests for the same key as the last one.
 };
 
-Summary summarise(const Trace& trace);
+Summary summarise(const Recording& trace, const ProgressHook& progress = {});
 
 }  // namespace belga::trace

@@ -1,137 +1,105 @@
-#include "trace/trace.hpp"
+#include <mutex>
 
-#include <charconv>
-
-#include "trace/limits.hpp"
-#include "trace/text.hpp"
+#include "trace/access.hpp"
+#include "trace/summary.hpp"
 
 namespace belga::trace {
 namespace {
 
-constexpr std::size_t most_batch_requests = 1024;
-constexpr std::size_t most_batch_bytes = 64 << 10;
+class GivenRequests final : public Reader {
+ public:
+  GivenRequests(const Input& input, const std::function<std::optional<Request>()>& next)
+      : input_(input), next_(next) {}
 
-// A spooled request is a byte with its operation and these flags, then the fields that it has.
-constexpr unsigned op_bits = 7;
-constexpr unsigned has_number = 8;
-constexpr unsigned has_value = 16;
-constexpr unsigned has_value_bytes = 32;
-
-void encode_request(std::string& out, const Request& request) {
-  out += static_cast<char>(static_cast<unsigned>(request.op) | (request.numeric ? has_number : 0) |
-                           (request.value ? has_value : 0) |
-                           (request.value_bytes ? has_value_bytes : 0));
-  if (request.numeric) {
-    append_varint(out, request.number);
-  } else {
-    append_sized(out, request.text);
+  bool next(Request& request) override {
+    const std::optional<Request> given = next_();
+    if (!given) return false;
+    if (given->op > Op::load) input_.fail("a request has no known operation");
+    if (given->op == Op::load && has_requests_) input_.fail("a load comes after a request");
+    has_requests_ = given->op != Op::load;
+    request = *given;
+    return true;
   }
-  if (request.value) append_sized(out, *request.value);
-  if (request.value_bytes) append_varint(out, *request.value_bytes);
-  if (request.op == Op::scan) append_varint(out, request.scan_length);
-}
 
-void decode_request(const char*& at, Request& request) {
-  const auto flags = static_cast<unsigned char>(*at++);
-  request.op = static_cast<Op>(flags & op_bits);
-  request.numeric = (flags & has_number) != 0;
-  request.number = request.numeric ? take_varint(at) : 0;
-  request.text = request.numeric ? std::string_view() : take_sized(at);
-  request.value.reset();
-  request.value_bytes.reset();
-  if ((flags & has_value) != 0) request.value = take_sized(at);
-  if ((flags & has_value_bytes) != 0) request.value_bytes = take_varint(at);
-  request.scan_length = request.op == Op::scan ? take_varint(at) : 0;
-}
-
-using Digits = std::array<char, 20>;
-
-// The key type is known only at the end of the trace, so a spooled key may have the other one.
-void switch_key_type(Request& request, Digits& digits) {
-  if (request.numeric) {
-    request.text = {digits.data(), std::to_chars(digits.begin(), digits.end(), request.number).ptr};
-  } else {
-    request.number = parse_unsigned(trim(request.text)).value();
-    request.text = {};
-  }
-  request.numeric = !request.numeric;
-}
-
-KeyType key_type_for(const TraceOptions& options) {
-  if (!options.keys) return options.key_type;
-  if (options.key_type == KeyType::text) {
-    throw Error(ErrorCode::invalid_argument,
-                "--keys makes the keys the numbers 1..N, so it cannot go with --key-type text");
-  }
-  if (*options.keys > max_distinct_keys) {
-    throw Error(ErrorCode::limit_exceeded,
-                "--keys is over the limit of " + count_of(max_distinct_keys, "key"));
-  }
-  return KeyType::u64;
-}
+ private:
+  const Input& input_;
+  const std::function<std::optional<Request>()>& next_;
+  bool has_requests_ = false;
+};
 
 }  // namespace
 
-Trace::Trace(Input& input, const ReadOptions& how, const TraceOptions& options)
-    : spool_(options.scratch_directory), declared_keys_(options.keys) {
-  KeySurvey survey(key_type_for(options), input);
-  const std::unique_ptr<Reader> reader = open_reader(input, how);
-  for (Request request; reader->next(request);) {
-    survey.see(request);
-    record(request);
-    if (batch_requests_ == 0 && options.progress) options.progress(requests());
-  }
-  end_batch();
-  if (requests() == 0) requests_start_ = spool_.size();
-  numeric_ = survey.decide_numeric();
-  if (!numeric_) longest_key_bytes_ = survey.longest_text();
-  input.set_line(0);
+struct Trace::State {
+  State(const Workload& workload, const TraceOptions& options) : recording(workload, options) {}
+  template <typename How>
+  State(Input& input, How& how, const TraceOptions& options)
+      : recording(input, how, options), notes(input.notes()), warnings(input.warnings()) {}
+
+  Recording recording;
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+  mutable std::mutex ranks_mutex;
+  mutable std::optional<Ranks> ranks;
+};
+
+Trace Trace::read(const std::filesystem::path& path, const ReadOptions& how,
+                  const TraceOptions& options) {
+  Input input = Input::open(path);
+  return Trace(std::make_shared<State>(input, how, options));
 }
 
-Trace::Trace(const Workload& workload, const std::filesystem::path& scratch_directory)
-    : spool_(scratch_directory), declared_keys_(workload.keys) {
-  Generator generator(workload);
-  for (std::uint64_t done = 0; done < workload.requests; ++done) {
-    const Generator::Step step = generator.next();
-    record({.op = step.put ? Op::put : Op::get, .numeric = true, .number = step.key});
-  }
-  end_batch();
+Trace Trace::of(const Workload& workload, const TraceOptions& options) {
+  return Trace(std::make_shared<State>(workload, options));
 }
 
-std::uint64_t Trace::requests() const {
-  return count(Op::get) + count(Op::put) + count(Op::del) + count(Op::scan);
+Trace Trace::of_requests(const std::function<std::optional<Request>()>& next,
+                         const TraceOptions& options) {
+  Input input = Input::of_bytes("", "the requests");
+  GivenRequests given(input, next);
+  return Trace(std::make_shared<State>(input, given, options));
 }
 
-void Trace::record(const Request& request) {
-  if (request.op != Op::load && count(Op::load) != 0 && requests() == 0) {
-    end_batch();
-    requests_start_ = spool_.size();
-  }
-  ++counts_[static_cast<std::size_t>(request.op)];
-  if (request.value_bytes) largest_value_size_ = std::max(largest_value_size_, request.value_bytes);
-  encode_request(batch_, request);
-  if (++batch_requests_ == most_batch_requests || batch_.size() >= most_batch_bytes) end_batch();
+Trace Trace::of_gets(std::span<const std::uint64_t> keys, const TraceOptions& options) {
+  auto at = keys.begin();
+  const auto next = [&]() -> std::optional<Request> {
+    if (at == keys.end()) return std::nullopt;
+    return Request{.numeric = true, .number = *at++};
+  };
+  return of_requests(next, options);
 }
 
-void Trace::end_batch() {
-  if (batch_requests_ != 0) spool_.append_block(batch_);
-  batch_.clear();
-  batch_requests_ = 0;
+std::uint64_t Trace::requests() const { return state_->recording.requests(); }
+std::uint64_t Trace::count(Op op) const { return state_->recording.count(op); }
+void Trace::play(const Visit& visit) const { state_->recording.play(visit); }
+void Trace::play_load(const Visit& visit) const { state_->recording.play_load(visit); }
+const std::vector<std::string>& Trace::notes() const { return state_->notes; }
+const std::vector<std::string>& Trace::warnings() const { return state_->warnings; }
+
+Figures Trace::describe(const ProgressHook& progress) const {
+  const Summary summary = summarise(state_->recording, progress);
+  return {{"requests", requests()},
+          {"keys", summary.keys},
+          {"key_type", state_->recording.numeric() ? "u64" : "text"},
+          {"gets", count(Op::get)},
+          {"puts", count(Op::put)},
+          {"dels", count(Op::del)},
+          {"scans", count(Op::scan)},
+          {"loaded_records", count(Op::load)},
+          {"keys_used_once", summary.keys_used_once},
+          {"top_1_percent_share", summary.top_1_percent_share},
+          {"top_10_percent_share", summary.top_10_percent_share},
+          {"zipf_exponent", summary.zipf_exponent},
+          {"sequential_share", summary.sequential_share},
+          {"repeat_share", summary.repeat_share}};
 }
 
-void Trace::play_from(std::uint64_t offset, std::uint64_t end, const Visit& visit) const {
-  std::string bytes;
-  std::vector<Request> batch(most_batch_requests);
-  std::vector<Digits> digits(most_batch_requests);
-  while (offset < end) {
-    spool_.read_block(offset, bytes);
-    std::size_t size = 0;
-    for (const char* at = bytes.data(); at != bytes.data() + bytes.size(); ++size) {
-      decode_request(at, batch[size]);
-      if (batch[size].numeric != numeric_) switch_key_type(batch[size], digits[size]);
-    }
-    visit(std::span(batch).first(size));
-  }
+const Recording& Access::recording(const Trace& trace) { return trace.state_->recording; }
+
+const Ranks& Access::ranks(const Trace& trace, const ProgressHook& progress) {
+  const Trace::State& state = *trace.state_;
+  const std::lock_guard lock(state.ranks_mutex);
+  if (!state.ranks) state.ranks.emplace(state.recording, progress);
+  return *state.ranks;
 }
 
 }  // namespace belga::trace

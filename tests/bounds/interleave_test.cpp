@@ -63,7 +63,7 @@ TEST(Interleave, MatchesPublicTraces) {
     const std::string path = test::public_trace(name);
     if (path.empty()) GTEST_SKIP() << name << " is absent";
     trace::Input input = trace::Input::open(path);
-    const trace::Trace trace(input, {.format = format});
+    const trace::Recording trace(input, {.format = format});
     const trace::Ranks ranks(trace);
     EXPECT_EQ(ranks.keys(), keys) << name;
     EXPECT_EQ(interleave_of(ranks.keys(), ranks.all()), bound) << name;

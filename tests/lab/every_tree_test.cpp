@@ -83,7 +83,7 @@ TEST_P(EveryTree, StaysValidOnTheStartOfAPublicTrace) {
   const std::string path = test::public_trace("web07.trace.xz");
   if (path.empty()) GTEST_SKIP() << "web07 is absent";
   trace::Input input = trace::Input::open(path);
-  const trace::Trace trace(input, {.format = "u32be"});
+  const trace::Recording trace(input, {.format = "u32be"});
   const trace::Ranks ranks(trace);
   requests_ = ranks.all();
   requests_.resize(2000);

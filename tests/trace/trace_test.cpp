@@ -13,13 +13,13 @@ namespace {
 
 using RankList = std::vector<std::uint64_t>;
 
-trace::Trace trace_of(const std::string& text, const trace::TraceOptions& options = {}) {
+trace::Recording trace_of(const std::string& text, const trace::TraceOptions& options = {}) {
   trace::Input input = trace::Input::of_bytes(text, "sample");
   return {input, {}, options};
 }
 
 RankList ranks_of(const std::string& text, const trace::TraceOptions& options = {}) {
-  const trace::Trace trace = trace_of(text, options);
+  const trace::Recording trace = trace_of(text, options);
   return trace::Ranks(trace).all();
 }
 
@@ -48,7 +48,7 @@ TEST(KeyTypes, RanksAgreeWithAnOrderedSet) {
 
 TEST(KeyTypes, OneOtherKeyMakesThemAllText) {
   for (const std::string odd : {"x", "18446744073709551616", "-0", "+0", "0x0", "0.0"}) {
-    const trace::Trace trace = trace_of("0\n" + odd + "\n");
+    const trace::Recording trace = trace_of("0\n" + odd + "\n");
     EXPECT_FALSE(trace.numeric()) << odd;
     EXPECT_EQ(trace::Ranks(trace).keys(), 2U) << odd;
     EXPECT_THAT([&] { trace_of("0\n" + odd + "\n", {.key_type = trace::KeyType::u64}); },
@@ -74,7 +74,7 @@ TEST(TracePlayback, GivesWhatWasReadEveryTime) {
     text += "put k" + std::to_string(i) + " " + std::string(i % 50 + 1, 'v') + "\n";
     text += i % 2 == 0 ? "scan 0" + std::to_string(i) + " 9\n" : "del " + std::to_string(i) + "\n";
   }
-  const trace::Trace trace = trace_of(text);
+  const trace::Recording trace = trace_of(text);
   const Described expected = requests_in(text);
   for (int round = 0; round < 2; ++round) {
     Described played;
@@ -86,7 +86,7 @@ TEST(TracePlayback, GivesWhatWasReadEveryTime) {
 }
 
 TEST(TracePlayback, KeysFirstReadExistAtTheStart) {
-  const trace::Trace trace = trace_of("get a\nput b\nget b\ndel c\nscan d 1\n");
+  const trace::Recording trace = trace_of("get a\nput b\nget b\ndel c\nscan d 1\n");
   const trace::KeyTable table(trace);
   std::string existing;
   for (const trace::KeyFacts* key : table.in_order()) {
@@ -106,7 +106,8 @@ TEST(TraceSummary, CountsAWorkedExample) {
 
 TEST(TraceSummary, RecoversTheExponentOfAZipfWorkload) {
   for (const double theta : {0.6, 0.99}) {
-    const trace::Trace trace({.kind = "zipf", .keys = 1000, .requests = 100'000, .theta = theta});
+    const trace::Recording trace(
+        {.kind = "zipf", .keys = 1000, .requests = 100'000, .theta = theta});
     EXPECT_NEAR(summarise(trace).zipf_exponent, theta, 0.03);
   }
 }
@@ -122,7 +123,7 @@ TEST(PublicTraces, HaveTheirPublishedCounts) {
        }) {
     if (public_trace(name).empty()) GTEST_SKIP() << name << " is absent";
     trace::Input input = trace::Input::open(public_trace(name));
-    const trace::Trace trace(input, {.format = format});
+    const trace::Recording trace(input, {.format = format});
     EXPECT_EQ(trace.requests(), requests) << name;
     EXPECT_EQ(trace::Ranks(trace).keys(), keys) << name;
   }

@@ -6,14 +6,16 @@
 #include "belga/error.hpp"
 #include "belga/log.hpp"
 #include "cli/output.hpp"
-#include "trace/escape.hpp"
-#include "trace/text.hpp"
+#include "cli/text_arguments.hpp"
 
 namespace belga::cli {
 
 struct Command::Shared {
   std::vector<std::pair<const CLI::App*, std::function<Exit()>>> actions;
+  TextArguments arguments;
 };
+
+void refuse(const std::string& cause) { throw Error(ErrorCode::invalid_argument, cause); }
 
 Command Command::subcommand(const std::string& name, const std::string& summary) {
   app_->require_subcommand(0, 1);
@@ -32,9 +34,10 @@ void Command::on_run(std::function<Exit()> action) {
 void Command::option(const std::string& names, const std::string& placeholder,
                      const std::string& help, Setter set) {
   const std::string name = names.substr(names.rfind(',') + 1);
-  const auto set_each = [name, set = std::move(set)](const CLI::results_t& values) {
+  const auto set_each = [name, set = std::move(set),
+                         &arguments = shared_->arguments](const CLI::results_t& values) {
     try {
-      for (const std::string& value : values) set(value);
+      for (const std::string& value : values) set(arguments.reveal(value));
     } catch (const Error& error) {
       throw Error(error.code(), name + ": " + error.what());
     }
@@ -57,7 +60,8 @@ void Command::flag(const std::string& names, const std::string& help, std::funct
 }
 
 void Command::fraction(const std::string& names, double& target, const std::string& help) {
-  option(names, "X", help, [&target](const std::string& given) { target = parse_fraction(given); });
+  option(names, "X", help,
+         [&target](const std::string& given) { target = text::parse_fraction(given); });
 }
 
 void Command::list(const std::string& names, std::vector<std::string>& target,
@@ -65,7 +69,7 @@ void Command::list(const std::string& names, std::vector<std::string>& target,
   option(names, "LIST", help, [&target](const std::string& given) {
     for (std::size_t start = 0; start <= given.size();) {
       const std::size_t end = std::min(given.find(',', start), given.size());
-      target.emplace_back(trace::trim(std::string_view(given).substr(start, end - start)));
+      target.push_back(CLI::detail::trim_copy(given.substr(start, end - start)));
       start = end + 1;
     }
   });
@@ -73,13 +77,11 @@ void Command::list(const std::string& names, std::vector<std::string>& target,
 
 void Command::pick(const std::string& names, const std::vector<std::string>& words,
                    const std::string& help, std::function<void(std::size_t)> set) {
-  option(names, trace::join(words, "|"), help,
-         [words, set = std::move(set)](const std::string& given) {
-           const auto at = std::find(words.begin(), words.end(), given);
-           if (at == words.end())
-             refuse(trace::excerpt(given) + " is none of " + trace::join(words));
-           set(at - words.begin());
-         });
+  option(names, join(words, "|"), help, [words, set = std::move(set)](const std::string& given) {
+    const auto at = std::find(words.begin(), words.end(), given);
+    if (at == words.end()) refuse(excerpt(given) + " is none of " + join(words));
+    set(at - words.begin());
+  });
 }
 
 namespace {
@@ -99,13 +101,13 @@ std::string commands_below(const CLI::App& app) {
   for (const CLI::App* below : app.get_subcommands([](const CLI::App*) { return true; })) {
     names.push_back(below->get_name());
   }
-  return trace::join(names);
+  return join(names);
 }
 
-Exit parse_and_run(CLI::App& app, const Command::Shared& shared, int argc, char** argv) {
+Exit parse_and_run(CLI::App& app, Command::Shared& shared, int argc, char** argv) {
   std::string problem = "a command is needed";
   try {
-    app.parse(argc, argv);
+    app.parse(shared.arguments.disguise(app, {argv + std::min(argc, 1), argv + argc}));
     for (const auto& [command, action] : shared.actions) {
       if (command == &chosen_command(app)) return action();
     }
@@ -115,7 +117,7 @@ Exit parse_and_run(CLI::App& app, const Command::Shared& shared, int argc, char*
     print(text.str());
     return Exit::success;
   } catch (const CLI::ParseError& error) {
-    problem = error.what();
+    problem = shared.arguments.reveal(error.what());
   }
   const CLI::App& command = chosen_command(app);
   const std::string below = commands_below(command);

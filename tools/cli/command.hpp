@@ -1,4 +1,5 @@
-// How a subcommand declares itself. Only command.cpp sees CLI11, which is slow to compile and reads
+// How a subcommand declares itself. Only command.cpp compiles CLI11, which is slow to compile and
+// reads
 // "-1" and "010" as numbers that nobody meant.
 #pragma once
 
@@ -7,6 +8,8 @@
 #include <optional>
 #include <string>
 #include <vector>
+
+#include "cli/words.hpp"
 
 namespace CLI {
 class App;
@@ -17,11 +20,6 @@ namespace belga::cli {
 enum class Exit { success = 0, no = 1, error = 2 };
 
 [[noreturn]] void refuse(const std::string& cause);  // Throws an invalid_argument Error.
-
-// These throw for anything but a whole, a real, or a size such as "64M" or "1.5GiB".
-std::uint64_t parse_count(const std::string& text);
-double parse_fraction(const std::string& text);
-std::uint64_t parse_size(const std::string& text);
 
 // `names` is "--long", "-s,--long", or "NAME" for a positional argument, which is required.
 // Targets must live until the command has run.
@@ -53,12 +51,13 @@ class Command {
   }
   template <typename T>
   void count(const std::string& names, T& target, const std::string& help) {
-    option(names, "N", help, [&target](const std::string& given) { target = parse_count(given); });
+    option(names, "N", help,
+           [&target](const std::string& given) { target = text::parse_count(given); });
   }
   template <typename T>
   void size(const std::string& names, T& target, const std::string& help) {
     option(names, "SIZE", help,
-           [&target](const std::string& given) { target = parse_size(given); });
+           [&target](const std::string& given) { target = text::parse_size(given); });
   }
   void fraction(const std::string& names, double& target, const std::string& help);
   void list(const std::string& names, std::vector<std::string>& target, const std::string& help);

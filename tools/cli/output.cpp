@@ -2,7 +2,6 @@
 
 #include <unistd.h>
 
-#include <array>
 #include <cerrno>
 #include <cmath>
 #include <cstdio>
@@ -11,30 +10,29 @@
 #include <utility>
 
 #include "belga/error.hpp"
-#include "trace/escape.hpp"
-#include "trace/text.hpp"
 
 namespace belga::cli {
 namespace {
 
-constexpr const char* erase_line = "\r\x1B[K";
+bool is_progress_drawn = false;
 
 [[noreturn]] void fail_output() {
   throw Error(ErrorCode::io, "cannot write the output: " + std::generic_category().message(errno));
 }
 
 std::string readable(const Figure& figure) {
-  if (const auto* text = std::get_if<std::string>(&figure.value)) return trace::printable(*text);
+  if (const auto* text = std::get_if<std::string>(&figure.value)) return text::printable(*text);
   if (const auto* whole = std::get_if<std::uint64_t>(&figure.value)) {
-    return trace::with_commas(*whole);
+    return with_commas(*whole);
   }
   const double real = std::get<double>(figure.value);
-  return real >= 1000 ? trace::with_commas(std::llround(real)) : fixed(real, 3);
+  return real >= 1000 ? with_commas(std::llround(real)) : fixed(real, 3);
 }
 
 }  // namespace
 
 void print(std::string_view text) {
+  Progress::erase();
   if (!text.empty() && std::fwrite(text.data(), 1, text.size(), stdout) != text.size())
     fail_output();
 }
@@ -44,7 +42,17 @@ void flush_output() {
 }
 
 void tell(std::string_view message) {
-  std::fprintf(stderr, "belga: %s\n", trace::printable(message).c_str());
+  Progress::erase();
+  std::fprintf(stderr, "belga: %s\n", text::printable(message).c_str());
+}
+
+void warn(const std::string& doubt) { tell("warning: " + doubt); }
+
+void tell_of_file(const std::string& path, const std::string& content,
+                  const std::vector<std::string>& notes, const std::vector<std::string>& warnings) {
+  const std::string name = path == "-" ? "standard input: " : path + ": ";
+  tell(name + content + "; " + join(notes));
+  for (const std::string& warning : warnings) warn(name + warning);
 }
 
 void print_json(const Figures& figures) {
@@ -82,44 +90,29 @@ void print_table(const std::vector<std::vector<std::string>>& rows) {
   }
 }
 
-std::string fixed(double number, int decimals) {
-  std::array<char, 64> text{};
-  std::snprintf(text.data(), text.size(), "%.*f", decimals, number);
-  return text.data();
+void Progress::erase() {
+  if (std::exchange(is_progress_drawn, false)) std::fputs("\r\x1B[K", stderr);
 }
 
-Progress::Progress(std::string_view label, std::uint64_t total, std::string unit)
-    : label_(trace::printable(label)),
-      total_(total),
-      unit_(std::move(unit)),
-      on_terminal_(::isatty(STDERR_FILENO) != 0) {}
-
-Progress::~Progress() {
-  if (drawn_) std::fputs(erase_line, stderr);
-}
-
-void Progress::wait_for(std::string_view step) {
-  if (!on_terminal_) return;
-  waiting_ = true;
-  draw(std::string(step) + "...");
-}
-
-void Progress::draw(const std::string& text) {
-  drawn_ = Clock::now();
-  std::fprintf(stderr, "%s%s: %s", erase_line, label_.c_str(), text.c_str());
-}
-
-void Progress::show(std::uint64_t done) {
-  if (!on_terminal_) return;
-  if (std::exchange(waiting_, false)) start_ = Clock::now();
-  if (Clock::now() - drawn_.value_or(start_) < std::chrono::milliseconds(250)) return;
-  std::string line = trace::count_of(done, unit_);
-  if (total_ != 0 && done != 0) {
-    const double share = static_cast<double>(done) / total_;
-    const double seconds = std::chrono::duration<double>(Clock::now() - start_).count();
+void Progress::show(std::string_view step, std::uint64_t done, std::uint64_t total) {
+  static const bool on_terminal = ::isatty(STDERR_FILENO) != 0;
+  if (!on_terminal) return;
+  const Clock::time_point now = Clock::now();
+  if (step != step_) {
+    step_ = step;
+    step_start_ = now;
+  }
+  if (now - drawn_ < std::chrono::milliseconds(250)) return;
+  drawn_ = now;
+  std::string line = text::printable(step) + (done == 0 ? "..." : ": " + count_of(done, unit_));
+  if (total != 0 && done != 0) {
+    const double share = static_cast<double>(done) / total;
+    const double seconds = std::chrono::duration<double>(now - step_start_).count();
     line += ", " + fixed(100 * share, 0) + "%, " + fixed(seconds / share - seconds, 0) + " s left";
   }
-  draw(line);
+  erase();
+  std::fputs(line.c_str(), stderr);
+  is_progress_drawn = true;
 }
 
 }  // namespace belga::cli

@@ -2,11 +2,8 @@
 
 #include <cmath>
 
-#include "cli/index_names.hpp"
 #include "cli/output.hpp"
-#include "storage/volume.hpp"
-#include "store/access.hpp"
-#include "trace/escape.hpp"
+#include "cli/words.hpp"
 
 namespace belga::cli {
 namespace {
@@ -28,7 +25,7 @@ void StoreTarget::add_options(Command& command) {
   command.option("--wait", "SECONDS", "Wait this long for a locked store; default 0",
                  [this](const std::string& given) {
                    constexpr double a_century = 3.2e9;
-                   const double seconds = parse_fraction(given);
+                   const double seconds = text::parse_fraction(given);
                    if (!(seconds >= 0)) refuse("--wait must not be negative");
                    options.lock_timeout =
                        std::chrono::milliseconds(std::llround(1000 * std::min(seconds, a_century)));
@@ -38,7 +35,11 @@ void StoreTarget::add_options(Command& command) {
 void StoreTarget::add_table_option(Command& command) {
   command.option("--table", "NAME", "A named table, in place of the default one",
                  [this](const std::string& name) {
-                   store::Catalog::check_name(name);
+                   if (name.empty()) refuse("a table's name is empty");
+                   if (name.size() > max_table_name_bytes) {
+                     refuse("a table name of " + count_of(name.size(), "byte") +
+                            " is over the limit of " + with_commas(max_table_name_bytes));
+                   }
                    table = name;
                  });
 }
@@ -74,10 +75,10 @@ Db StoreTarget::open_to_write() const {
 
 Db StoreTarget::open_or_create() const {
   Db db(path, creation_options(*this));
-  const Options& own = store::Access::engine(db).options();
+  const Options own = db.options();
   if (index.value_or(own.index) != own.index ||
       page_bytes.value_or(own.page_bytes) != own.page_bytes) {
-    tell(path + " exists, and keeps its " + std::string(store::index_name(own.index)) +
+    tell(path + " exists, and keeps its " + index_names[static_cast<std::size_t>(own.index)] +
          " index and its pages of " + std::to_string(own.page_bytes) + " bytes");
   }
   return db;
@@ -90,30 +91,19 @@ Table StoreTarget::create_table(Transaction& transaction, const std::string& nam
 }
 
 void StoreTarget::note_if_plain(const Table& found, const std::string& name) const {
-  const store::View& view = store::Access::view(found);
-  const auto is_compressed = [&](const store::Version& version) {
-    return view.engine().catalog().require(version, store::Access::table_id(found));
-  };
-  if (!compress || view.in_version(is_compressed) || !noted_.insert(name).second) return;
-  tell((name.empty() ? path : "the table " + trace::excerpt(name)) +
+  if (!compress || found.is_compressed() || !noted_.insert(name).second) return;
+  tell((name.empty() ? path : "the table " + excerpt(name)) +
        " exists, and stays uncompressed; see compact --compress");
 }
 
-void StoreTarget::check_creation_options() const { check_store_options(creation_options(*this)); }
+void StoreTarget::check_creation_options() const { validate(creation_options(*this)); }
 
 std::string StoreTarget::bytes_of(const std::string& argument) const {
   std::string bytes = argument;
-  if (escaped && !trace::unescape(argument, bytes)) {
-    refuse("in " + trace::excerpt(argument) +
-           R"( a backslash starts none of \t, \n, \r, \\, \xHH)");
+  if (escaped && !text::unescape(argument, bytes)) {
+    refuse("in " + excerpt(argument) + R"( a backslash starts none of \t, \n, \r, \\, \xHH)");
   }
   return bytes;
-}
-
-// The store itself knows best which options it takes. A large budget is not worth allocating.
-void check_store_options(Options options) {
-  options.memory_bytes = std::min<std::size_t>(options.memory_bytes, 1 << 20);
-  store::Access::open(storage::scratch_volume(storage::DeviceKind::memory, {}), options);
 }
 
 }  // namespace belga::cli

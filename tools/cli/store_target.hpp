@@ -41,7 +41,4 @@ struct StoreTarget {
   mutable std::set<std::string> noted_;
 };
 
-// Throws what a new store with these options would, without touching a file.
-void check_store_options(Options options);
-
 }  // namespace belga::cli

@@ -1,10 +1,6 @@
 #include "cli/trace_source.hpp"
 
-#include <algorithm>
-
 #include "cli/output.hpp"
-#include "trace/escape.hpp"
-#include "trace/text.hpp"
 
 namespace belga::cli {
 namespace {
@@ -12,8 +8,8 @@ namespace {
 char parse_delimiter(const std::string& text) {
   if (text == "tab" || text == "\\t") return '\t';
   if (text == "space") return ' ';
-  if (text.size() != 1 || trace::is_one_of(text, {"\"", "\n", "\r"})) {
-    refuse(trace::excerpt(text) + " is not one character, 'tab' or 'space'");
+  if (text.size() != 1 || text.find_first_of("\"\n\r") == 0) {
+    refuse(excerpt(text) + " is not one character, 'tab' or 'space'");
   }
   return text[0];
 }
@@ -35,19 +31,17 @@ void add_text_options(Command& command, trace::ReadOptions& options) {
   command.text("--value-column", "COLUMN", options.value_column, "Likewise, or none");
 }
 
-void tell_notes(const trace::Input& input, const std::string& content) {
-  tell(input.name() + ": " + content + "; " + trace::join(input.notes()));
-}
-
 void TraceSource::add_options(Command& command) {
   command.text("TRACE", "", path, "A trace, plain or in gzip, xz or zstd; - is standard input");
   command.group("Reading the trace");
   command.text("--format", "NAME", how.format,
-               "Overrides detection: " + trace::join(trace::trace_formats()));
+               "Overrides detection: " + join(trace::trace_formats()));
   command.choice<trace::KeyType>("--key-type", {"auto", "u64", "text"}, options.key_type,
                                  "auto: numbers if every key is an unsigned decimal");
   add_text_options(command, how);
   command.text("--op-column", "COLUMN", how.op_column, "Likewise; with none every row is a get");
+  command.text("--op-map", "NAME=OP,...", how.op_map,
+               "What the trace's own operations mean, such as 0=get,1=put");
   command.option("--size-column", "COLUMN", "Likewise, for value sizes",
                  [this](const std::string& column) {
                    how.size_column = column;
@@ -55,6 +49,9 @@ void TraceSource::add_options(Command& command) {
                  });
   command.text("--repeat-column", "COLUMN", how.repeat_column,
                "Likewise, for how many requests a row stands for");
+  command.count("--limit", how.limit, "Stop reading after this many requests");
+  command.flag("--skip-bad-lines", how.skip_bad_lines,
+               "Go on past lines that cannot be read, and count them");
   command.flag("--no-comments", "A line that starts with # is data",
                [this] { how.comments = false; });
   command.option("-p,--property", "NAME=VALUE", "Overrides a property of a YCSB workload file",
@@ -65,21 +62,12 @@ void TraceSource::add_options(Command& command) {
 }
 
 trace::Trace TraceSource::read() const {
-  trace::Input input = trace::Input::open(path);
-  trace::Trace trace = [&] {
-    Progress progress("reading", 0, "request");
-    trace::TraceOptions watched = options;
-    watched.progress = [&](std::uint64_t done) { progress.show(done); };
-    return trace::Trace(input, how, watched);
-  }();
-  tell_notes(input, trace::count_of(trace.requests(), "request"));
+  Progress progress("request");
+  trace::TraceOptions watched = options;
+  watched.progress = progress.hook();
+  const trace::Trace trace = trace::Trace::read(path, how, watched);
+  tell_of_file(path, count_of(trace.requests(), "request"), trace.notes(), trace.warnings());
   return trace;
-}
-
-bool TraceSource::depends_on_seed() const {
-  trace::Input input = trace::Input::open(path);
-  trace::open_reader(input, how);
-  return std::count(input.notes().begin(), input.notes().end(), "format ycsb") > 0;
 }
 
 }  // namespace belga::cli

@@ -1,11 +1,11 @@
 #pragma once
 
 #include "cli/command.hpp"
-#include "cli/replay/tuning.hpp"
 
 namespace belga::cli {
 
-inline void add_tuning_options(Command& command, Tuning& tuning) {
+template <typename Options>
+void add_tuning_options(Command& command, Options& tuning) {
   command.group("belga-wide");
   command.count("--static-levels", tuning.static_levels,
                 "Bottom levels that never change; default up to 2");

@@ -1,18 +1,48 @@
-# belga::belga, the one library that users link: the objects of every layer behind include/belga.
-# It passes on neither our warning flags nor the layers' own headers.
+# The libraries that users link: the objects of every layer behind include/belga. belga::belga is
+# static, and belga::shared is not. They pass on neither our warning flags nor the layers' headers.
 
 include(GNUInstallDirs)
 
+# It rises with each release in which a public C++ struct or class has changed its size or layout.
+# tests/replay/abi_test.cpp holds the sizes that go with this one.
+set(BELGA_SOVERSION 1)
+
+set(dependencies
+  STXXL::stxxl spdlog::spdlog PkgConfig::XXHASH PkgConfig::URING PkgConfig::ZSTD Threads::Threads)
+if(BELGA_WITH_TRACES)
+  # Not every compiler drops the libraries that a program has no use for, unless it is asked.
+  list(APPEND dependencies
+    -Wl,--push-state,--as-needed ZLIB::ZLIB LibLZMA::LibLZMA simdjson::simdjson -Wl,--pop-state)
+endif()
+
 add_library(belga_library STATIC)
 add_library(belga::belga ALIAS belga_library)
-set_target_properties(belga_library PROPERTIES OUTPUT_NAME belga EXPORT_NAME belga)
-foreach(layer IN ITEMS storage model trees bounds store lab)
-  if(TARGET belga_${layer})
-    target_sources(belga_library PRIVATE $<TARGET_OBJECTS:belga_${layer}>)
-  endif()
+add_library(belga_shared SHARED)
+add_library(belga::shared ALIAS belga_shared)
+foreach(library IN ITEMS belga_library belga_shared)
+  foreach(layer IN LISTS belga_layers)
+    target_sources(${library} PRIVATE $<TARGET_OBJECTS:belga_${layer}>)
+  endforeach()
+  target_compile_features(${library} PUBLIC cxx_std_20)
+  target_include_directories(${library} PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_link_libraries(${library} PRIVATE ${dependencies})
 endforeach()
-target_compile_features(belga_library PUBLIC cxx_std_20)
-target_include_directories(belga_library PUBLIC
-  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(belga_library PRIVATE
-  STXXL::stxxl spdlog::spdlog PkgConfig::XXHASH PkgConfig::URING PkgConfig::ZSTD Threads::Threads)
+set_target_properties(belga_library PROPERTIES OUTPUT_NAME belga EXPORT_NAME belga)
+
+# Its link libbelga.so is never beside libbelga.a, or -lbelga would take it instead.
+set(exports "${CMAKE_CURRENT_LIST_DIR}/exports.map")
+set_target_properties(belga_shared PROPERTIES OUTPUT_NAME belga EXPORT_NAME shared
+  SOVERSION ${BELGA_SOVERSION} VERSION ${BELGA_SOVERSION}.${PROJECT_VERSION}
+  LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/shared" LINK_DEPENDS "${exports}")
+# It stays loaded, since fork handlers and STXXL's objects for the process point into it.
+target_link_options(belga_shared PRIVATE "LINKER:--version-script=${exports}" "LINKER:-z,nodelete")
+if(BELGA_SANITIZE)
+  target_link_options(belga_shared PRIVATE -fsanitize=${BELGA_SANITIZE})
+else()
+  target_link_options(belga_shared PRIVATE "LINKER:--no-undefined")
+endif()
+if(NOT PROJECT_IS_TOP_LEVEL AND NOT BELGA_INSTALL)
+  set_target_properties(belga_shared PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()

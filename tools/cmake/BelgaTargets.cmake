@@ -6,7 +6,7 @@ target_include_directories(belga_options INTERFACE "${PROJECT_SOURCE_DIR}/includ
 target_compile_options(belga_options INTERFACE -Wall -Wextra -Wpedantic -Wshadow
   $<$<BOOL:${BELGA_WARNINGS_AS_ERRORS}>:-Werror>
   # GCC 12 reports overlapping copies inside std::string that cannot happen (GCC bug 105329).
-  $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+  $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-restrict>)
 if(BELGA_SANITIZE)
   target_compile_options(belga_options INTERFACE
     -fsanitize=${BELGA_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
@@ -15,6 +15,7 @@ if(BELGA_SANITIZE)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 macro(belga_add_directory directory)
@@ -23,17 +24,24 @@ macro(belga_add_directory directory)
   endif()
 endmacro()
 
+# Makes an include directory that holds the current directory alone, as NAME, and sets `result`.
+function(belga_include_root name result)
+  set(root "${PROJECT_BINARY_DIR}/layers/${name}")
+  file(MAKE_DIRECTORY "${root}")
+  file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}" "${root}/${name}" SYMBOLIC)
+  set(${result} "${root}" PARENT_SCOPE)
+endfunction()
+
 # belga_layer(NAME [dependencies...]) builds the current directory as the library belga_NAME.
 # Its headers are "NAME/header.hpp". Each layer has an include root that holds it alone, so a
 # layer that includes one it does not depend on fails to compile.
 function(belga_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-  set(root "${PROJECT_BINARY_DIR}/layers/${name}")
-  file(MAKE_DIRECTORY "${root}")
-  file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}" "${root}/${name}" SYMBOLIC)
+  belga_include_root(${name} root)
   add_library(belga_${name} STATIC ${sources})
   target_include_directories(belga_${name} PUBLIC "${root}")
   target_compile_options(belga_${name} PRIVATE -fno-semantic-interposition)
+  target_compile_definitions(belga_${name} PRIVATE BELGA_VERSION="${PROJECT_VERSION}")
   target_link_libraries(belga_${name} PUBLIC belga_options ${ARGN})
 endfunction()
 

@@ -62,7 +62,10 @@ std::string detect_text_format(Input& input, const ReadOptions& options) {
   const std::string extension = format_extension(input);
   const HeadLines lines = content_lines(input, options);
   if (is_one_of(extension, {".jsonl", ".ndjson"}) || starts_with_json(lines)) return "jsonl";
-  if (options.describes_table()) return "csv";
+  if (options.delimiter || options.header.value_or(false) ||
+      !(options.key_column + options.op_column + options.value_column).empty()) {
+    return "csv";
+  }
   if (extension == ".lis" || looks_like_arc(lines)) return "arc";
   if (looks_like_ycsb_log(lines)) return "ycsb-log";
   if (looks_like_ycsb(lines)) return "ycsb";

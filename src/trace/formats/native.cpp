@@ -126,6 +126,16 @@ void append_decimal(std::string& out, std::uint64_t number) {
              std::to_chars(digits.begin(), digits.end(), number).ptr - digits.data());
 }
 
+void append_field(std::string& out, std::string_view bytes, bool escaping) {
+  out += '\t';
+  if (!escaping) {
+    out += bytes;
+    return;
+  }
+  append_escaped(out, bytes);
+  if (bytes.ends_with(' ')) out.replace(out.size() - 1, 1, "\\x20");
+}
+
 }  // namespace
 
 std::unique_ptr<Reader> read_native(Input& input, const ReadOptions& options) {
@@ -150,16 +160,6 @@ bool looks_like_native_operations(const HeadLines& lines) {
   return 2 * (operations + bare_keys) >= lines.size();
 }
 
-void NativeWriter::append_field(std::string& out, std::string_view bytes) const {
-  out += '\t';
-  if (!escaping_) {
-    out += bytes;
-    return;
-  }
-  append_escaped(out, bytes);
-  if (bytes.ends_with(' ')) out.replace(out.size() - 1, 1, "\\x20");
-}
-
 void NativeWriter::append(std::string& out, const Request& request) {
   if (!escaping_ && (needs_escapes(request.text) || needs_escapes(request.value.value_or("")))) {
     escaping_ = true;
@@ -167,14 +167,14 @@ void NativeWriter::append(std::string& out, const Request& request) {
   }
   if (!request.numeric) {
     out += name_of(request.op);
-    append_field(out, request.text);
+    append_field(out, request.text, escaping_);
   } else if (request.op == Op::get) {
     append_decimal(out, request.number);
   } else {
     append_decimal((out += name_of(request.op)) += '\t', request.number);
   }
-  if (request.op == Op::put && request.value) append_field(out, *request.value);
-  if (request.op == Op::scan) append_field(out, std::to_string(request.scan_length));
+  if (request.op == Op::put && request.value) append_field(out, *request.value, escaping_);
+  if (request.op == Op::scan) append_field(out, std::to_string(request.scan_length), escaping_);
   out += '\n';
 }
 

@@ -12,15 +12,4 @@ namespace belga::trace {
 // itself, as it must be for a trace of Windows paths.
 inline constexpr std::string_view escapes_directive = "# belga: escapes";
 
-// Writes lines that read back as the same requests, whatever bytes the keys hold.
-class NativeWriter {
- public:
-  void append(std::string& out, const Request& request);
-
- private:
-  void append_field(std::string& out, std::string_view bytes) const;
-
-  bool escaping_ = false;
-};
-
 }  // namespace belga::trace

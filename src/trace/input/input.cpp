@@ -70,6 +70,10 @@ class StringSource : public Source {
   std::size_t at_ = 0;
 };
 
+void add_once(std::vector<std::string>& said, std::string text) {
+  if (std::find(said.begin(), said.end(), text) == said.end()) said.push_back(std::move(text));
+}
+
 }  // namespace
 
 Input::Input(std::string name, std::unique_ptr<Source> source)
@@ -113,6 +117,7 @@ void Input::decode_with(const std::function<std::unique_ptr<Source>(Input)>& mak
   Input decoded(name_, nullptr);
   decoded.impatient_ = impatient_;
   decoded.notes_ = notes_;
+  decoded.warnings_ = warnings_;
   std::swap(*this, decoded);
   source_ = make_decoder(std::move(decoded));
 }
@@ -122,11 +127,8 @@ void Input::fail(const std::string& cause, ErrorCode code) const {
   throw Error(code, printable(name_) + place + ": " + cause);
 }
 
-void Input::note(std::string phrase) {
-  if (std::find(notes_.begin(), notes_.end(), phrase) == notes_.end()) {
-    notes_.push_back(std::move(phrase));
-  }
-}
+void Input::note(std::string phrase) { add_once(notes_, std::move(phrase)); }
+void Input::warn(std::string sentence) { add_once(warnings_, std::move(sentence)); }
 
 std::string format_extension(const Input& input) {
   std::filesystem::path name = lower_case(input.name());

@@ -48,6 +48,8 @@ class Input {
 
   void note(std::string phrase);  // A repeat is dropped.
   const std::vector<std::string>& notes() const { return notes_; }
+  void warn(std::string sentence);  // Of what may be misread. A repeat is dropped.
+  const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
   std::string name_;
@@ -59,6 +61,7 @@ class Input {
   bool impatient_ = false;
   std::uint64_t line_ = 0;
   std::vector<std::string> notes_;
+  std::vector<std::string> warnings_;
 };
 
 // Undoes gzip, xz or zstd, told by the first bytes.

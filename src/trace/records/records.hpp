@@ -5,8 +5,8 @@
 #include <string>
 
 #include "belga/db.hpp"
+#include "belga/read_options.hpp"
 #include "trace/input/input.hpp"
-#include "trace/read_options.hpp"
 
 namespace belga::trace {
 

@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "belga/read_options.hpp"
 #include "trace/input/input.hpp"
-#include "trace/read_options.hpp"
 
 namespace belga::trace {
 

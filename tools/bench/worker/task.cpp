@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "trace/trace.hpp"
+#include "trace/recording.hpp"
 #include "worker/stanzas.hpp"
 
 namespace belga::bench {
@@ -19,7 +19,7 @@ std::uint64_t bytes_in(const std::filesystem::path& directory) {
 
 std::vector<trace::Generator::Step> traced_steps(const Job& job) {
   trace::Input input = trace::Input::open(job.trace);
-  const trace::Trace requests(input, {.format = job.format, .key_column = job.key_column});
+  const trace::Recording requests(input, {.format = job.format, .key_column = job.key_column});
   if (!requests.numeric()) throw std::runtime_error(job.trace + " has keys that are not numbers");
   std::vector<trace::Generator::Step> steps;
   requests.play([&](std::span<const trace::Request> batch) {

@@ -1,13 +1,8 @@
 #include <memory>
 
+#include "belga/experiment.hpp"
 #include "cli/commands/commands.hpp"
-#include "cli/experiment/gnuplot.hpp"
-#include "cli/experiment/paper.hpp"
-#include "cli/experiment/report.hpp"
-#include "cli/experiment/runner.hpp"
-#include "cli/experiment/sweep.hpp"
-#include "trace/escape.hpp"
-#include "trace/text.hpp"
+#include "cli/output.hpp"
 
 namespace belga::cli {
 namespace {
@@ -15,46 +10,34 @@ namespace {
 struct ExperimentArguments {
   std::string name;
   std::filesystem::path out;
-  std::uint64_t threads = 0;
-  bool skip_figures = false;
+  ExperimentOptions options;
 };
 
-std::vector<Study> studies_named(const std::string& name) {
-  std::vector<Study> studies = paper_studies();
-  if (name == "paper") return studies;
-  std::vector<std::string> known{"paper"};
-  for (const Study& study : studies) {
-    if (study.name == name) return {study};
-    known.push_back(study.name);
-  }
-  std::error_code ignored;
-  if (!std::filesystem::exists(name, ignored) || std::filesystem::is_directory(name, ignored)) {
-    throw Error(ErrorCode::not_found, trace::printable(name) +
-                                          " is neither a file nor one of the experiments " +
-                                          trace::join(known));
-  }
-  return {sweep_study(read_sweep(name))};
+void parse_shard(const std::string& given, ExperimentOptions& options) {
+  const std::size_t slash = given.find('/');
+  if (slash == std::string::npos) refuse(excerpt(given) + " is not I/N, such as 3/8");
+  options.shard = text::parse_count(given.substr(0, slash));
+  options.shards = text::parse_count(given.substr(slash + 1));
+  if (options.shards == 0) refuse("the number of shards must be at least 1");
 }
 
-Exit run_experiment(const ExperimentArguments& arguments) {
-  if (arguments.out.empty()) refuse("--out needs the name of a directory");
-  std::vector<Study> studies = studies_named(arguments.name);
-  if (!arguments.skip_figures) require_gnuplot();
-  Journal journal = open_results_directory(arguments.out, studies);
-  run_studies(studies, journal, arguments.threads);
-  if (arguments.skip_figures) {
-    for (Study& study : studies) study.charts = nullptr;
-  }
-  const std::string title = std::filesystem::path(arguments.name).filename();
-  for (const std::filesystem::path& file : write_report(arguments.out, title, studies)) {
-    print(trace::printable(file.string()) + "\n");
+Exit run_experiment_command(ExperimentArguments a) {
+  Progress runs("run");
+  Progress reading("request");
+  a.options.progress = [&](std::string_view step, std::uint64_t done, std::uint64_t total) {
+    (step == "experiment" ? runs : reading).show(step, done, total);
+  };
+  a.options.warn = warn;
+  a.options.note = tell;
+  for (const std::filesystem::path& file : run_experiment(a.name, a.out, a.options)) {
+    print(text::printable(file.string()) + "\n");
   }
   return Exit::success;
 }
 
 std::string describe_experiments() {
   std::string text = "Experiments:\n  paper          All of the following";
-  for (Study& study : paper_studies()) {
+  for (ExperimentInfo& study : experiments()) {
     study.name.resize(15, ' ');
     text += "\n  " + study.name + study.title;
   }
@@ -77,10 +60,15 @@ void add_experiment(Command& program) {
   command.text("NAME_OR_FILE", "", arguments->name, "An experiment below, or a file");
   command.text("--out", "DIR", arguments->out, "Where the results go; it is created");
   command.require("--out");
-  command.count("-j,--jobs", arguments->threads, "Runs at a time; default: one for each core");
-  command.flag("--no-figures", arguments->skip_figures, "Tables only, which need no gnuplot");
+  command.count("-j,--jobs", arguments->options.threads,
+                "Runs at a time; default: one for each core");
+  command.flag("--no-figures", "Tables only, which need no gnuplot",
+               [arguments] { arguments->options.figures = false; });
+  command.option("--shard", "I/N",
+                 "Make share I of N of the runs, from 1; a call without it gathers them",
+                 [arguments](const std::string& given) { parse_shard(given, arguments->options); });
   command.footer(describe_experiments());
-  command.on_run([arguments] { return run_experiment(*arguments); });
+  command.on_run([arguments] { return run_experiment_command(*arguments); });
 }
 
 }  // namespace belga::cli

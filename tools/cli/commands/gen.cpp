@@ -1,23 +1,19 @@
 #include <memory>
 
+#include "belga/trace.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/output.hpp"
-#include "trace/formats/native.hpp"
-#include "trace/generator.hpp"
 
 namespace belga::cli {
 namespace {
 
 Exit run_gen(const trace::Workload& workload) {
-  trace::Generator generator(workload);
   trace::NativeWriter writer;
   std::string lines;
-  for (std::uint64_t done = 0; done < workload.requests; ++done) {
-    const trace::Generator::Step step = generator.next();
-    const trace::Op op = step.put ? trace::Op::put : trace::Op::get;
-    writer.append(lines, {.op = op, .numeric = true, .number = step.key});
+  trace::generate(workload, [&](std::span<const trace::Request> batch) {
+    for (const trace::Request& request : batch) writer.append(lines, request);
     print_if_long(lines);
-  }
+  });
   print(lines);
   return Exit::success;
 }

@@ -6,8 +6,6 @@
 #include "cli/output.hpp"
 #include "cli/store_target.hpp"
 #include "cli/trace_source.hpp"
-#include "trace/records/records.hpp"
-#include "trace/text.hpp"
 
 namespace belga::cli {
 namespace {
@@ -64,25 +62,23 @@ class LoadTarget {
 bool has_several_databases(const LoadArguments& a) {
   std::error_code ignored;
   if (a.path == "-" || !std::filesystem::is_regular_file(a.path, ignored)) return false;
-  trace::Input input = trace::Input::open(a.path);
-  const auto reader = trace::open_records(input, a.how);
+  RecordFile file(a.path, a.how);
   try {
-    for (Record record; reader->next(record) && reader->databases().size() == 1;) {
+    for (Record record; file.next(record) && file.databases().size() == 1;) {
     }
   } catch (const Error&) {
     // The load will get as far, and say so then.
   }
-  return reader->databases().size() > 1;
+  return file.databases().size() > 1;
 }
 
-std::string load_in_batches(const LoadArguments& a, trace::Input& input) {
+void load_in_batches(const LoadArguments& a) {
   LoadTarget target(a.store);
-  input.be_impatient();
-  const auto reader = trace::open_records(input, a.how);
-  const bool is_named = !reader->databases().empty() && !reader->databases()[0].empty();
+  RecordFile file(a.path, a.how, /*is_live=*/true);
+  const bool is_named = !file.databases().empty() && !file.databases()[0].empty();
   const bool keep_names = a.keep_names || (is_named && !a.store.table && has_several_databases(a));
-  Destinations destinations(a.store, keep_names, *reader);
-  Progress progress("loading", 0, "record");
+  Destinations destinations(a.store, keep_names, file);
+  Progress progress("record");
   std::optional<Transaction> batch;
   std::vector<Table> tables;  // Of that batch.
   const auto open_tables = [&] {
@@ -102,24 +98,23 @@ std::string load_in_batches(const LoadArguments& a, trace::Input& input) {
   std::uint64_t committed = 0;
   try {
     std::uint64_t read = 0;
-    for (Record record; reader->next(record);) {
+    for (Record record; file.next(record);) {
       if (destinations.current() >= tables.size()) open_tables();
       tables[destinations.current()].put(record.key, record.value);
       if (++read % *a.batch != 0) continue;
       commit();
-      progress.show(committed = read);
+      progress.show("loading", committed = read);
     }
     commit();
     committed = read;
   } catch (const Error& error) {
     batch.reset();
     if (committed == 0) target.remove_if_new();
-    throw Error(
-        error.code(),
-        error.what() + (" (committed before that: " + trace::count_of(committed, "record") + ")"));
+    throw Error(error.code(),
+                error.what() + (" (committed before that: " + count_of(committed, "record") + ")"));
   }
   target.db().close();
-  return trace::count_of(committed, "record");
+  tell_of_file(a.path, count_of(committed, "record"), file.notes(), file.warnings());
 }
 
 std::string place_prefix(std::size_t place) {
@@ -127,13 +122,14 @@ std::string place_prefix(std::size_t place) {
   return {reinterpret_cast<const char*>(&big_endian), sizeof big_endian};
 }
 
-std::string load_at_once(const LoadArguments& a, trace::Input& input) {
+void load_at_once(const LoadArguments& a) {
   // The sorter and the store work together at the end, so they share the budget.
   constexpr std::size_t least_store_bytes = 1 << 20;
   StoreTarget store = a.store;
   const std::size_t budget = store.options.memory_bytes;
   store.options.memory_bytes = std::max(budget / 4, std::min(budget, least_store_bytes));
   LoadTarget target(store);
+  RecordFile file(a.path, a.how);
   RecordSorter sorter(budget - store.options.memory_bytes, a.scratch_directory);
 
   // A dump's keys are sorted behind the place of their table.
@@ -141,22 +137,21 @@ std::string load_at_once(const LoadArguments& a, trace::Input& input) {
   std::size_t place_bytes = 0;
   std::vector<std::string> tables;
   {
-    Progress progress("reading", 0, "record");
-    const auto reader = trace::open_records(input, a.how);
-    Destinations destinations(a.store, a.keep_names, *reader);
-    place_bytes = reader->databases().empty() ? 0 : sizeof(std::uint32_t);
+    Progress progress("record");
+    Destinations destinations(a.store, a.keep_names, file);
+    place_bytes = file.databases().empty() ? 0 : sizeof(std::uint32_t);
     std::string key;
-    for (Record record; reader->next(record);) {
+    for (Record record; file.next(record);) {
       if (place_bytes > 0) record.key = (key = place_prefix(destinations.current())) += record.key;
       sorter.add(record);
-      if (++read % records_between_progress == 0) progress.show(read);
+      if (++read % records_between_progress == 0) progress.show("reading", read);
     }
     tables = destinations.tables();
     sorter.finish();
   }
   std::uint64_t keys = 0;
   try {
-    Progress progress("loading", read, "record");
+    Progress progress("record");
     std::optional<Record> ahead = sorter.next();
     bool is_used = false;
     const auto load = [&](Table table, std::size_t place) {
@@ -165,7 +160,7 @@ std::string load_at_once(const LoadArguments& a, trace::Input& input) {
             if (std::exchange(is_used, false)) ahead = sorter.next();
             if (!ahead || !ahead->key.starts_with(prefix)) return std::nullopt;
             is_used = true;
-            if (++keys % records_between_progress == 0) progress.show(keys);
+            if (++keys % records_between_progress == 0) progress.show("loading", keys, read);
             return Record{ahead->key.substr(place_bytes), ahead->value};
           });
     };
@@ -184,17 +179,16 @@ std::string load_at_once(const LoadArguments& a, trace::Input& input) {
     throw;
   }
   target.db().close();
-  return trace::count_of(read, "record") +
-         (keys == read ? "" : " with " + trace::count_of(keys, "distinct key")) +
-         (tables.size() > 1 ? " in " + trace::count_of(tables.size(), "table") : "");
+  const std::string content = count_of(read, "record") +
+                              (keys == read ? "" : " with " + count_of(keys, "distinct key")) +
+                              (tables.size() > 1 ? " in " + count_of(tables.size(), "table") : "");
+  tell_of_file(a.path, content, file.notes(), file.warnings());
 }
 
 Exit run_load(const LoadArguments& arguments) {
   if (arguments.batch == 0U) refuse("--batch must be at least 1");
   if (arguments.keep_names && arguments.store.table) refuse("give --table or --tables, not both");
-  trace::Input input = trace::Input::open(arguments.path);
-  const auto load = arguments.batch ? load_in_batches : load_at_once;
-  tell_notes(input, load(arguments, input));
+  arguments.batch ? load_in_batches(arguments) : load_at_once(arguments);
   return Exit::success;
 }
 

@@ -1,14 +1,15 @@
 // put, get and del: the commands on one record.
 #include <unistd.h>
 
+#include <array>
+#include <cerrno>
+#include <cstdio>
 #include <memory>
+#include <system_error>
 
 #include "cli/commands/commands.hpp"
 #include "cli/output.hpp"
 #include "cli/store_target.hpp"
-#include "store/engine/batch.hpp"
-#include "trace/escape.hpp"
-#include "trace/input/input.hpp"
 
 namespace belga::cli {
 namespace {
@@ -23,11 +24,17 @@ struct RecordArguments {
 
 // Stops just past the largest value, which is then refused.
 std::string read_value_file(const std::string& path) {
-  trace::Input input = trace::Input::open(path);
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(
+      path == "-" ? stdin : std::fopen(path.c_str(), "rbe"), std::fclose);
   std::string value;
-  while (value.size() <= max_value_bytes && input.fill()) {
-    value += input.buffered();
-    input.consume(input.buffered().size());
+  std::array<char, 64 << 10> piece{};
+  while (file && value.size() <= max_value_bytes && std::feof(file.get()) == 0 &&
+         std::ferror(file.get()) == 0) {
+    value.append(piece.data(), std::fread(piece.data(), 1, piece.size(), file.get()));
+  }
+  if (!file || std::ferror(file.get()) != 0) {
+    throw Error(ErrorCode::io,
+                "cannot read " + path + ": " + std::generic_category().message(errno));
   }
   return value;
 }
@@ -35,7 +42,7 @@ std::string read_value_file(const std::string& path) {
 Exit run_put(const RecordArguments& a) {
   const std::string key = a.store.bytes_of(a.key);
   const std::string value = a.value_is_file ? read_value_file(a.value) : a.store.bytes_of(a.value);
-  store::check_record_limits(key, value);  // Before a store is created for it.
+  WriteBatch().put(key, value);  // Refuses what is too long, before a store is created for it.
   Db db = a.store.open_or_create();
   Transaction both = db.transaction();
   a.store.create_table(both, a.store.table.value_or("")).put(key, value);
@@ -49,7 +56,7 @@ Exit run_get(const RecordArguments& a) {
   const std::optional<std::string> value = a.store.table_in(db).get(a.store.bytes_of(a.key));
   if (!value) return Exit::no;
   if (!a.raw && (a.store.escaped || ::isatty(STDOUT_FILENO) != 0)) {
-    print(trace::escaped(*value));
+    print(escaped(*value));
   } else {
     print(*value);
   }

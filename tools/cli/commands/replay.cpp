@@ -1,75 +1,78 @@
 #include <memory>
 
 #include "cli/commands/commands.hpp"
-#include "cli/index_names.hpp"
-#include "cli/replay/plan.hpp"
-#include "cli/replay/report.hpp"
+#include "cli/replay_report.hpp"
+#include "cli/trace_source.hpp"
 #include "cli/tuning_options.hpp"
-#include "trace/text.hpp"
 
 namespace belga::cli {
 namespace {
 
-// Runs the structures of one command in turn, and reports on them.
-class ReplaySession {
- public:
-  ReplaySession(const ReplayArguments& arguments, std::uint64_t requests)
-      : arguments_(arguments), requests_(requests) {
-    if (!arguments.per_request.empty()) log_.emplace(arguments.per_request);
-  }
-
-  void run(const std::string& name, bool is_tree,
-           const std::function<ReplayResult(const ReplaySettings&)>& replay) {
-    {
-      Progress progress(name, requests_, "request");
-      progress.wait_for("building");
-      ReplaySettings settings{.warmup = arguments_.warmup, .policy = arguments_.policy};
-      settings.progress = [&](std::uint64_t done) { progress.show(done); };
-      if (log_) {
-        settings.per_request = [&](std::uint64_t place, const trace::Request& request,
-                                   const Cost& cost) {
-          log_->add(name, is_tree, place, request, cost);
-        };
-      }
-      results_.push_back(replay(settings));
-    }
-    if (!arguments_.json) return;
-    print_json(replay_figures(results_.back()));
-    flush_output();
-  }
-
-  void finish() {
-    if (log_) log_->finish();
-    if (!arguments_.json) print_replay_table(results_);
-  }
-
- private:
-  const ReplayArguments& arguments_;
-  std::uint64_t requests_;
-  std::optional<RequestLog> log_;
-  std::vector<ReplayResult> results_;
+struct ReplayArguments {
+  TraceSource source;
+  ReplayOptions options;
+  std::filesystem::path per_request;
+  bool json = false;
 };
 
-Exit run_replay(const ReplayArguments& arguments) {
-  const ReplayPlan plan = plan_replay(arguments);
-  const trace::Trace trace = arguments.source.read();
-  const trace::Ranks ranks(trace);
-  check_plan(plan, ranks);
-  if (arguments.source.how.sizes && !trace.largest_value_size()) {
+std::uint64_t parse_B(const std::string& given) try {
+  return given == "max" ? largest_fitting_B : text::parse_count(given);
+} catch (const Error&) {
+  refuse(excerpt(given) + " is not a whole number, or max");
+}
+
+void set_memory(const std::string& given, ReplayOptions& options) {
+  options.memory_bytes.reset();
+  options.memory_share.reset();
+  if (given.ends_with('%')) {
+    options.memory_share = text::parse_fraction(given.substr(0, given.size() - 1)) / 100;
+  } else {
+    options.memory_bytes = text::parse_size(given);
+  }
+}
+
+void check_log_file(const ReplayArguments& a) {
+  std::error_code ignored;
+  if (std::filesystem::equivalent(a.per_request, a.source.path, ignored)) {
+    refuse("--per-request would overwrite the trace");
+  }
+  if (a.options.db == a.per_request) refuse("--db and --per-request name the same file");
+}
+
+bool gives_value_sizes(const trace::Trace& trace) {
+  bool any = false;
+  const trace::Visit look = [&](std::span<const trace::Request> batch) {
+    for (const trace::Request& request : batch) any |= request.value_bytes.has_value();
+  };
+  trace.play_load(look);
+  trace.play(look);
+  return any;
+}
+
+Exit run_replay(const ReplayArguments& a) {
+  ReplayOptions options = a.options;
+  options.seed = a.source.how.seed;
+  options.scratch_directory = a.source.options.scratch_directory;
+  validate(options);
+  if (!a.per_request.empty()) check_log_file(a);
+  const trace::Trace trace = a.source.read();
+  if (a.source.how.sizes && !gives_value_sizes(trace)) {
     tell("the trace gives no value sizes, so --value-size applies");
   }
-  ReplaySession session(arguments, trace.requests());
-  for (const TreeSetup& tree : plan.trees) {
-    session.run(tree.name, true, [&](const ReplaySettings& settings) {
-      return replay_tree(tree.name, tree.options, ranks, settings);
-    });
+  Progress progress("request");
+  options.progress = progress.hook();
+  options.warn = warn;
+  RequestLog log(a.per_request);
+  if (!a.per_request.empty()) options.on_request = std::bind_front(&RequestLog::add, &log);
+  if (a.json) {
+    options.on_result = [](const Figures& row) {
+      print_json(row);
+      flush_output();
+    };
   }
-  for (const IndexSetup& setup : plan.indexes) {
-    session.run(
-        index_names[static_cast<std::size_t>(setup.options.index)], false,
-        [&](const ReplaySettings& settings) { return replay_index(setup, ranks, settings); });
-  }
-  session.finish();
+  const std::vector<Figures> rows = replay(trace, options);
+  if (!a.per_request.empty()) log.finish();
+  if (!a.json) print_replay_table(rows);
   return Exit::success;
 }
 
@@ -88,32 +91,36 @@ void add_replay(Command& program) {
   const auto a = std::make_shared<ReplayArguments>();
   Command command =
       program.subcommand("replay", "Run a trace through trees or indexes and count the transfers");
-  command.list("--tree", a->trees,
+  command.list("--tree", a->options.trees,
                "Trees of the paper's model, which only search; default belga,classic");
-  command.list("--index", a->indexes,
-               "Indexes of the store, which run the real operations: " + trace::join(index_names));
+  command.list("--index", a->options.indexes,
+               "Indexes of the store, which run the real operations: " + join(index_names));
   command.option("-B", "N|max",
                  "Most children per node; default 32, or what --page-size holds for every tree. "
                  "max: what it holds for each",
-                 [a](const std::string& given) { a->B = parse_B(given); });
-  command.size("--page-size", a->page_bytes, "Default: what a tree's node needs; 4K for indexes");
-  command.count("--frames", a->frames, "Pages in the pool; default 256 for trees");
-  command.size("--memory", a->memory_bytes, "The same in bytes; default 64M for indexes");
+                 [a](const std::string& given) { a->options.B = parse_B(given); });
+  command.size("--page-size", a->options.page_bytes,
+               "Default: what a tree's node needs; 4K for indexes");
+  command.count("--frames", a->options.frames, "Pages in the pool; default 256 for trees");
+  command.option("--memory", "SIZE|N%",
+                 "The same in bytes, or as a share of the data; default 64M for indexes",
+                 [a](const std::string& given) { set_memory(given, a->options); });
   command.count("--keys", a->source.options.keys, "The keys are 1..N; default: those of the trace");
-  command.fraction("--warmup", a->warmup, "This share of the requests is not counted; default 0");
-  command.choice<lab::Device>("--device", device_names, a->device,
+  command.fraction("--warmup", a->options.warmup,
+                   "This share of the requests is not counted; default 0");
+  command.choice<lab::Device>("--device", {"direct", "buffered", "memory"}, a->options.device,
                               "Default direct; the counts are the same on all three");
-  command.choice<Policy>("--policy", {"lru", "opt"}, a->policy,
+  command.choice<Paging>("--policy", {"lru", "opt"}, a->options.paging,
                          "opt: for trees, also count optimal offline paging; default lru");
   command.text("--per-request", "FILE", a->per_request, "Write each request's cost as CSV");
   command.flag("--json", a->json, "Print one JSON object for each structure");
-  add_tuning_options(command, a->tuning);
+  add_tuning_options(command, a->options);
   command.group("Indexes");
-  command.size("--value-size", a->value_bytes,
+  command.size("--value-size", a->options.value_bytes,
                "For values that the trace does not give; default 56");
   command.flag("--trace-sizes", a->source.how.sizes, "Use the value sizes that the trace gives");
-  command.text("--db", "PATH", a->db, "Keep the store of a single index there");
-  command.flag("--sync", a->sync, "Commit each write durably");
+  command.text("--db", "PATH", a->options.db, "Keep the store of a single index there");
+  command.flag("--sync", a->options.sync, "Commit each write durably");
   a->source.add_options(command);
   command.footer(describe_trees());
   command.on_run([a] { return run_replay(*a); });

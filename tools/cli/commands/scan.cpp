@@ -4,8 +4,6 @@
 #include "cli/commands/commands.hpp"
 #include "cli/output.hpp"
 #include "cli/store_target.hpp"
-#include "trace/escape.hpp"
-#include "trace/records/records.hpp"
 
 namespace belga::cli {
 namespace {
@@ -37,12 +35,9 @@ Exit run_scan(const ScanArguments& a) {
   if (a.reverse) cursor.seek_last();
   std::string lines;
   for (std::uint64_t left = a.limit; left != 0 && cursor.valid();) {
-    if (a.keys_only) {
-      trace::append_escaped(lines, cursor.key());
-      lines += '\n';
-    } else {
-      trace::append_tsv(lines, {cursor.key(), cursor.value()});
-    }
+    text::append_escaped(lines, cursor.key());
+    if (!a.keys_only) text::append_escaped(lines += '\t', cursor.value());
+    lines += '\n';
     print_if_long(lines);
     if (--left != 0) a.reverse ? cursor.previous() : cursor.next();
   }

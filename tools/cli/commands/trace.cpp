@@ -3,9 +3,6 @@
 #include "cli/commands/commands.hpp"
 #include "cli/output.hpp"
 #include "cli/trace_source.hpp"
-#include "trace/formats/native.hpp"
-#include "trace/summary.hpp"
-#include "trace/text.hpp"
 
 namespace belga::cli {
 namespace {
@@ -17,23 +14,8 @@ struct TraceArguments {
 };
 
 Exit run_trace_info(const TraceArguments& arguments) {
-  const trace::Trace trace = arguments.source.read();
-  const trace::Summary summary = trace::summarise(trace);
-  print_figures({{"requests", trace.requests()},
-                 {"keys", summary.keys},
-                 {"key_type", trace.numeric() ? "u64" : "text"},
-                 {"gets", trace.count(trace::Op::get)},
-                 {"puts", trace.count(trace::Op::put)},
-                 {"dels", trace.count(trace::Op::del)},
-                 {"scans", trace.count(trace::Op::scan)},
-                 {"loaded_records", trace.count(trace::Op::load)},
-                 {"keys_used_once", summary.keys_used_once},
-                 {"top_1_percent_share", summary.top_1_percent_share},
-                 {"top_10_percent_share", summary.top_10_percent_share},
-                 {"zipf_exponent", summary.zipf_exponent},
-                 {"sequential_share", summary.sequential_share},
-                 {"repeat_share", summary.repeat_share}},
-                arguments.json);
+  Progress progress("request");
+  print_figures(arguments.source.read().describe(progress.hook()), arguments.json);
   return Exit::success;
 }
 
@@ -41,7 +23,7 @@ Exit run_trace_convert(const TraceArguments& arguments) {
   const trace::Trace trace = arguments.source.read();
   trace::NativeWriter writer;
   std::string lines;
-  const trace::Trace::Visit write = [&](std::span<const trace::Request> batch) {
+  const trace::Visit write = [&](std::span<const trace::Request> batch) {
     for (trace::Request request : batch) {
       if (request.op == trace::Op::load) request.op = trace::Op::put;
       writer.append(lines, request);
@@ -51,7 +33,7 @@ Exit run_trace_convert(const TraceArguments& arguments) {
   if (arguments.with_load) {
     trace.play_load(write);
   } else if (const std::uint64_t loaded = trace.count(trace::Op::load); loaded != 0) {
-    tell("the load of " + trace::count_of(loaded, "record") + " is left out; see --with-load");
+    tell("the load of " + count_of(loaded, "record") + " is left out; see --with-load");
   }
   trace.play(write);
   print(lines);

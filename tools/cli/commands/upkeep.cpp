@@ -5,9 +5,6 @@
 #include "cli/commands/commands.hpp"
 #include "cli/output.hpp"
 #include "cli/store_target.hpp"
-#include "store/access.hpp"
-#include "trace/escape.hpp"
-#include "trace/text.hpp"
 
 namespace belga::cli {
 namespace {
@@ -19,23 +16,21 @@ struct UpkeepArguments {
   std::optional<bool> compress;
 };
 
-store::Inspection inspect_store(const StoreTarget& target) {
-  const Db db = target.open_to_read();
-  return store::Access::engine(db).inspect(store::Access::table_id(target.table_in(db)));
-}
-
 Exit run_tables(const UpkeepArguments& a) {
-  for (const std::string& name : a.store.open_to_read().tables())
-    print(trace::escaped(name) + "\n");
+  for (const std::string& name : a.store.open_to_read().tables()) print(escaped(name) + "\n");
   return Exit::success;
 }
 
 Exit run_stat(const UpkeepArguments& a) {
-  const store::Inspection found = inspect_store(a.store);
-  if (!found.problems.empty()) {
-    throw Error(ErrorCode::corruption, found.problems[0] + " (belga check lists all damage)");
+  const Db db = a.store.open_to_read();
+  Stats found;
+  try {
+    found = db.stats(a.store.table.value_or(""));
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::corruption) throw;
+    throw Error(error.code(), error.what() + std::string(" (belga check lists all damage)"));
   }
-  Figures figures{{"index", std::string(store::index_name(found.index))},
+  Figures figures{{"index", index_names[static_cast<std::size_t>(found.index)]},
                   {"format_version", std::uint64_t{found.format_version}},
                   {"page_size", found.page_bytes},
                   {"file_bytes", found.file_bytes},
@@ -64,31 +59,42 @@ Exit run_stat(const UpkeepArguments& a) {
   return Exit::success;
 }
 
-Exit run_check(const UpkeepArguments& a) {
-  store::Inspection found;
+// A sound store is read once. Only a damaged one is read again, for the list of its problems.
+std::vector<std::string> check_and_sum_up(const Db& db) {
   try {
-    found = inspect_store(a.store);
+    const Stats found = db.stats();
+    std::uint64_t records = found.records;
+    for (const std::string& name : db.tables()) records += db.table(name).count();
+    print("ok: " + count_of(records, "record") + " in " +
+          count_of(found.leaf_pages + found.upper_pages + found.overflow_pages, "page") + "\n");
+    return {};
   } catch (const Error& error) {
     if (error.code() != ErrorCode::corruption) throw;
-    found.problems.emplace_back(error.what());
+    const std::vector<std::string> problems = db.check();
+    return problems.empty() ? std::vector<std::string>{error.what()} : problems;
   }
-  for (const std::string& problem : found.problems) print(trace::printable(problem) + "\n");
-  if (!found.problems.empty()) return Exit::no;
-  print("ok: " + trace::count_of(found.records_in_all_tables, "record") + " in " +
-        trace::count_of(found.leaf_pages + found.upper_pages + found.overflow_pages, "page") +
-        "\n");
-  return Exit::success;
+}
+
+Exit run_check(const UpkeepArguments& a) {
+  std::vector<std::string> problems;
+  try {
+    problems = check_and_sum_up(a.store.open_to_read());
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::corruption) throw;
+    problems.emplace_back(error.what());
+  }
+  for (const std::string& problem : problems) print(text::printable(problem) + "\n");
+  return problems.empty() ? Exit::success : Exit::no;
 }
 
 Exit run_compact(const UpkeepArguments& a) {
   if (a.store.table && !a.compress) refuse("--table goes with --compress or --no-compress");
   Db db = a.store.open_to_write();
-  const std::uint64_t before = store::Access::engine(db).file_bytes();
+  const std::uint64_t before = std::filesystem::file_size(a.store.path);
   a.compress ? db.compact_with({*a.compress, a.store.table}) : db.compact();
-  const std::uint64_t after = store::Access::engine(db).file_bytes();
+  const std::uint64_t after = std::filesystem::file_size(a.store.path);
   db.close();
-  tell(a.store.path + ": from " + trace::with_commas(before) + " to " +
-       trace::count_of(after, "byte"));
+  tell(a.store.path + ": from " + with_commas(before) + " to " + count_of(after, "byte"));
   return Exit::success;
 }
 

@@ -2,15 +2,15 @@
 
 #include <map>
 
+#include "belga/records.hpp"
 #include "cli/store_target.hpp"
-#include "trace/records/records.hpp"
 
 namespace belga::cli {
 
 // Which table each part of a file goes to. Only an LMDB dump has several parts: its databases.
 class Destinations {
  public:
-  Destinations(const StoreTarget& store, bool keep_names, const trace::RecordReader& reader)
+  Destinations(const StoreTarget& store, bool keep_names, const RecordFile& reader)
       : chosen_(store.table), keep_names_(keep_names), reader_(reader) {}
 
   // The place in tables() of the record that was read last.
@@ -21,7 +21,7 @@ class Destinations {
  private:
   std::optional<std::string> chosen_;
   bool keep_names_;
-  const trace::RecordReader& reader_;
+  const RecordFile& reader_;
   std::map<std::string, std::size_t> places_;
   std::size_t parts_seen_ = 0;
   std::size_t current_ = 0;

@@ -1,21 +1,46 @@
 #include "cli/load/record_sorter.hpp"
 
+#include <cstring>
 #include <tuple>
 
 namespace belga::cli {
 namespace {
 
+template <typename T>
+void append_raw(std::string& out, const T& fields) {
+  out.append(reinterpret_cast<const char*>(&fields), sizeof fields);
+}
+
+template <typename T>
+T read_raw(const char* at) {
+  T fields;
+  std::memcpy(&fields, at, sizeof fields);
+  return fields;
+}
+
+struct Extent {
+  std::uint64_t offset;
+  std::uint64_t bytes;
+};
+
+struct ItemHead {
+  std::uint16_t key_bytes;
+  std::uint16_t payload_bytes : 15;
+  std::uint16_t value_elsewhere : 1;
+};
+
 // Takes items that are in order already, and are the first of the input.
 class AscendingRun : public Run {
  public:
   explicit AscendingRun(const std::filesystem::path& scratch_directory)
-      : spool_(scratch_directory) {}
+      : file_(scratch_directory) {}
 
   void push(const SortItem& item) override {
     constexpr std::size_t block_bytes = 64 << 10;
-    block_ += static_cast<char>(item.value_elsewhere);
-    trace::append_sized(block_, item.key);
-    trace::append_sized(block_, item.payload);
+    append_raw(block_,
+               ItemHead{static_cast<std::uint16_t>(item.key.size()),
+                        static_cast<std::uint16_t>(item.payload.size()), item.value_elsewhere});
+    (block_ += item.key) += item.payload;
     if (block_.size() >= block_bytes) end_block();
   }
 
@@ -23,27 +48,31 @@ class AscendingRun : public Run {
 
   std::optional<SortItem> next() override {
     if (used_ == block_.size()) {
-      if (offset_ == spool_.size()) return std::nullopt;
-      spool_.read_block(offset_, block_);
+      if (blocks_read_ == blocks_.size()) return std::nullopt;
+      const auto [offset, bytes] = blocks_[blocks_read_++];
+      file_.read(offset, bytes, block_);
       used_ = 0;
     }
-    const char* at = block_.data() + used_;
-    const bool value_elsewhere = *at++ != 0;
-    const SortItem item{trace::take_sized(at), trace::take_sized(at), value_elsewhere, ++order_};
-    used_ = at - block_.data();
-    return item;
+    const auto head = read_raw<ItemHead>(&block_[used_]);
+    const std::string_view rest = std::string_view(block_).substr(used_ + sizeof head);
+    used_ += sizeof head + head.key_bytes + head.payload_bytes;
+    return SortItem{rest.substr(0, head.key_bytes), rest.substr(head.key_bytes, head.payload_bytes),
+                    head.value_elsewhere != 0, ++order_};
   }
 
  private:
   void end_block() {
-    if (!block_.empty()) spool_.append_block(block_);
+    if (block_.empty()) return;
+    blocks_.push_back({file_.size(), block_.size()});
+    file_.add(block_);
     block_.clear();
   }
 
-  trace::Spool spool_;
+  PieceFile file_;
+  std::vector<Extent> blocks_;
+  std::size_t blocks_read_ = 0;
   std::string block_;
   std::size_t used_ = 0;
-  std::uint64_t offset_ = 0;
   std::uint64_t order_ = 0;
 };
 
@@ -62,9 +91,8 @@ void RecordSorter::add(const Record& record) {
   SortItem item{record.key, record.value, false, ++added_};
   if (record.key.size() + record.value.size() > large_item_bytes) {
     value_.clear();
-    trace::append_varint(value_, large_values_.size());
-    trace::append_varint(value_, record.value.size());
-    large_values_.append(record.value);
+    append_raw(value_, Extent{large_values_.size(), record.value.size()});
+    large_values_.add(record.value);
     item.payload = value_;
     item.value_elsewhere = true;
   }
@@ -113,10 +141,8 @@ std::optional<Record> RecordSorter::next() {
     heads_[*run] = runs_[*run]->next();
   }
   if (value_elsewhere) {
-    const char* at = value_.data();
-    const std::uint64_t offset = trace::take_varint(at);
-    const std::size_t size = trace::take_varint(at);
-    large_values_.read(offset, size, value_);
+    const auto [offset, bytes] = read_raw<Extent>(value_.data());
+    large_values_.read(offset, bytes, value_);
   }
   return Record{key_, value_};
 }

@@ -3,15 +3,15 @@
 #include <array>
 
 #include "cli/load/run.hpp"
-#include "trace/spool.hpp"
+#include "cli/load/scratch.hpp"
 
 namespace belga::cli {
 
 // Sorts more records than memory holds. Of several with one key, the last wins.
 //
-// While the input ascends it is only spooled, so a dump is never sorted. After that each record
+// While the input ascends it is only kept, so a dump is never sorted. After that each record
 // goes to the sorter of the smallest size that holds it, and a value too large for any waits in a
-// spool. Reading merges the four runs.
+// file. Reading merges the four runs.
 class RecordSorter {
  public:
   RecordSorter(std::size_t memory_bytes, std::filesystem::path scratch_directory);
@@ -28,7 +28,7 @@ class RecordSorter {
 
   std::size_t memory_bytes_;
   std::filesystem::path scratch_directory_;
-  trace::Spool large_values_;
+  PieceFile large_values_;
   std::array<std::unique_ptr<Run>, run_count> runs_;
   std::array<std::optional<SortItem>, run_count> heads_;
   std::uint64_t added_ = 0;

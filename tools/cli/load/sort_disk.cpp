@@ -8,8 +8,7 @@
 #include <cstring>
 
 #include "belga/error.hpp"
-#include "storage/log.hpp"
-#include "storage/scratch_disk.hpp"
+#include "cli/load/scratch.hpp"
 
 namespace belga::cli {
 namespace {
@@ -17,17 +16,16 @@ namespace {
 class SortDisk final : public stxxl::disk_queued_file {
  public:
   explicit SortDisk(const std::filesystem::path& directory)
-      : disk_queued_file(0, 0),
-        device_(storage::open_scratch_device(storage::DeviceKind::buffered, directory)) {}
+      : disk_queued_file(0, 0), file_(directory) {}
 
   // Called by STXXL's one I/O thread.
   void serve(void* buffer, offset_type offset, size_type bytes,
              stxxl::request::request_type type) override {
-    const std::span block(static_cast<std::byte*>(buffer), bytes);
+    const std::span block(static_cast<char*>(buffer), bytes);
     const bool reading = type == stxxl::request::READ;
     try {
       if (!has_failed_)
-        return reading ? device_->read(offset, block) : device_->write(offset, block);
+        return reading ? file_.read(offset, block) : file_.write(offset, {block.data(), bytes});
     } catch (const std::exception&) {
       failure_ = std::current_exception();
       has_failed_ = true;
@@ -50,7 +48,7 @@ class SortDisk final : public stxxl::disk_queued_file {
   const char* io_type() const override { return "belga"; }
 
  private:
-  std::unique_ptr<storage::Device> device_;
+  ScratchFile file_;
   offset_type bytes_ = 0;
   std::exception_ptr failure_;
   std::atomic<bool> has_failed_ = false;
@@ -81,6 +79,4 @@ stxxl::file* stxxl::create_file(disk_config& /*config*/, int /*mode*/, int /*dis
   return belga::cli::sort_disk;
 }
 
-void stxxl::print_msg(const char* /*label*/, const std::string& msg, unsigned /*flags*/) {
-  belga::storage::log(belga::LogLevel::debug, {msg});
-}
+void stxxl::print_msg(const char* /*label*/, const std::string& /*msg*/, unsigned /*flags*/) {}

@@ -1,0 +1,1 @@
+belga_layer(dump belga_store belga_trace)

@@ -1,0 +1,2 @@
+belga_layer(replay belga_bounds belga_lab belga_store belga_trace)
+target_link_libraries(belga_replay PRIVATE nlohmann_json::nlohmann_json)
