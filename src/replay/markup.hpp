@@ -24,4 +24,25 @@ inline std::string as_markup_text(std::string_view bytes) {
   return text;
 }
 
+// A page that loads nothing, up to and with its heading.
+inline std::string page_start(std::string_view title) {
+  constexpr const char* head = R"(<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Paging" content="default-src 'none'; style-src 'unsafe-inline'">
+<style>
+body { font: 16px/1.5 Helvetica, Arial, sans-serif; color: #222; background: white;
+       max-width: 56em; margin: 2em auto; padding: 0 1em; }
+h2 { margin-top: 2em; }
+figure, details { margin: 1em 0; overflow-x: auto; }
+summary { cursor: pointer; color: #0072b2; }
+table { border-collapse: collapse; font-size: 13px; white-space: nowrap; }
+th, td { padding: 1px 8px; text-align: right; border-bottom: 1px solid #ddd; }
+</style>
+)";
+  const std::string heading = as_markup_text(title);
+  return head + ("<title>" + heading + "</title>\n<h1>" + heading + "</h1>\n");
+}
+
 }  // namespace belga::replayer

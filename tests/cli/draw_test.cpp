@@ -79,5 +79,14 @@ TEST_F(DrawCommand, RefusesALargeTree) {
   EXPECT_THAT(outcome.err, HasSubstr("limited to 1,023 keys"));
 }
 
+TEST_F(DrawCommand, GraphvizShowsBackslashesAsTheyAre) {
+  const std::string keys = "C:\\Net\\list\nD:\\Games\\Edit\\\n\\\\host\\n\n";
+  write("trace", keys);
+  EXPECT_EQ(
+      output_of(R"(belga draw trace -B 4 | dot -Tsvg | sed -n 's/<text[^>]*>\(.*\\.*\)<.*/\1/p' |
+                         LC_ALL=C sort -u)"),
+      keys);
+}
+
 }  // namespace
 }  // namespace belga::test

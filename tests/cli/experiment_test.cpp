@@ -172,5 +172,53 @@ TEST_F(ExperimentCommand, SaysWhatIsWrongBeforeAnythingRuns) {
   EXPECT_EQ(files(), "bad.json index.html sweep.json\n");
 }
 
+// Each shard stands for a machine: it has a copy of the trace, of another age, in another place.
+TEST_F(ExperimentCommand, ShardsRunByGnuParallelGiveTheCsvOfTheWholeSweep) {
+  write("shards.json", R"({"trees": ["classic", "belga"], "indexes": "btree", "frames": [16, 24],
+      "keys": 500, "requests": 200, "seeds": [1, 2], "workloads": "zipf", "traces": "mine.txt"})");
+  const Outcome outcome = run(R"(set -e
+      belga gen finger --keys 900 --requests 300 > mine.txt
+      belga experiment shards.json --out whole --no-figures
+      for i in 1 2 3; do mkdir $i; cp shards.json mine.txt $i; touch -d 200$i-01-01 $i/mine.txt; done
+      HOME=$PWD parallel --will-cite --halt now,fail=1 \
+        belga experiment {}/shards.json --out {}/out --shard {}/3 ::: 1 2 3
+      mkdir out && cp ?/out/* out
+      belga experiment shards.json --out out 2> said)");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_EQ(output_of("for i in 1 2 3; do cat $i/out/* | wc -l; done | xargs"), "8 7 7\n");
+  EXPECT_THAT(read("said"),
+              AllOf(HasSubstr("22 runs, of which 22 done earlier"), Not(HasSubstr("warning"))));
+  const std::string without_times = R"(awk -F, -v OFS=, '
+      NR == 1 { for (i = 1; i <= NF; ++i) if ($i ~ /seconds/) time[i] = 1 }
+      { for (i in time) $i = ""; print }' )";
+  EXPECT_EQ(output_of(without_times + "out/results.csv"),
+            output_of(without_times + "whole/results.csv"));
+  EXPECT_EQ(output_of("wc -l < out/results.csv"), "25\n");
+  EXPECT_THAT(read("out/index.html"), HasSubstr("<svg"));
+}
+
+TEST_F(ExperimentCommand, GatheringMakesWhatAShardLeftUndoneAndSaysSo) {
+  EXPECT_EQ(output_of("belga experiment sweep.json --out out --shard 2/2; ls out"),
+            "out/runs-2-of-2.jsonl\nruns-2-of-2.jsonl\n");
+  EXPECT_THAT(run("belga experiment sweep.json --out out --no-figures").err,
+              HasSubstr("the shards lack 12 runs"));
+  EXPECT_EQ(output_of("wc -l < out/results.csv"), "25\n");
+  for (const std::string shard : {"0/2", "3/2"}) {
+    expect_error("belga experiment sweep.json --out out --shard " + shard, "from 1 to N");
+  }
+  expect_error("belga experiment sweep.json --out out --shard 2", "is not I/N");
+}
+
+TEST_F(ExperimentCommand, ASweepMayBeUtf16WithNamesInAnyCase) {
+  output_of("belga experiment sweep.json --out out --no-figures");
+  const std::string expected = counts();
+  output_of(
+      R"(rm -r out; sed 's/"[a-z]*"/\U&/g; s/"B"/"b"/' sweep.json | iconv -t UTF-16 > loud.json
+               belga experiment loud.json --out out --no-figures)");
+  EXPECT_EQ(output_of("tr A-Z a-z < out/results.csv | cut -d, -f1-15 | tail -n +2"),
+            expected.substr(expected.find('\n') + 1));
+  expect_refusal(R"({"keys": 5, "Keys": 6})", "given twice");
+}
+
 }  // namespace
 }  // namespace belga::test

@@ -109,5 +109,27 @@ TEST_F(StoreCommand, CompactAndBackupKeepTheRecords) {
   expect_error("belga backup db copy", "exists");
 }
 
+TEST_F(StoreCommand, AnyTextIsAKeyOrAValue) {
+  for (const std::string text : {"", "++", "{}", "[[a]]", "[a,b]", "%%", "get", "\"q\"",
+                                 "\x01"
+                                 "0\x01",
+                                 "=", "-5"}) {
+    const std::string word = " '" + text + "'";
+    EXPECT_EQ(output_of("belga put db" + word + word + " && belga get db" + word), text + "\n");
+    EXPECT_EQ(output_of("belga scan db --limit 1 --keys-only --from='" + text + "'"),
+              output_of("belga scan db --limit 1 --keys-only --from" + word));
+    EXPECT_EQ(output_of("belga del db" + word + " && belga scan db"), "");
+  }
+  EXPECT_EQ(output_of("belga put db -- -- --help && belga get -- db --"), "--help\n");
+  expect_error("belga get db a '[b]'", "[b]");
+}
+
+TEST_F(StoreCommand, AnOptionThatEndsInAnEqualsSignIsEmpty) {
+  output_of("belga put db a 1; belga put db b 2");
+  EXPECT_EQ(output_of("belga scan db --prefix= --limit 1"), "a\t1\n");
+  EXPECT_EQ(output_of("belga scan db --from= --reverse --keys-only"), "b\na\n");
+  EXPECT_EQ(output_of("belga scan db --to= --keys-only"), "");
+}
+
 }  // namespace
 }  // namespace belga::test

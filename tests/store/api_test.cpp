@@ -193,5 +193,20 @@ TEST_P(Api, BacksUpIntoOneNewFile) {
   EXPECT_THAT(names_in(directory_), testing::ElementsAre("copy", "second", "store", "store-wal"));
 }
 
+TEST_P(Api, AStoreTellsTheOptionsThatItKeeps) {
+  const TempDir directory;
+  Db(directory / "db", {.index = GetParam(), .page_bytes = 8192}).create_table("packed", {true});
+  const Db db(directory / "db", {.memory_bytes = 1 << 20, .compress = true});
+  EXPECT_EQ(db.options().index, GetParam());
+  EXPECT_EQ(db.options().page_bytes, 8192U);
+  EXPECT_EQ(db.options().memory_bytes, 1U << 20);
+  EXPECT_FALSE(db.is_compressed());
+  EXPECT_TRUE(db.snapshot().table("packed").is_compressed());
+
+  validate({.memory_bytes = std::size_t{1} << 50, .index = GetParam(), .read_only = true});
+  EXPECT_THAT([] { validate({.page_bytes = 5000}); },
+              fails_with(ErrorCode::invalid_argument, "5000"));
+}
+
 }  // namespace
 }  // namespace belga::test

@@ -55,13 +55,15 @@ void tell_of_file(const std::string& path, const std::string& content,
   for (const std::string& warning : warnings) warn(name + warning);
 }
 
-void print_json(const Figures& figures) {
+std::string as_json(const Figures& figures) {
   nlohmann::ordered_json object = nlohmann::ordered_json::object();
   for (const Figure& figure : figures) {
     std::visit([&](const auto& value) { object[figure.name] = value; }, figure.value);
   }
-  print(object.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) + "\n");
+  return object.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
 }
+
+void print_json(const Figures& figures) { print(as_json(figures) + "\n"); }
 
 void print_figures(const Figures& figures, bool json) {
   if (json) return print_json(figures);

@@ -48,6 +48,7 @@ class Row {
   const Figures* figures_;
 };
 
+std::string as_json(const Figures& figures);
 void print_json(const Figures& figures);                // One object on one line.
 void print_figures(const Figures& figures, bool json);  // That, or a line for each.
 // The first column is set left and the others right.

@@ -42,7 +42,10 @@ class Drawing {
     return colours_[reference_ ? reference_->top_of_path(key) : key];
   }
   std::string name(Key key) const {
-    return names_[key].empty() ? " " : as_markup_text(names_[key]);
+    // Graphviz expands \N and the like in any label, even where the backslash is a reference.
+    std::string doubled;
+    for (const char c : trace::printable(names_[key])) doubled.append(c == '\\' ? 2 : 1, c);
+    return doubled.empty() ? " " : as_markup_text(doubled);
   }
 
   void add_reference_tree() {

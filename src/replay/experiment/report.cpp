@@ -15,22 +15,6 @@ namespace {
 
 constexpr const char* page_file = "index.html";
 
-constexpr const char* page_head = R"(<!DOCTYPE html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Paging" content="default-src 'none'; style-src 'unsafe-inline'">
-<style>
-body { font: 16px/1.5 Helvetica, Arial, sans-serif; color: #222; background: white;
-       max-width: 56em; margin: 2em auto; padding: 0 1em; }
-h2 { margin-top: 2em; }
-figure, details { margin: 1em 0; overflow-x: auto; }
-summary { cursor: pointer; color: #0072b2; }
-table { border-collapse: collapse; font-size: 13px; white-space: nowrap; }
-th, td { padding: 1px 8px; text-align: right; border-bottom: 1px solid #ddd; }
-</style>
-)";
-
 // These come last, so that scripts which know the others by position still find them.
 bool is_late_column(const Figure& column) {
   return trace::is_one_of(column.name,
@@ -112,8 +96,7 @@ std::vector<std::filesystem::path> write_report(const std::filesystem::path& dir
                                                 const std::string& title,
                                                 const std::vector<Study>& studies) {
   std::vector<std::filesystem::path> files;
-  const std::string heading = "Belga experiment: " + as_markup_text(title);
-  std::string page = page_head + ("<title>" + heading + "</title>\n<h1>" + heading + "</h1>\n");
+  std::string page = page_start("Belga experiment: " + title);
   for (const Study& study : studies) {
     write_whole_file(files.emplace_back(directory / (study.name + ".csv")), as_csv(study.rows));
   }

@@ -10,6 +10,7 @@ void add_bounds(Command& program);
 void add_gen(Command& program);
 void add_experiment(Command& program);
 void add_draw(Command& program);
+void add_advise(Command& program);
 void add_trace(Command& program);
 void add_put(Command& program);
 void add_get(Command& program);
@@ -30,6 +31,7 @@ inline void add_commands(Command& program) {
   add_gen(program);
   add_experiment(program);
   add_draw(program);
+  add_advise(program);
   add_trace(program);
   add_put(program);
   add_get(program);

@@ -2,8 +2,8 @@
 
 #include "cli/commands/commands.hpp"
 #include "cli/replay_report.hpp"
-#include "cli/trace_source.hpp"
 #include "cli/tuning_options.hpp"
+#include "cli/value_sizes.hpp"
 
 namespace belga::cli {
 namespace {
@@ -39,26 +39,13 @@ void check_log_file(const ReplayArguments& a) {
   if (a.options.db == a.per_request) refuse("--db and --per-request name the same file");
 }
 
-bool gives_value_sizes(const trace::Trace& trace) {
-  bool any = false;
-  const trace::Visit look = [&](std::span<const trace::Request> batch) {
-    for (const trace::Request& request : batch) any |= request.value_bytes.has_value();
-  };
-  trace.play_load(look);
-  trace.play(look);
-  return any;
-}
-
 Exit run_replay(const ReplayArguments& a) {
   ReplayOptions options = a.options;
   options.seed = a.source.how.seed;
   options.scratch_directory = a.source.options.scratch_directory;
   validate(options);
   if (!a.per_request.empty()) check_log_file(a);
-  const trace::Trace trace = a.source.read();
-  if (a.source.how.sizes && !gives_value_sizes(trace)) {
-    tell("the trace gives no value sizes, so --value-size applies");
-  }
+  const trace::Trace trace = read_with_sizes(a.source);
   Progress progress("request");
   options.progress = progress.hook();
   options.warn = warn;
