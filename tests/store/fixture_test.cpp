@@ -45,15 +45,10 @@ std::string fixture_path(std::uint32_t version, Index index) {
          std::string(store::index_name(index));
 }
 
-void run_zstd(const std::string& flag, const std::string& from, const std::string& to) {
-  const std::string command = "zstd -q " + flag + " '" + from + "' -o '" + to + "' </dev/null";
-  ASSERT_EQ(std::system(command.c_str()), 0) << command;
-}
-
 // The btree's fixture has 8 KiB pages, and its changes are still in its log.
 bool has_log(Index index) { return index == Index::btree; }
 
-constexpr std::uint32_t last_released_format = 1;
+constexpr std::uint32_t last_released_format = 2;
 
 // Returns what it holds.
 Contents unpack_fixture(std::uint32_t version, Index index, const std::string& file) {

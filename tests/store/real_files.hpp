@@ -27,4 +27,9 @@ inline void copy_with_log(const std::string& from, const std::string& to) {
   std::filesystem::copy_file(from + "-wal", to + "-wal");
 }
 
+inline void run_zstd(const std::string& flag, const std::string& from, const std::string& to) {
+  const std::string command = "zstd -q " + flag + " '" + from + "' -o '" + to + "' </dev/null";
+  ASSERT_EQ(std::system(command.c_str()), 0) << command;
+}
+
 }  // namespace belga::test
