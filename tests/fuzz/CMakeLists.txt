@@ -1,8 +1,10 @@
 # NAME.cpp is the target fuzz_NAME, whose program is NAME in this build directory.
 file(GLOB fuzzers CONFIGURE_DEPENDS *.cpp)
+add_custom_target(fuzzers)
 foreach(source IN LISTS fuzzers)
   cmake_path(GET source STEM name)
   add_executable(fuzz_${name} ${source})
+  add_dependencies(fuzzers fuzz_${name})
   set_target_properties(fuzz_${name} PROPERTIES OUTPUT_NAME ${name})
   target_include_directories(fuzz_${name} PRIVATE "${PROJECT_SOURCE_DIR}/tests")
   target_link_libraries(fuzz_${name} PRIVATE belga_trace belga_store)

@@ -4,7 +4,7 @@
 include(GNUInstallDirs)
 
 # It rises with each release in which a public C++ struct or class has changed its size or layout.
-# tests/replay/abi_test.cpp holds the sizes that go with this one.
+# tests/package/check-shared fails when one has.
 set(BELGA_SOVERSION 1)
 
 set(dependencies
