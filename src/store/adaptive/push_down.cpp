@@ -77,13 +77,13 @@ class Pusher {
   void read_runs() {
     std::vector<PageId> wanted;
     for (const Filter& each : twig_.filters) {
-      if (each.is_run() && each.over.overlaps(stretch_)) wanted.push_back(each.run.page);
+      if (each.is_run_over(stretch_)) wanted.push_back(each.run.page);
     }
     if (wanted.size() > 1 && wanted.size() <= most_fetched_for_a_push(draft_))
       pages_.pool().prefetch(wanted, Priority::passing);
     for (std::size_t i = twig_.filters.size(); i-- > 0;) {
       const Filter& run = twig_.filters[i];
-      if (!run.is_run() || !run.over.overlaps(stretch_)) continue;
+      if (!run.is_run_over(stretch_)) continue;
       const RunPage page(pages_, run.run, Priority::passing);
       const Items records = page.decode(arena_);
       overlay(from_runs_, records, Onto::changes);

@@ -63,7 +63,7 @@ bool can_take_a_run(const Branch& twig, Stretch stretch, const TreeState& tree,
   }
   std::size_t filter_bytes = 0;
   for (const Filter& each : twig.filters) {
-    if (each.is_run() && each.over.overlaps(stretch)) filter_bytes += each.size_bytes();
+    if (each.is_run_over(stretch)) filter_bytes += each.size_bytes();
   }
   return filter_bytes < body_bytes / 4 && RunPolicy::is_worth_a_run(twig) &&
          !RunPolicy::has_many_tombstones(twig, stretch);

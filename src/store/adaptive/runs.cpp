@@ -52,7 +52,7 @@ void spill_in_place(Draft& draft, TwigEditor& editor, const InnerLevels::Trim& t
 
 void discard_runs(Draft& draft, Branch& twig, Stretch stretch) {
   std::erase_if(twig.filters, [&](const Filter& each) {
-    const bool goes = each.is_run() && each.over.overlaps(stretch);
+    const bool goes = each.is_run_over(stretch);
     if (goes) draft.free_unread(each.run, PageKind::run);
     return goes;
   });
@@ -75,7 +75,7 @@ void give_up_damaged_runs(Draft& draft, const Directory& directory, const Gap& g
   Branch& twig = editor.twig();
   const Stretch stretch = twig.stretch_of(editor.child());
   const auto is_damaged = [&](const Filter& each) {
-    return each.is_run() && each.over.overlaps(stretch) &&
+    return each.is_run_over(stretch) &&
            damage_in([&] { const RunPage page(draft.pages(), each.run); });
   };
   if (std::ranges::none_of(twig.filters, is_damaged)) return;

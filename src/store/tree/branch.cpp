@@ -109,8 +109,8 @@ std::vector<Stretch> Branch::stretches() const {
 }
 
 std::size_t Branch::runs_over(Stretch part) const {
-  return std::ranges::count_if(
-      filters, [part](const Filter& each) { return each.is_run() && each.over.overlaps(part); });
+  return std::ranges::count_if(filters,
+                               [part](const Filter& each) { return each.is_run_over(part); });
 }
 
 std::size_t Branch::size_bytes(Stretch part) const {

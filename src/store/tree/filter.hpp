@@ -67,6 +67,7 @@ struct Filter {
   std::uint8_t heat = 0;
 
   bool is_run() const { return run.page != no_page; }
+  bool is_run_over(Stretch stretch) const { return is_run() && over.overlaps(stretch); }
   std::size_t size_bytes() const { return overhead_bytes + bits.size(); }
 };
 using Filters = std::vector<Filter>;
