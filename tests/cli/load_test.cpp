@@ -108,5 +108,30 @@ TEST_F(Load, RecordsSurviveARoundTripThroughLmdb) {
   expect_error("belga dump db --format mdb", "LMDB takes keys of 1 to 511 bytes");
 }
 
+TEST_F(Load, LmdbsDescriptorsOfItsDatabasesAreNoData) {
+  if (run("command -v mdb_load").status != 0) GTEST_SKIP() << "lmdb-utils is not installed";
+  output_of("seq 2000 | mdb_load -T -n -s fruit lmdb; mdb_load -T -n -s stock lmdb </dev/null");
+  for (const std::string dump : {"mdb_dump -n lmdb", "mdb_dump -n -p lmdb"}) {
+    expect_error(dump + " | belga load db -", "('fruit', 'stock'), and none of their data");
+  }
+  EXPECT_EQ(files(), "lmdb lmdb-lock\n");
+  const Outcome mixed = run("seq 2 | mdb_load -T -n lmdb; mdb_dump -n lmdb | belga load db -");
+  EXPECT_NE(mixed.err.find("('fruit', 'stock') were stored as records"), std::string::npos);
+  EXPECT_EQ(output_of("belga get db 1"), "2\n");
+}
+
+TEST_F(Load, ADoubtIsToldUntilAnOptionSettlesIt) {
+  write("in", "b \tC:\\new\na\t1\n");
+  const auto warnings = [&](const std::string& options) {
+    return output_of("rm -f db; (belga load db in " + options +
+                     " 2>&1 || true) | grep -c warning || true; belga get db --raw 'b ' || true");
+  };
+  EXPECT_EQ(warnings(""), "2\nC:\new");
+  EXPECT_EQ(warnings("--no-escapes --no-trim"), "0\nC:\\new");
+  EXPECT_EQ(warnings("--escapes --trim"), "0\n");
+  output_of("echo oops >>in");
+  EXPECT_EQ(warnings("--batch 1"), "2\nC:\new");
+}
+
 }  // namespace
 }  // namespace belga::test

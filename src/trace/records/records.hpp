@@ -18,7 +18,7 @@ class RecordReader {
   virtual std::span<const std::string> databases() const { return {}; }
 };
 
-// The formats are tsv, csv, jsonl and mdb. The reader refuses a record that no store could hold.
+// The formats are tsv, csv, jsonl, mdb and ldb. It refuses a record that no store could hold.
 std::unique_ptr<RecordReader> open_records(Input& input, const ReadOptions& options);
 
 void append_tsv(std::string& out, const Record& record);

@@ -2,7 +2,9 @@
 #include <utility>
 
 #include "trace/escape.hpp"
+#include "trace/records/field_text.hpp"
 #include "trace/records/formats.hpp"
+#include "trace/records/tsv_doubts.hpp"
 #include "trace/table/columns.hpp"
 #include "trace/text.hpp"
 
@@ -11,19 +13,21 @@ namespace {
 
 // The first line "key<TAB>value" may be a header, or the first record of a dump.
 bool starts_with_header(Input& input) {
-  const std::vector<std::string_view> lines = head_lines(input);
+  const HeadLines lines = head_lines(input);
   const std::size_t tab = lines.empty() ? std::string_view::npos : lines[0].find('\t');
   if (tab == std::string_view::npos) return false;
   const std::string first = plain_name(lines[0].substr(0, tab));
   const std::string second = plain_name(lines[0].substr(tab + 1));
   const bool swapped = first == "value" && second == "key";
   if (!swapped && (first != "key" || second != "value")) return false;
-  if (!swapped && !could_be_a_dump(lines)) return true;
-  if (lines[0] != "key\tvalue" && lines.size() > 1) {
-    input.fail("the first line, " + excerpt(lines[0]) +
-               ", could be a header or a record; pass --format csv or --no-header");
-  }
-  input.note("the first line, " + excerpt(lines[0]) + ", taken as a record (--header skips it)");
+  const bool is_like_a_dump = could_be_a_dump(lines);
+  if (!swapped && !is_like_a_dump) return true;
+  if (lines[0] == "key\tvalue" || lines.size() == 1) return false;
+  const std::string doubt =
+      "the first line, " + excerpt(lines[0]) + ", could be a header or a record";
+  if (!is_like_a_dump) input.fail(doubt + "; pass --format csv or --no-header");
+  input.warn(doubt + ", and was stored as a record; pass " +
+             (swapped ? "--format csv" : "--header") + " if it is a header, or --no-header");
   return false;
 }
 
@@ -32,12 +36,18 @@ class TsvReader : public RecordReader {
   TsvReader(Input& input, const ReadOptions& options, const LineRules& rules)
       : input_(input),
         header_pending_(options.header ? *options.header : starts_with_header(input)),
-        lines_(input, rules) {}
+        has_escapes_(options.escapes.value_or(true)),
+        trims_(options.trim.value_or(false)),
+        lines_(input, rules),
+        doubts_(input, options, header_pending_) {}
 
   bool next(Record& record) override {
     std::string_view line;
     do {
-      if (!lines_.next(line)) return false;
+      if (!lines_.next(line)) {
+        doubts_.finish();
+        return false;
+      }
     } while (skips(line));
     const std::size_t tab = line.find('\t');
     if (tab == std::string_view::npos) {
@@ -50,7 +60,11 @@ class TsvReader : public RecordReader {
           "there are more than two fields; write a tab in a value as \\t, or pass --key-column and "
           "--value-column");
     }
-    record = {decoded(line.substr(0, tab), key_), decoded(value, value_)};
+    if (value.size() != rest.size()) doubts_.rule_out_a_dump("has a second tab");
+    Record written{line.substr(0, tab), value};
+    if (trims_) written = without_padding(written);
+    record = has_escapes_ ? unescaper_.decoded(written) : written;
+    doubts_.see(written, record);
     return true;
   }
 
@@ -59,35 +73,32 @@ class TsvReader : public RecordReader {
   bool skips(std::string_view line) {
     if (line.find_first_not_of(' ') == std::string_view::npos) return true;
     const bool first = !std::exchange(started_, true);
-    if (line.find_first_not_of('\t') == std::string_view::npos && !(first && line.size() == 1)) {
+    const bool is_empty =
+        trims_ ? trim(line).empty() : line.find_first_not_of('\t') == std::string_view::npos;
+    if (is_empty && !(first && line.size() == 1)) {
+      doubts_.rule_out_a_dump("is an empty row");
       input_.note("empty rows skipped");
       return true;
     }
-    if (header_pending_) input_.note("header on line " + std::to_string(input_.line()));
-    return std::exchange(header_pending_, false);
-  }
-
-  std::string_view decoded(std::string_view text, std::string& storage) const {
-    if (text.find('\\') == std::string_view::npos) return text;
-    if (!unescape(text, storage)) {
-      input_.fail("in " + excerpt(text) +
-                  R"( a backslash starts none of the escapes \t, \n, \r, \\ and \xHH; )"
-                  "--format csv reads fields without escapes");
-    }
-    return storage;
+    if (!std::exchange(header_pending_, false)) return false;
+    doubts_.rule_out_a_dump("is a header");
+    input_.note("header on line " + std::to_string(input_.line()));
+    return true;
   }
 
   Input& input_;
   bool header_pending_;
+  bool has_escapes_;
+  bool trims_;
   Lines lines_;
+  Unescaper unescaper_{input_};
+  TsvDoubts doubts_;
   bool started_ = false;
-  std::string key_;
-  std::string value_;
 };
 
 }  // namespace
 
-bool could_be_a_dump(const std::vector<std::string_view>& lines) {
+bool could_be_a_dump(const HeadLines& lines) {
   std::string previous;
   std::string key;
   for (std::size_t at = 0; at < lines.size(); ++at) {

@@ -90,9 +90,12 @@ void load_in_batches(const LoadArguments& a) {
     while (tables.size() < names.size())
       tables.push_back(a.store.create_table(*batch, names[tables.size()]));
   };
+  const std::string name = a.path == "-" ? "standard input: " : a.path + ": ";
+  std::size_t warned = 0;  // A pipe may never end, so a doubt is told when its batch is stored.
   const auto commit = [&] {
     open_tables();
     std::exchange(batch, std::nullopt)->commit();
+    while (warned < file.warnings().size()) warn(name + file.warnings()[warned++]);
     tables.clear();
   };
   std::uint64_t committed = 0;
@@ -114,7 +117,7 @@ void load_in_batches(const LoadArguments& a) {
                 error.what() + (" (committed before that: " + count_of(committed, "record") + ")"));
   }
   target.db().close();
-  tell_of_file(a.path, count_of(committed, "record"), file.notes(), file.warnings());
+  tell_of_file(a.path, count_of(committed, "record"), file.notes(), {});
 }
 
 std::string place_prefix(std::size_t place) {
@@ -204,8 +207,13 @@ void add_load(Command& program) {
   command.count("--batch", a->batch, "Commit every N records in file order, and not all at once");
   command.text("--scratch", "DIR", a->scratch_directory, "Where the sort happens; default $TMPDIR");
   command.group("Reading the file");
-  command.text("--format", "NAME", a->how.format, "Overrides detection: tsv, csv, jsonl, mdb");
+  command.text("--format", "NAME", a->how.format, "Overrides detection: tsv, csv, jsonl, mdb, ldb");
   add_text_options(command, a->how);
+  command.flag("--escapes", R"(Decode \t, \n, \r, \\ and \xHH, as tsv does by default)",
+               [a] { a->how.escapes = true; });
+  command.flag("--no-escapes", "Keep backslashes as they are", [a] { a->how.escapes = false; });
+  command.flag("--trim", "Drop the spaces around keys and values", [a] { a->how.trim = true; });
+  command.flag("--no-trim", "Keep them", [a] { a->how.trim = false; });
   command.footer("The last record for a key wins. Without --batch, a bad line changes nothing.");
   command.on_run([a] { return run_load(*a); });
 }
