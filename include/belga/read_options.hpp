@@ -14,7 +14,8 @@ struct ReadOptions {
   std::string encoding = {};
   std::uint64_t skip_lines = 0;
 
-  // Tables. A column is a name, a position from 1, or "none".
+  // Tables. A column is a name, a position from 1, a path into JSON such as "a.b[0]", or "none".
+  // A trace's key may be several, with commas between them.
   std::optional<char> delimiter = {};
   std::optional<bool> header = {};
   std::string key_column = {};
@@ -28,7 +29,7 @@ struct ReadOptions {
   bool sizes = false;                        // Whether value sizes are read.
   std::vector<std::string> properties = {};  // NAME=VALUE, over those of a YCSB workload.
   std::uint64_t seed = 1;                    // For a YCSB workload.
-  std::string op_map = {};                   // The trace's own operations: "0=get,1=put".
+  std::string op_map = {};                   // The trace's own operations: "0=get,1=put,2=skip".
   std::optional<std::uint64_t> limit = {};   // Reading stops after this many requests.
   bool skip_bad_lines = false;
 

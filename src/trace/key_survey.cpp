@@ -24,8 +24,8 @@ void KeySurvey::see(Request& request) {
 
 void KeySurvey::see_text(std::string_view key) {
   if (asked_ == KeyType::u64) {
-    input_.fail("the key " + excerpt(key) +
-                " is not a number from 0 to 2^64 - 1, as --keys and --key-type u64 require");
+    input_.reject("the key " + excerpt(key) +
+                  " is not a number from 0 to 2^64 - 1, as --keys and --key-type u64 require");
   }
   if (first_text_.empty()) {
     first_text_ = describe(key);

@@ -75,11 +75,11 @@ KeyType key_type_for(const TraceOptions& options) {
 Recording::Recording(Input& input, const ReadOptions& how, const TraceOptions& options)
     : Recording(input, *open_reader(input, how), options) {}
 
-Recording::Recording(Input& input, Reader& reader, const TraceOptions& options)
+Recording::Recording(Input& input, Reading& reading, const TraceOptions& options)
     : spool_(options.scratch_directory), declared_keys_(options.keys) {
   KeySurvey survey(key_type_for(options), input);
-  for (Request request; reader.next(request);) {
-    survey.see(request);
+  const auto see = [&](Request& request) { survey.see(request); };
+  for (Request request; reading.next(request, see);) {
     record(request);
     if (batch_requests_ == 0 && options.progress) options.progress("reading", requests(), 0);
   }

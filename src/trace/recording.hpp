@@ -19,7 +19,7 @@ namespace belga::trace {
 class Recording {
  public:
   Recording(Input& input, const ReadOptions& how, const TraceOptions& options = {});
-  Recording(Input& input, Reader& reader, const TraceOptions& options);  // `input` takes notes.
+  Recording(Input& input, Reading& reading, const TraceOptions& options);  // `input` takes notes.
   explicit Recording(const Workload& workload, const TraceOptions& options = {});
 
   // Gives the requests in order, in batches. Either all keys are numeric or none is.

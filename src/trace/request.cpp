@@ -22,33 +22,22 @@ constexpr auto op_words = std::to_array<Spelling>({
     {"get_lease", Op::get}, {"set_lease", Op::put}, {"lookup", Op::get}, {"search", Op::get},
 });
 
-// SCSI's READ and WRITE have commands of 10, 6, 12 and 16 bytes.
+// Letters, HTTP's methods, blktrace's flags, and SCSI's READ and WRITE of 10, 6, 12 and 16 bytes.
 constexpr auto op_codes = std::to_array<Spelling>({
-    {"28", Op::get},
-    {"2a", Op::put},
-    {"r", Op::get},
-    {"w", Op::put},
-    {"08", Op::get},
-    {"0a", Op::put},
-    {"8", Op::get},
-    {"a", Op::put},
-    {"a8", Op::get},
-    {"aa", Op::put},
-    {"88", Op::get},
+    {"r", Op::get},    {"w", Op::put},     {"rd", Op::get},    {"wr", Op::put},
+    {"head", Op::get}, {"post", Op::put},  {"patch", Op::put}, {"discard", Op::del},
+    {"trim", Op::del}, {"unmap", Op::del}, {"ra", Op::get},    {"rs", Op::get},
+    {"ws", Op::put},   {"wm", Op::put},    {"wsm", Op::put},   {"28", Op::get},
+    {"2a", Op::put},   {"08", Op::get},    {"0a", Op::put},    {"8", Op::get},
+    {"a", Op::put},    {"a8", Op::get},    {"aa", Op::put},    {"88", Op::get},
     {"8a", Op::put},
 });
 
 template <std::size_t Size>
 std::optional<Op> find_spelling(const std::array<Spelling, Size>& spellings,
                                 std::string_view word) {
-  const auto same_letter = [](char given, char lower) {
-    return given == lower || (lower >= 'a' && given == lower - ('a' - 'A'));
-  };
   for (const Spelling& spelling : spellings) {
-    if (std::equal(word.begin(), word.end(), spelling.word.begin(), spelling.word.end(),
-                   same_letter)) {
-      return spelling.op;
-    }
+    if (same_letters(word, spelling.word)) return spelling.op;
   }
   return std::nullopt;
 }
@@ -67,7 +56,8 @@ std::optional<Op> parse_op_word(std::string_view word) {
 std::optional<Op> parse_op_cell(std::string_view cell) {
   cell = trim(cell);
   if (cell.starts_with("0x") || cell.starts_with("0X")) cell.remove_prefix(2);
-  return cell.size() <= 2 ? find_spelling(op_codes, cell) : find_spelling(op_words, cell);
+  const std::optional<Op> op = find_spelling(op_words, cell);
+  return op ? op : find_spelling(op_codes, cell);
 }
 
 }  // namespace belga::trace

@@ -32,7 +32,7 @@ std::string_view name_of(Op op);
 
 // An operation as databases and caches name it, in any letter case: "get", "UPDATE", "Set".
 std::optional<Op> parse_op_word(std::string_view word);
-// The same, or a short code that means something only in a column of operations: "R", SCSI's "2a".
+// The same, or what means something only in a column of operations: "R", "POST", SCSI's "2a".
 std::optional<Op> parse_op_cell(std::string_view cell);
 
 }  // namespace belga::trace

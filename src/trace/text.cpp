@@ -23,9 +23,7 @@ std::optional<std::uint64_t> parse_amount(std::string_view text) {
 
 std::string lower_case(std::string_view text) {
   std::string lower(text);
-  for (char& c : lower) {
-    if (c >= 'A' && c <= 'Z') c += 'a' - 'A';
-  }
+  for (char& c : lower) c = lower_case(c);
   return lower;
 }
 
@@ -46,6 +44,22 @@ std::string join(const std::vector<std::string>& parts, std::string_view separat
     joined += parts[i];
   }
   return joined;
+}
+
+std::string join_with_and(std::vector<std::string> parts) {
+  if (parts.size() < 2) return join(parts);
+  const std::string last = std::move(parts.back());
+  parts.pop_back();
+  return join(parts) + " and " + last;
+}
+
+std::vector<std::string_view> split(std::string_view text, char separator) {
+  std::vector<std::string_view> parts;
+  for (;;) {
+    parts.push_back(text.substr(0, text.find(separator)));
+    if (parts.back().size() == text.size()) return parts;
+    text.remove_prefix(parts.back().size() + 1);
+  }
 }
 
 }  // namespace belga::trace

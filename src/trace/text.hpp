@@ -44,6 +44,19 @@ inline bool is_one_of(std::string_view word, std::initializer_list<std::string_v
   return std::find(words.begin(), words.end(), word) != words.end();
 }
 
+constexpr char lower_case(char c) { return c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c; }
+
+inline bool same_letters(std::string_view a, std::string_view b) {
+  return std::ranges::equal(a, b, [](char x, char y) { return lower_case(x) == lower_case(y); });
+}
+
+// The share of the items that pass the test; 0 if there are none.
+template <typename Items, typename Test>
+double share_of(const Items& items, Test test) {
+  const auto passed = std::count_if(items.begin(), items.end(), test);
+  return items.empty() ? 0 : static_cast<double>(passed) / static_cast<double>(items.size());
+}
+
 // Decimal digits alone, with a value that fits.
 inline std::optional<std::uint64_t> parse_unsigned(std::string_view text) {
   constexpr std::size_t safe_digits = 19;
@@ -68,5 +81,7 @@ std::string lower_case(std::string_view text);
 std::string with_commas(std::uint64_t number);
 std::string count_of(std::uint64_t number, std::string_view noun);  // "1 key", "1,000 keys".
 std::string join(const std::vector<std::string>& parts, std::string_view separator = ", ");
+std::string join_with_and(std::vector<std::string> parts);  // "a, b and c".
+std::vector<std::string_view> split(std::string_view text, char separator);
 
 }  // namespace belga::trace

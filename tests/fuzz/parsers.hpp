@@ -44,15 +44,30 @@ inline void parse_records(trace::Input input, const trace::ReadOptions& options,
   }
 }
 
+// A zstd frame may ask for a window of 2 GiB, which the fuzzer would take for a fault.
+inline bool asks_for_a_long_window(std::string_view bytes) {
+  for (std::size_t at = 0; (at = bytes.find("\x28\xB5\x2F\xFD", at)) < bytes.size(); ++at) {
+    if (at + 5 >= bytes.size()) break;
+    const auto flags = static_cast<unsigned char>(bytes[at + 4]);
+    const bool window_is_content_size = (flags & 0x20) != 0;
+    if (window_is_content_size ? flags >= 0x80 : static_cast<unsigned char>(bytes[at + 5]) > 0x88) {
+      return true;
+    }
+  }
+  return false;
+}
+
 // An empty format is detected.
 template <auto Parse>
-int fuzz_parser(const std::uint8_t* data, std::size_t size, const std::string& format) {
-  const std::string bytes(reinterpret_cast<const char*>(data), size);
+int fuzz_parser(const std::string& bytes, trace::ReadOptions options) {
+  if (asks_for_a_long_window(bytes)) return 0;
+  const std::size_t size = bytes.size();
+  options.sizes = Parse == parse_trace && size % 4 == 0;
+  options.skip_bad_lines = Parse == parse_trace && size % 3 == 0;
   const auto attempt = [&](std::size_t step) {
     Parsed parsed;
     try {
-      Parse(trickle(bytes, step),
-            {.format = format, .sizes = Parse == parse_trace && size % 2 == 0}, parsed);
+      Parse(trickle(bytes, step), options, parsed);
     } catch (const Error& error) {
       require_of_parser(std::string_view(error.what()).find('\n') == std::string_view::npos);
       parsed.failed = true;
@@ -75,7 +90,7 @@ int fuzz_parser(const std::uint8_t* data, std::size_t size, const std::string& f
 
 }  // namespace belga::test
 
-#define BELGA_FUZZ_PARSER(parse, format)                                              \
-  extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) { \
-    return belga::test::fuzz_parser<belga::test::parse>(data, size, format);          \
+#define BELGA_FUZZ_PARSER(parse, name)                                                            \
+  extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {             \
+    return belga::test::fuzz_parser<belga::test::parse>({data, data + size}, {.format = (name)}); \
   }

@@ -17,7 +17,7 @@ TEST(CsvTrace, FindsTheKeyOrListsTheChoices) {
   EXPECT_EQ(requests_in("time,thing,size\n1,2,3\n"), (Described{"get|2"}));
   EXPECT_EQ(requests_in("get,a\nset,b\n"), (Described{"get|a", "put|b"}));
   expect_bad_trace("time,user_id,item_id\n1,2,3\n", "--key-column with one of 'time', 'user_id'");
-  expect_bad_trace("disk,offset\n1,2\n", "--key-column");
+  expect_bad_trace("disk,block,offset\n1,2,3\n", "--key-column");
   expect_bad_trace("key,Key\n1,2\n", "--key-column");
   expect_bad_trace("1,2\n3,4\n", "--key-column with one of 1 ('1'), 2 ('2')");
   expect_bad_trace("1 2 3\n4 5 6\n", "--key-column");
@@ -75,6 +75,33 @@ TEST(CsvTrace, ABadRowIsNamed) {
   expect_bad_trace("key,t\na,1\n#b,2\n", "sample:3: '#b' could be data or a comment");
   expect_bad_trace("room,key\nhall,1\n#lobby,2\n", "could be data or a comment");
   expect_bad_trace("key,op\na,get\nb,\n", "sample:3: the operation is missing");
+}
+
+std::string warnings_of_records(const std::string& bytes, trace::ReadOptions options = {}) {
+  options.format = "csv";
+  return told_of<trace::open_records, Record>(bytes, options).warnings;
+}
+
+TEST(CsvRecords, NoSpaceIsDroppedOrKeptInSilence) {
+  using testing::HasSubstr;
+  const std::string padded_file = "key, value\na, 1\nb, \"2\"\n";
+  EXPECT_THAT(warnings_of_records(padded_file), HasSubstr("are dropped, first on line 2"));
+  EXPECT_THAT(warnings_of_records("key,value\na,1\nb, 2\n"),
+              HasSubstr("are kept, first on line 3"));
+  EXPECT_THAT(warnings_of_records("key,value\na,1\nb, \"2\"\n"), HasSubstr("are dropped"));
+  EXPECT_EQ(warnings_of_records("key,value\na,\" 1\"\n"), "");
+  EXPECT_EQ(warnings_of_records(padded_file, {.trim = true}), "");
+  EXPECT_EQ(records_in(padded_file, {.trim = false}), (Described{"a| 1", "b| \"2\""}));
+}
+
+TEST(CsvRecords, NoHeaderIsGuessedInSilence) {
+  using testing::HasSubstr;
+  EXPECT_THAT(warnings_of_records("country,2024\nfr,1\nde,2\n", {.header = false}), "");
+  EXPECT_THAT(warnings_of_records("name,2024\nfr,1\nde,2\n"), HasSubstr("looks like a header"));
+  EXPECT_THAT(warnings_of_records("apple,n/a\npear,1\n", {.key_column = "1"}),
+              HasSubstr("line 1 is taken as a header"));
+  EXPECT_THAT(warnings_of_records("Fruit\n\nkey,value\na,1\n"), HasSubstr("dropped as a title"));
+  EXPECT_EQ(warnings_of_records("apple,3\npear,1\n"), "");
 }
 
 }  // namespace

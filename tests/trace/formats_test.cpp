@@ -63,29 +63,11 @@ TEST(ArcTrace, ExpandsRuns) {
   expect_bad_trace("1 1 0 0\n2 1 0 0\n3 1", "sample:3: an ARC line has four");
 }
 
-TEST(BinaryTrace, ReadsEachWidthAndOrder) {
-  const std::string bytes("\1\0\0\0\0\0\0\2", 8);
-  EXPECT_EQ(requests_in(bytes, {.format = "u32le"}), (Described{"get|1", "get|33554432"}));
-  EXPECT_EQ(requests_in(bytes, {.format = "u32be"}), (Described{"get|16777216", "get|2"}));
-  EXPECT_EQ(requests_in(bytes, {.format = "u64le"}), (Described{"get|144115188075855873"}));
-  EXPECT_EQ(requests_in(bytes, {.format = "u64be"}), (Described{"get|72057594037927938"}));
-  expect_bad_trace(bytes, "pass --format u32be");
-  expect_bad_trace(bytes + "x", "truncated", {.format = "u32be"}, ErrorCode::corruption);
-}
-
-TEST(BinaryTrace, OracleGeneralIsKnownByItsLinks) {
-  std::string bytes;
-  const auto add = [&](auto field) { bytes.append(reinterpret_cast<char*>(&field), sizeof field); };
-  for (std::int64_t place = 1; place <= 6; ++place) {
-    add(std::uint32_t{9});
-    add(std::uint64_t{40} + place % 2);
-    add(std::uint32_t{512});
-    add(place <= 4 ? place + 2 : -1);
-  }
-  const Described requests = requests_in(bytes, {.sizes = true});
-  ASSERT_EQ(requests.size(), 6U);
-  EXPECT_EQ(requests[0], "get|41|size 512");
-  expect_bad_trace(bytes.substr(0, 140), "truncated", {}, ErrorCode::corruption);
+TEST(ArcTrace, IsKnownByAllFourNumbers) {
+  expect_bad_trace("17 5 0 512\n18 7 1 1024\n", "not ARC's: the third number is not always 0");
+  expect_bad_trace("17 5 0 512\n18 7 0 512\n", "neither 0 nor a request number; pass --key-column");
+  expect_requests("17 2 0 0\n30 1 0 0\n", {"get|17", "get|18", "get|30"});
+  expect_warning(past_the_head("1 1 0 0\n") + "1 1 1 0\n", "the third number is not always 0");
 }
 
 TEST(TwitterTrace, KeysMayHoldCommas) {
@@ -100,6 +82,29 @@ TEST(MsrTrace, KeysSortInTheOrderOfTheDisk) {
   expect_bad_trace("1,hm,0,Write,1.18E+10,4096,9\n", "may have lost digits");
 }
 
+TEST(BlockTrace, IsKnownByItsRowsOrItsHeader) {
+  const Described requests{"get|" + padded(7) + ":" + padded(512),
+                           "put|" + padded(10) + ":" + padded(512)};
+  expect_requests("7,512,4096,r,0.1,extra\n10,512,4096,W,0.2\n", requests);
+  expect_requests("7,R,512,4096,1577808000000626\n10,W,512,512,1577808000000627\n", requests);
+  const std::string tencent = "1538323200,512,8,0,7\n1538323200,512,8,1,10\n";
+  expect_requests(tencent, requests, {.format = "tencent"});
+  expect_requests("Timestamp,Offset,Size,IOType,VolumeID\n" + tencent, requests);
+  expect_bad_trace(tencent, "column 4 may hold operations");
+  expect_bad_trace(tencent, "--format tencent");
+  const std::string systor =
+      "Timestamp,Response,IOType,LUN,Offset,Size\n1.1,0.1,R,7,512,512\n1.2,,,7,0,512\n"
+      "1.3,0.1,W,10,512,512\n";
+  expect_requests(systor, requests);
+  expect_note(systor, "1 line skipped for a blank 'IOType' (line 3)");
+}
+
+TEST(BlockTrace, IsNotKnownByItsWidth) {
+  expect_bad_trace("1,R,512,4096,30\n2,W,512,4096,31\n", "cannot tell which column is the key");
+  expect_bad_trace("1,5,512,r,0.9\n2,5,512,w,0.5\n3,5,512,w,0.2\n", "cannot tell which column");
+  expect_bad_trace("0,8,512,r,0.1\n0,x,512,r,0.2\n", "sample:2: the lba 'x' is not a whole");
+}
+
 TEST(YcsbLog, SkipsAllButOperations) {
   EXPECT_EQ(requests_in("***************** properties *****************\n\"recordcount\"=\"2\"\n"
                         "INSERT usertable user1 [ field0=a\"b ]\nInsert failed, retrying\n"
@@ -108,41 +113,6 @@ TEST(YcsbLog, SkipsAllButOperations) {
             (Described{"put|user1", "scan|user2|7", "del|user1"}));
   expect_bad_trace("READ usertable user1\nREAD usertable\n",
                    "sample:2: expected a table and a key");
-}
-
-TEST(JsonTrace, TakesFieldsInAnyOrderAndNumbersExactly) {
-  EXPECT_EQ(requests_in(R"({"Key": 18446744073709551615, "t": {"key": 1}})"
-                        "\n"
-                        R"({"op": "set", "value": [1, "]"], "key": "\u00e9\n"})"
-                        "\n"
-                        R"({"key": "a", "op": "scan", "count": 2})"),
-            (Described{"get|18446744073709551615", "put|é\n|[1, \"]\"]", "scan|a|2"}));
-}
-
-TEST(JsonTrace, LinesOfOneShapeReadAsIfEachWereParsed) {
-  const std::string first = R"({"t": 1.5, "key": "a", "ok": true, "op": "get"})"
-                            "\n";
-  const auto line = [](const std::string& time, const std::string& key) {
-    return R"({"t": )" + time + R"(, "key": )" + key + R"(, "ok": true, "op": "del"})";
-  };
-  for (const char* time : {"2", "22.25", "-1e3", "null"}) {
-    for (const char* key : {R"("b")", R"("b\"c")", R"("é")", R"("b\u0063")", "12"}) {
-      EXPECT_EQ(requests_in(first + line(time, key)).at(1), requests_in(line(time, key)).at(0));
-    }
-  }
-  expect_bad_trace(first + line("", R"("b")"), "sample:2: ");
-  expect_bad_trace(first + line("2", "\"b\tc\""), "sample:2: ");
-  expect_bad_trace(first + line("2", R"("b")") + "}", "sample:2: ");
-}
-
-TEST(JsonTrace, ABadLineIsNamed) {
-  const std::string first = "{\"key\":1}\n";
-  expect_bad_trace(first + "{\"key\":", "sample:2: expected one whole JSON object");
-  expect_bad_trace(first + "{\"key\":2}{\"key\":3}", "sample:2: ");
-  expect_bad_trace(first + "{\"id\":2}", "'key' is missing");
-  expect_bad_trace(first + "{\"key\":null}", "neither a string nor a number");
-  expect_bad_trace(first + "{\"key\":1,\"key\":2}", "twice");
-  expect_bad_trace("[{\"key\":1}]", "jq -c");
 }
 
 TEST(TraceLimits, AreNamed) {
@@ -158,6 +128,7 @@ TEST(TraceLimits, AreNamed) {
 TEST(TraceOptions, OnesThatCannotApplyAreRefused) {
   expect_bad_trace("1\n", "the formats are text, arc", {.format = "lirs"});
   expect_bad_trace("1\n", "YCSB workload", {.properties = {"a=1"}});
+  expect_bad_trace("1 1 0 0\n", "--op-map is for", {.op_map = "0=get"});
   expect_bad_trace("1\n", "csv and jsonl", {.format = "text", .key_column = "2"});
 }
 

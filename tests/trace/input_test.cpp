@@ -30,6 +30,10 @@ TEST(Compression, IsKnownByContentAndMayBeConcatenated) {
   }
 }
 
+TEST(Compression, ZstdMayHaveALongWindow) {
+  EXPECT_EQ(requests_in(packed_by("zstd -q --long=31", "7\n")), Described{"get|7"});
+}
+
 TEST(Compression, ATruncatedOrDamagedFileIsAnError) {
   for (const char* program : {"gzip", "xz -0", "zstd -q"}) {
     std::string packed = packed_by(program, "1\n22\n333\n4444\n");

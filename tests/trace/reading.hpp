@@ -7,6 +7,7 @@
 
 #include "trace/reader.hpp"
 #include "trace/records/records.hpp"
+#include "trace/text.hpp"
 
 namespace belga::test {
 
@@ -48,6 +49,26 @@ inline Described requests_in(trace::Input input, const trace::ReadOptions& optio
   const auto reader = trace::open_reader(input, options);
   for (trace::Request request; reader->next(request);) found.push_back(describe(request));
   return found;
+}
+
+// A number as it stands in a key of several columns.
+inline std::string padded(std::uint64_t number) {
+  const std::string digits = std::to_string(number);
+  return std::string(20 - digits.size(), '0') + digits;
+}
+
+struct Told {
+  std::string notes;
+  std::string warnings;
+};
+
+// What reading to the end says, as a trace or as a data file.
+template <auto Open = trace::open_reader, typename Item = trace::Request>
+Told told_of(const std::string& bytes, const trace::ReadOptions& options = {}) {
+  trace::Input input = trace::Input::of_bytes(bytes, "sample");
+  const auto reader = Open(input, options);
+  for (Item item; reader->next(item);) continue;
+  return {trace::join(input.notes()), trace::join(input.warnings(), "\n")};
 }
 
 inline Described records_in(trace::Input input, const trace::ReadOptions& options = {}) {

@@ -94,6 +94,13 @@ TEST(Ycsb, LatestFavoursTheNewestRecord) {
   EXPECT_NEAR(hits / (0.95 * ycsb_operations), 1 / 8.15, 0.01);
 }
 
+TEST(Ycsb, APropertyThatNothingReadsIsNamed) {
+  const std::string workload = "recordcount=1\noperationcount=1\nreadallfields=true\n";
+  EXPECT_EQ(told_of(workload).warnings, "");
+  expect_warning(workload + "readproportoin=1\n", "'operationcont' and 'readproportoin'",
+                 {.properties = {"operationcont=5"}});
+}
+
 TEST(Ycsb, ABadPropertyIsNamed) {
   expect_bad_trace("operationcount=1\n", "pass -p recordcount=N");
   expect_bad_trace("recordcount=1\noperationcount=lots\n", "sample:2: operationcount is 'lots'");

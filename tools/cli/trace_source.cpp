@@ -27,7 +27,7 @@ void add_text_options(Command& command, trace::ReadOptions& options) {
                [&options] { options.header = true; });
   command.flag("--no-header", "The first row is data", [&options] { options.header = false; });
   command.text("--key-column", "COLUMN", options.key_column,
-               "A column or JSON field, by name or by position from 1");
+               "A name, a position from 1, or a JSON path; in a trace, also A,B");
   command.text("--value-column", "COLUMN", options.value_column, "Likewise, or none");
 }
 
@@ -41,7 +41,7 @@ void TraceSource::add_options(Command& command) {
   add_text_options(command, how);
   command.text("--op-column", "COLUMN", how.op_column, "Likewise; with none every row is a get");
   command.text("--op-map", "NAME=OP,...", how.op_map,
-               "What the trace's own operations mean, such as 0=get,1=put");
+               "What the trace's own operations mean, such as 0=get,1=put,2=skip");
   command.option("--size-column", "COLUMN", "Likewise, for value sizes",
                  [this](const std::string& column) {
                    how.size_column = column;

@@ -1,8 +1,5 @@
-#include <filesystem>
-
 #include "trace/escape.hpp"
 #include "trace/formats/formats.hpp"
-#include "trace/table/table.hpp"
 #include "trace/text.hpp"
 
 namespace belga::trace {
@@ -20,7 +17,13 @@ HeadLines content_lines(Input& input, const ReadOptions& options) {
 bool starts_with_json(const HeadLines& lines) {
   const auto first = std::find_if(lines.begin(), lines.end(),
                                   [](std::string_view line) { return !line.starts_with("//"); });
-  return first != lines.end() && looks_like_json(*first);
+  return first != lines.end() &&
+         (looks_like_json(*first) || share_of(lines, looks_like_json) > 0.5);
+}
+
+// A log may have been cut anywhere, and may start with a reply such as Redis's "OK".
+bool is_log(const HeadLines& lines, bool (*is_its_line)(std::string_view)) {
+  return share_of(lines, is_its_line) >= 0.5 && !looks_like_native_operations(lines, {});
 }
 
 // A single column is a native trace, unless it has a header.
@@ -35,46 +38,57 @@ bool single_column_has_header(Input& input, const Layout& layout, const ReadOpti
   // One word above a long run of numbers is no ordinary key, but nothing says that it is a name.
   constexpr std::size_t long_run = 8;
   if (layout.rows.size() < long_run || options.header) return false;
+  if (options.skip_bad_lines && contains(trim(name), " ")) return false;
   input.set_line(layout.header->line);
   input.fail(excerpt(name) + " stands above numbers; pass --header if it is a header, or " +
              "--format text if it is a key");
 }
 
-}  // namespace
-
-std::string detect_binary_format(Input& input) {
-  const std::string extension = format_extension(input);
-  if (is_one_of(extension, {".u32be", ".u32le", ".u64be", ".u64le"})) return extension.substr(1);
-  const std::string name = lower_case(std::filesystem::path(input.name()).filename().string());
-  const bool named = contains(name, "oraclegeneral") || contains(name, "oracle-general");
-  return looks_binary(input) && (named || looks_like_oracle_general(input)) &&
-                 !is_one_of(extension, {".csv", ".txt", ".tsv"})
-             ? "oracle-general"
-             : "";
+// Other traces have four numbers too, and taken as ARC their keys would be counts.
+bool is_arc(Input& input, const HeadLines& lines, const ReadOptions& options) {
+  if (share_of(lines, is_four_numbers) <= 0.5) return false;
+  if (!is_four_numbers(lines[0]) && find_layout(input, Content::requests, options).header) {
+    return false;
+  }
+  const std::string why_not = why_not_arc(lines);
+  if (why_not.empty()) return true;
+  input.fail("the lines have four numbers, but are not ARC's: " + why_not +
+             "; pass --key-column with one of 1 to 4, or --format arc");
 }
+
+// What needs no table to be told.
+std::string detect_line_format(Input& input, const HeadLines& lines, const ReadOptions& options) {
+  if (format_extension(input) == ".lis" || is_arc(input, lines, options)) return "arc";
+  if (is_log(lines, is_redis_monitor_line)) return "redis-monitor";
+  if (looks_like_ycsb_log(lines)) return "ycsb-log";
+  if (looks_like_ycsb(lines)) return "ycsb";
+  return looks_like_native_operations(lines, options) ? "text" : "";
+}
+
+}  // namespace
 
 std::string detect_text_format(Input& input, const ReadOptions& options) {
   if (looks_binary(input)) {
     input.fail(
         "this is binary, and its bytes do not tell the width or order of its keys; pass --format "
-        "u32be, u32le, u64be, u64le or oracle-general");
+        "u32be, u32le, u64be, u64le, oracle-general or oracle-general-opns");
   }
   const std::string extension = format_extension(input);
   const HeadLines lines = content_lines(input, options);
   if (is_one_of(extension, {".jsonl", ".ndjson"}) || starts_with_json(lines)) return "jsonl";
-  if (options.delimiter || options.header.value_or(false) ||
-      !(options.key_column + options.op_column + options.value_column).empty()) {
-    return "csv";
+  const bool is_split = options.delimiter || options.header.value_or(false);
+  if (!is_split && is_log(lines, is_access_log_line)) return "access-log";
+  if (!options.key_column.empty()) return "csv";
+  const bool has_columns = is_split || !(options.op_column + options.value_column).empty();
+  if (!has_columns) {
+    std::string format = detect_line_format(input, lines, options);
+    if (!format.empty()) return format;
   }
-  if (extension == ".lis" || looks_like_arc(lines)) return "arc";
-  if (looks_like_ycsb_log(lines)) return "ycsb-log";
-  if (looks_like_ycsb(lines)) return "ycsb";
-  if (looks_like_native_operations(lines)) return "text";
-
   const Layout layout = find_layout(input, Content::requests, options);
-  if (looks_like_msr(layout)) return "msr";
-  if (looks_like_twitter(layout)) return "twitter";
-  if (layout.delimited || extension == ".csv") return "csv";
+  for (const KnownTable& table : known_tables()) {
+    if (table.is_proved_by(layout)) return std::string(table.name);
+  }
+  if (has_columns || layout.delimited || extension == ".csv") return "csv";
   return single_column_has_header(input, layout, options) ? "csv" : "text";
 }
 

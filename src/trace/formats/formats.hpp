@@ -3,7 +3,8 @@
 #pragma once
 
 #include "trace/reader.hpp"
-#include "trace/table/layout.hpp"
+#include "trace/table/known_tables.hpp"
+#include "trace/table/table.hpp"
 
 namespace belga::trace {
 
@@ -11,29 +12,29 @@ using HeadLines = std::vector<std::string_view>;
 
 std::unique_ptr<Reader> read_native(Input& input, const ReadOptions& options);
 std::unique_ptr<Reader> read_arc(Input& input, const ReadOptions& options);
-std::unique_ptr<Reader> read_integers(Input& input, const ReadOptions& options);
-std::unique_ptr<Reader> read_oracle_general(Input& input, const ReadOptions& options);
-std::unique_ptr<Reader> read_csv(Input& input, const ReadOptions& options);
+std::unique_ptr<Reader> read_csv(Input& input, const ReadOptions& options);  // Or a known table.
 std::unique_ptr<Reader> read_jsonl(Input& input, const ReadOptions& options);
-std::unique_ptr<Reader> read_twitter(Input& input, const ReadOptions& options);
-std::unique_ptr<Reader> read_msr(Input& input, const ReadOptions& options);
+std::unique_ptr<Reader> read_access_log(Input& input, const ReadOptions& options);
+std::unique_ptr<Reader> read_redis_monitor(Input& input, const ReadOptions& options);
 std::unique_ptr<Reader> read_ycsb_log(Input& input, const ReadOptions& options);
 std::unique_ptr<Reader> read_ycsb(Input& input, const ReadOptions& options);
+std::unique_ptr<Reader> read_integers(Input& input, const ReadOptions& options);
+std::unique_ptr<Reader> read_oracle_general(Input& input, const ReadOptions& options);
+std::unique_ptr<Reader> read_lcs(Input& input, const ReadOptions& options);
+std::unique_ptr<Reader> read_vscsi(Input& input, const ReadOptions& options);
 
-bool looks_like_native_operations(const HeadLines& lines);
-bool looks_like_arc(const HeadLines& lines);
-bool looks_like_oracle_general(Input& input);
-bool looks_like_twitter(const Layout& layout);
-bool looks_like_msr(const Layout& layout);
+std::unique_ptr<Reader> read_table(Input& input, std::unique_ptr<Table> table,
+                                   const ReadOptions& options);
+
+bool looks_like_native_operations(const HeadLines& lines, const ReadOptions& options);
 bool looks_like_ycsb_log(const HeadLines& lines);
 bool looks_like_ycsb(const HeadLines& lines);
+bool is_access_log_line(std::string_view line);
+bool is_redis_monitor_line(std::string_view line);
+bool is_four_numbers(std::string_view line);
+std::string why_not_arc(const HeadLines& lines);  // Of lines of four numbers. Empty if they are.
 
 std::string detect_binary_format(Input& input);  // Empty unless the name or bytes prove one.
 std::string detect_text_format(Input& input, const ReadOptions& options);
-
-// Each of these fails with the input's line and what was expected there.
-std::uint64_t amount_field(const Input& input, std::string_view text, std::string_view what);
-std::uint64_t run_length_field(const Input& input, std::string_view text);
-Op op_field(const Input& input, std::string_view text);
 
 }  // namespace belga::trace

@@ -5,6 +5,8 @@
 
 #include "trace/escape.hpp"
 #include "trace/formats/formats.hpp"
+#include "trace/input/fields.hpp"
+#include "trace/op_map.hpp"
 #include "trace/text.hpp"
 #include "trace/words.hpp"
 
@@ -21,13 +23,25 @@ bool every_line_ends_in_a_space(Input& input) {
                                          [](std::string_view line) { return line.ends_with(' '); });
 }
 
+// The short codes of a table are not operations here, unless the user maps them.
+std::optional<Meaning> native_meaning(const std::optional<OpMap>& ops, std::string_view word) {
+  if (const std::optional<Meaning> meaning = ops ? ops->mapped(word) : std::nullopt) return meaning;
+  if (const std::optional<Op> op = parse_op_word(word)) return Meaning{*op};
+  return ops ? ops->otherwise() : std::nullopt;
+}
+
+std::optional<OpMap> given_op_map(const ReadOptions& options) {
+  return options.op_map.empty() ? std::nullopt : std::optional(OpMap(options.op_map));
+}
+
 class NativeReader : public Reader {
  public:
   NativeReader(Input& input, const ReadOptions& options)
       : input_(input),
         padded_(every_line_ends_in_a_space(input)),
         lines_(input),
-        comments_(options.comments) {
+        comments_(options.comments),
+        ops_(given_op_map(options)) {
     if (padded_) input.note("the space that ends every line taken as padding");
   }
 
@@ -39,7 +53,7 @@ class NativeReader : public Reader {
       if (skips(content)) continue;
       request = {};
       if (std::any_of(content.begin(), content.end(), is_blank)) {
-        read_operation(trim_start(line), request);
+        if (!read_operation(trim_start(line), request)) continue;
       } else {
         read_bare_key(content, request);
       }
@@ -64,27 +78,35 @@ class NativeReader : public Reader {
 
   // In a list of words "get" is a key. Among operations it is a line that was cut short.
   void read_bare_key(std::string_view key, Request& request) const {
-    if (seen_operation_ && parse_op_word(key)) input_.fail(excerpt(key) + " needs a key");
+    if (seen_operation_ && parse_op_word(key)) input_.reject(excerpt(key) + " needs a key");
     request.text = key;
   }
 
-  void read_operation(std::string_view line, Request& request) {
+  bool read_operation(std::string_view line, Request& request) {
     const bool tabs = contains(trim_end(line), "\t");
     const std::string_view word = take_field(line, tabs);
-    const std::optional<Op> op = parse_op_word(word);
-    if (!op) input_.fail("unknown operation " + excerpt(word) + "; " + std::string(native_grammar));
+    const std::optional<Meaning> meaning = native_meaning(ops_, word);
+    if (!meaning) {
+      input_.reject("unknown operation " + excerpt(word) + "; " + std::string(native_grammar) +
+                    ", and --op-map gives other words a meaning");
+    }
     seen_operation_ = true;
-    request.op = *op;
+    if (meaning->skip) {
+      input_.skip("for the operation " + excerpt(word));
+      return false;
+    }
+    const Op op = request.op = meaning->op;
     request.text = take_field(line, tabs);
-    if (request.text.empty()) input_.fail(excerpt(word) + " needs a key");
+    if (request.text.empty()) input_.reject(excerpt(word) + " needs a key");
     if (op == Op::scan) {
       request.scan_length = amount_field(input_, take_field(line, tabs), "scan's count");
     } else if (op == Op::put && !(tabs ? line : trim(line)).empty()) {
       request.value = tabs ? take_field(line, tabs) : trim(std::exchange(line, {}));
     }
     if (!trim(line).empty()) {
-      input_.fail("unexpected " + excerpt(trim(line)) + "; " + std::string(native_grammar));
+      input_.reject("unexpected " + excerpt(trim(line)) + "; " + std::string(native_grammar));
     }
+    return true;
   }
 
   // Leaves the tab after the field, so that an empty value differs from none.
@@ -98,7 +120,7 @@ class NativeReader : public Reader {
 
   void decode(Request& request) {
     if (!unescape(request.text, key_) || !unescape(request.value.value_or(""), value_)) {
-      input_.fail(R"(a backslash must start \t, \n, \r, \\ or \xHH)");
+      input_.reject(R"(a backslash must start \t, \n, \r, \\ or \xHH)");
     }
     request.text = key_;
     if (request.value) request.value = value_;
@@ -108,6 +130,7 @@ class NativeReader : public Reader {
   bool padded_;
   Lines lines_;
   bool comments_;
+  std::optional<OpMap> ops_;
   bool seen_operation_ = false;
   bool escapes_ = false;
   std::string key_;
@@ -142,14 +165,15 @@ std::unique_ptr<Reader> read_native(Input& input, const ReadOptions& options) {
   return std::make_unique<NativeReader>(input, options);
 }
 
-bool looks_like_native_operations(const HeadLines& lines) {
+bool looks_like_native_operations(const HeadLines& lines, const ReadOptions& options) {
+  const std::optional<OpMap> ops = given_op_map(options);
   std::size_t operations = 0;
   std::size_t bare_keys = 0;
   for (std::string_view line : lines) {
     const std::string_view word = take_word(line);
     if (trim(line).empty()) {
       bare_keys += word.find_first_of(",;|") == std::string_view::npos ? 1 : 0;
-    } else if (parse_op_word(word)) {
+    } else if (parse_op_word(word) || (ops && ops->mapped(word))) {
       ++operations;
     }
   }

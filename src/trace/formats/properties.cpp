@@ -42,7 +42,17 @@ void Properties::set(std::string_view assignment, std::uint64_t line) {
 }
 
 std::string Properties::text(const std::string& name, const std::string& otherwise) const {
-  return has(name) ? entries_.at(name).value : otherwise;
+  if (!has(name)) return otherwise;
+  entries_.at(name).was_read = true;
+  return entries_.at(name).value;
+}
+
+std::vector<std::string> Properties::unread() const {
+  std::vector<std::string> names;
+  for (const auto& [name, entry] : entries_) {
+    if (!entry.was_read) names.push_back(name);
+  }
+  return names;
 }
 
 std::string Properties::choice(const std::string& name,

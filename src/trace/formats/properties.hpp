@@ -21,6 +21,8 @@ class Properties {
                       std::uint64_t most) const;
   double real(const std::string& name, double otherwise, double most) const;
 
+  std::vector<std::string> unread() const;  // The names that none of those was asked for.
+
   bool has(const std::string& name) const { return entries_.contains(name); }
   [[noreturn]] void fail(const std::string& name, const std::string& expected,
                          ErrorCode code = ErrorCode::invalid_argument) const;
@@ -29,6 +31,7 @@ class Properties {
   struct Entry {
     std::string value;
     std::uint64_t line;
+    mutable bool was_read = false;
   };
 
   void set(std::string_view assignment, std::uint64_t line);

@@ -1,6 +1,7 @@
 // Generates the load and the requests of YCSB's CoreWorkload from a workload file.
 #include <numeric>
 
+#include "trace/escape.hpp"
 #include "trace/formats/formats.hpp"
 #include "trace/formats/properties.hpp"
 #include "trace/random.hpp"
@@ -67,10 +68,34 @@ struct YcsbWorkload {
   std::uint64_t value_bytes;
 };
 
+// YCSB reads these, but they change neither the keys nor the operations.
+bool is_beside_the_requests(std::string_view property) {
+  return is_one_of(property, {"readallfields", "readallfieldsbyname", "writeallfields", "table",
+                              "fieldnameprefix", "dataintegrity", "measurementtype", "db"});
+}
+
+YcsbWorkload read_ycsb_workload(Input& input, const ReadOptions& options) {
+  constexpr std::size_t most_named = 20;
+  const Properties properties(input, options.properties);
+  YcsbWorkload workload(properties);
+  std::vector<std::string> ignored;
+  for (const std::string& name : properties.unread()) {
+    if (!is_beside_the_requests(name) && ignored.size() < most_named) {
+      ignored.push_back(excerpt(name));
+    }
+  }
+  if (!ignored.empty()) {
+    input.warn(std::string("nothing reads the ") +
+               (ignored.size() > 1 ? "properties " : "property ") + join_with_and(ignored) +
+               "; check the spelling");
+  }
+  return workload;
+}
+
 class YcsbReader : public Reader {
  public:
   YcsbReader(Input& input, const ReadOptions& options)
-      : workload_(Properties(input, options.properties)),
+      : workload_(read_ycsb_workload(input, options)),
         sizes_(options.sizes),
         random_(options.seed),
         // YCSB leaves room for twice the inserts that it expects, and one more.

@@ -1,5 +1,6 @@
 // What YCSB's "basic" binding prints: OPERATION TABLE KEY, among properties and statistics.
 #include "trace/formats/formats.hpp"
+#include "trace/input/fields.hpp"
 #include "trace/text.hpp"
 
 namespace belga::trace {
@@ -39,7 +40,7 @@ class YcsbLogReader : public Reader {
       if (!op) continue;
       take_word(line);
       request = {.op = *op, .text = take_word(line)};
-      if (request.text.empty()) input_.fail("expected a table and a key after the operation");
+      if (request.text.empty()) input_.reject("expected a table and a key after the operation");
       if (op == Op::scan)
         request.scan_length = amount_field(input_, take_word(line), "scan's count");
       return true;

@@ -115,6 +115,9 @@ class Zstd : public Decompressor {
   explicit Zstd(Input packed)
       : Decompressor(std::move(packed), "zstd"), stream_(ZSTD_createDCtx()) {
     if (stream_ == nullptr) throw std::bad_alloc();
+    // Trace collections use --long=31. The window's memory is touched only as data fills it.
+    ZSTD_DCtx_setParameter(stream_, ZSTD_d_windowLogMax,
+                           ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound);
   }
   ~Zstd() override { ZSTD_freeDCtx(stream_); }
 

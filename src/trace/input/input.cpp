@@ -122,9 +122,20 @@ void Input::decode_with(const std::function<std::unique_ptr<Source>(Input)>& mak
   source_ = make_decoder(std::move(decoded));
 }
 
+std::string Input::place() const {
+  return printable(name_) + (line_ == 0 ? "" : ":" + std::to_string(line_)) + ": ";
+}
+
 void Input::fail(const std::string& cause, ErrorCode code) const {
-  const std::string place = line_ == 0 ? "" : ":" + std::to_string(line_);
-  throw Error(code, printable(name_) + place + ": " + cause);
+  throw Error(code, place() + cause);
+}
+
+void Input::reject(const std::string& cause, ErrorCode code) const {
+  throw BadLine(code, place() + cause);
+}
+
+void Input::note_skipped() {
+  for (std::string& phrase : skipped_.phrases()) note(std::move(phrase));
 }
 
 void Input::note(std::string phrase) { add_once(notes_, std::move(phrase)); }

@@ -9,8 +9,15 @@
 #include <vector>
 
 #include "belga/error.hpp"
+#include "trace/input/skipped_lines.hpp"
 
 namespace belga::trace {
+
+// The fault of one line, after which reading could go on.
+class BadLine : public Error {
+ public:
+  using Error::Error;
+};
 
 class Source {
  public:
@@ -45,13 +52,19 @@ class Input {
   void set_line(std::uint64_t line) { line_ = line; }  // 0 is the input as a whole.
   [[noreturn]] void fail(const std::string& cause,
                          ErrorCode code = ErrorCode::invalid_argument) const;
+  [[noreturn]] void reject(const std::string& cause,  // Fails with a BadLine.
+                           ErrorCode code = ErrorCode::invalid_argument) const;
 
+  void skip(std::string_view why) { skipped_.add(why, line_); }  // This line gives no request.
+  void note_skipped();
   void note(std::string phrase);  // A repeat is dropped.
   const std::vector<std::string>& notes() const { return notes_; }
   void warn(std::string sentence);  // Of what may be misread. A repeat is dropped.
   const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
+  std::string place() const;
+
   std::string name_;
   std::unique_ptr<Source> source_;
   std::vector<char> buffer_;
@@ -62,6 +75,7 @@ class Input {
   std::uint64_t line_ = 0;
   std::vector<std::string> notes_;
   std::vector<std::string> warnings_;
+  SkippedLines skipped_;
 };
 
 // Undoes gzip, xz or zstd, told by the first bytes.

@@ -27,31 +27,52 @@ void Lines::finish_break() {
   without_lf_ = without_cr_ = 0;
 }
 
-bool Lines::next(std::string_view& line) {
-  break_ = "\n";
-  if (after_cr_) finish_break();
+// Buffers the line, or more of it than the limit allows.
+inline std::size_t Lines::buffer_line() {
   std::size_t size = find_break(input_.buffered());
   while (size == input_.buffered().size() && size <= rules_.max_bytes && input_.fill()) {
     size = find_break(input_.buffered());
   }
+  return size;
+}
+
+// Consumes so many bytes and the break after them, if that is buffered.
+inline void Lines::consume_line(std::size_t size) {
   const std::string_view bytes = input_.buffered();
-  if (bytes.empty()) return false;
-  input_.set_line(++number_);
-  if (size > rules_.max_bytes) {
-    input_.fail("the line is longer than the limit of " + count_of(rules_.max_bytes, "byte"),
-                ErrorCode::limit_exceeded);
-  }
-  line = bytes.substr(0, size);
-  if (rules_.require_utf8 && !is_utf8(line)) {
-    input_.fail(
-        "this is not UTF-8; name its encoding, as in --encoding windows-1252, or pass --encoding "
-        "bytes to take it as it is");
-  }
   const std::size_t used = std::min(size + 1, bytes.size());
-  after_cr_ = bytes[used - 1] == '\r';
+  after_cr_ = used > size && bytes[size] == '\r';
   input_.consume(used);
   without_lf_ -= std::min(without_lf_, used);
   without_cr_ -= std::min(without_cr_, used);
+}
+
+void Lines::drop_long_line() {
+  while (in_long_line_) {
+    const std::size_t size = buffer_line();
+    in_long_line_ = size == input_.buffered().size() && !input_.ended();
+    consume_line(size);
+  }
+}
+
+bool Lines::next(std::string_view& line) {
+  break_ = "\n";
+  if (in_long_line_) drop_long_line();
+  if (after_cr_) finish_break();
+  const std::size_t size = buffer_line();
+  if (input_.buffered().empty()) return false;
+  input_.set_line(++number_);
+  if (size > rules_.max_bytes) {
+    in_long_line_ = true;
+    input_.reject("the line is longer than the limit of " + count_of(rules_.max_bytes, "byte"),
+                  ErrorCode::limit_exceeded);
+  }
+  line = {input_.buffered().data(), size};
+  consume_line(size);
+  if (rules_.require_utf8 && !is_utf8(line)) {
+    input_.reject(
+        "this is not UTF-8; name its encoding, as in --encoding windows-1252, or pass --encoding "
+        "bytes to take it as it is");
+  }
   return true;
 }
 

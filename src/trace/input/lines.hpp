@@ -29,6 +29,9 @@ class Lines {
  private:
   std::size_t find_break(std::string_view bytes);
   void finish_break();
+  std::size_t buffer_line();
+  void consume_line(std::size_t size);
+  void drop_long_line();
 
   Input& input_;
   LineRules rules_;
@@ -37,6 +40,7 @@ class Lines {
   std::size_t without_lf_ = 0;
   std::size_t without_cr_ = 0;
   bool after_cr_ = false;
+  bool in_long_line_ = false;  // It was rejected, and is dropped only if reading goes on.
   std::string_view break_;
 };
 

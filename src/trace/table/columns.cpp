@@ -3,11 +3,13 @@
 #include <functional>
 
 #include "trace/escape.hpp"
-#include "trace/request.hpp"
+#include "trace/table/evidence.hpp"
 #include "trace/text.hpp"
 
 namespace belga::trace {
 namespace {
+
+using Rank = Column::Rank;
 
 constexpr std::array<Role, role_count> all_roles{Role::key,  Role::op,     Role::value,
                                                  Role::size, Role::repeat, Role::scan_length};
@@ -18,143 +20,170 @@ std::string role_word(Role role) {
   return words[static_cast<std::size_t>(role)];
 }
 
-std::string asked_for(Role role, const ReadOptions& options) {
-  return std::array{
-      options.key_column,  options.op_column,     options.value_column,
-      options.size_column, options.repeat_column, std::string()}[static_cast<std::size_t>(role)];
-}
-
-std::optional<Role> role_of_plain_name(std::string_view name) {
-  if (name == "key") return Role::key;
-  if (is_one_of(name, {"op", "operation", "opcode", "op_type", "cmd", "command"})) return Role::op;
-  if (is_one_of(name, {"value", "val"})) return Role::value;
-  if (is_one_of(name, {"size", "value_size", "obj_size", "object_size", "bytes", "length"})) {
-    return Role::size;
-  }
-  if (is_one_of(name, {"op_count", "repeat"})) return Role::repeat;
-  if (is_one_of(name, {"count", "scan_length", "limit"})) return Role::scan_length;
-  return std::nullopt;
-}
-
-// Names that traces use for nothing but the key.
-bool is_key_synonym(std::string_view name) {
-  return is_one_of(name, {"keys", "lbn", "lba", "block", "block_id", "sector", "offset", "address",
-                          "addr", "page", "page_id", "object", "object_id", "obj_id", "cache_key"});
-}
-
-bool may_name_a_key(std::string_view name) {
-  return is_key_synonym(name) || is_one_of(name, {"id", "url", "path", "item", "disk", "device"}) ||
-         name.ends_with("_id") || name.ends_with("_key");
-}
-
-bool never_names_a_key(std::string_view name) {
-  return role_of_plain_name(name).value_or(Role::key) != Role::key || name.ends_with("_time") ||
-         name.ends_with("_size") ||
-         is_one_of(name, {"time", "timestamp", "ts", "version", "ttl", "latency", "type"});
+bool is_key_synonym(const Column& column) {
+  const Hint hint = hint_of(column.name);
+  return hint == Hint::object || hint == Hint::place;
 }
 
 class ColumnChooser {
  public:
   ColumnChooser(const std::vector<Column>& columns, Content content, const ReadOptions& options,
                 Input& input)
-      : columns_(columns), content_(content), options_(options), input_(input) {
-    for (const Column& column : columns) names_.push_back(plain_name(column.name));
-  }
+      : columns_(columns), content_(content), options_(options), input_(input) {}
 
-  ByRole<std::size_t> choose() {
+  ColumnChoice choose(const std::string& advice) {
     for (const Role role : all_roles) take_asked_for(role);
     for (const Role role : all_roles) take_by_name(role);
     if (content_ == Content::requests) {
-      if (open(Role::op)) take_only(Role::op, [&](std::size_t at) { return holds_ops(at); });
+      if (open(Role::op)) infer_op();
       if (open(Role::key)) infer_request_key();
+      if (!has(Role::key)) fail_to_tell(Role::key, ways_to_a_key() + advice);
+      if (open(Role::op) && !options_.op_map.empty()) fail_to_tell(Role::op);
     } else {
       infer_record_columns();
+      if (!has(Role::key)) fail_to_tell(Role::key);
+      if (!has(Role::value) && options_.value_column != "none") fail_to_tell(Role::value);
     }
-    require(Role::key);
-    if (content_ == Content::records && options_.value_column != "none") require(Role::value);
-    if (options_.sizes && !chosen_.of(Role::value)) require(Role::size);
+    if (options_.sizes && !has(Role::value) && !has(Role::size)) fail_to_tell(Role::size);
     describe();
-    return chosen_;
+    return choice_;
   }
 
  private:
-  using Test = std::function<bool(std::size_t)>;
+  using Test = std::function<bool(const Column&)>;
+  using Found = std::vector<std::size_t>;
 
-  bool open(Role role) const { return !chosen_.of(role) && asked_for(role, options_).empty(); }
+  bool has(Role role) const { return choice_.columns.of(role).has_value(); }
+  bool open(Role role) const { return !has(role) && column_asked_for(role, options_).empty(); }
 
   // The columns without a role that pass the test.
-  std::vector<std::size_t> matching(const Test& test) const {
-    std::vector<std::size_t> found;
+  Found matching(const Test& test, Rank last = Rank::first) const {
+    Found found;
     for (std::size_t at = 0; at < columns_.size(); ++at) {
-      const bool taken = std::find(chosen_.begin(), chosen_.end(), at) != chosen_.end();
-      if (!taken && test(at)) found.push_back(at);
+      if (columns_[at].rank <= last && !choice_.uses(at) && test(columns_[at])) found.push_back(at);
     }
     return found;
   }
 
-  bool take_only(Role role, const Test& test) {
-    const std::vector<std::size_t> found = matching(test);
-    if (found.size() == 1) chosen_.of(role) = found[0];
+  void take(Role role, std::size_t at) {
+    choice_.columns.of(role) = at;
+    if (role == Role::key) choice_.key.push_back(at);
+  }
+
+  bool take_only(Role role, const Test& test, Rank last = Rank::first) {
+    const Found found = matching(test, last);
+    if (found.size() == 1) take(role, found[0]);
     return found.size() == 1;
   }
 
+  std::optional<std::size_t> find(std::string_view asked) const {
+    const std::uint64_t position = parse_unsigned(trim(asked)).value_or(0);
+    if (position >= 1 && position <= columns_.size()) return position - 1;
+    auto found = std::ranges::find(columns_, asked, &Column::name);
+    if (found == columns_.end()) {
+      found = std::ranges::find(columns_, plain_name(asked),
+                                [](const Column& column) { return plain_name(column.name); });
+    }
+    if (found == columns_.end() || asked.empty()) return std::nullopt;
+    return found - columns_.begin();
+  }
+
   void take_asked_for(Role role) {
-    const std::string asked = asked_for(role, options_);
+    const std::string asked = column_asked_for(role, options_);
     if (asked.empty() || asked == "none") return;
-    const auto exact = std::find_if(columns_.begin(), columns_.end(),
-                                    [&](const Column& column) { return column.name == asked; });
-    const auto similar = std::find(names_.begin(), names_.end(), plain_name(asked));
-    const std::uint64_t position = parse_unsigned(asked).value_or(0);
-    if (position >= 1 && position <= columns_.size()) {
-      chosen_.of(role) = position - 1;
-    } else if (exact != columns_.end()) {
-      chosen_.of(role) = exact - columns_.begin();
-    } else if (similar != names_.end()) {
-      chosen_.of(role) = similar - names_.begin();
-    } else {
-      input_.fail("there is no column " + excerpt(asked) + "; the columns are " + choices());
+    const bool has_parts = role == Role::key && content_ == Content::requests && !find(asked);
+    for (const std::string_view name : split(asked, has_parts ? ',' : '\n')) {
+      const std::optional<std::size_t> at = find(name);
+      if (!at)
+        input_.fail("there is no column " + excerpt(name) + "; the columns are " + choices());
+      take(role, at.value_or(0));
     }
   }
 
   void take_by_name(Role role) {
-    const std::vector<std::size_t> found = matching(
-        [&](std::size_t at) { return role_by_name(names_[at], content_, options_) == role; });
-    if (found.size() > 1 && role != Role::scan_length) require(role);
-    if (!found.empty()) chosen_.of(role) = found[0];
+    const auto named = [&](const Column& column) {
+      return role_by_name(column.name, content_, options_) == role;
+    };
+    if (matching(named).size() > 1 && role != Role::scan_length) fail_to_tell(role);
+    const Found found = matching(named, Rank::late);
+    if (!found.empty()) take(role, found[0]);
   }
 
-  bool holds_ops(std::size_t at) const {
-    const std::vector<std::string>& cells = columns_[at].samples;
-    const bool likely = is_one_of(names_[at], {"type", "rw", "action", "method", "io_type"});
-    const auto is_op = [&](const std::string& cell) {
-      return parse_op_word(cell) || (likely && !parse_real(cell) && parse_op_cell(cell));
+  // A column named as one of operations is taken whatever it holds, so that reading asks for the
+  // meaning of its names. The only column that could be the key is left for that.
+  void infer_op() {
+    const OpMap given(options_.op_map);
+    const Found keys = matching([](const Column& c) { return !never_names_a_key(c.name); });
+    const Column* const only_key =
+        open(Role::key) && keys.size() == 1 ? &columns_[keys[0]] : nullptr;
+    const auto holds = [&](const Column& c) { return &c != only_key && holds_ops(c, given); };
+    const auto named = [&](const Column& c) {
+      return &c != only_key && !c.is_object && !c.is_list && hint_of(c.name) == Hint::operation;
     };
-    return !cells.empty() && std::all_of(cells.begin(), cells.end(), is_op);
+    const auto hinted = [&](const Column& c) {
+      return holds(c) && hint_of(c.name) >= Hint::operation && hint_of(c.name) != Hint::measure;
+    };
+    const Found sure = matching(hinted, Rank::nested);
+    if (!sure.empty()) return take(Role::op, sure[0]);
+    if (!take_only(Role::op, holds, Rank::late)) take_only(Role::op, named, Rank::late);
+  }
+
+  bool take_container_and_place(Rank last) {
+    const Found places = matching(holds_places, last);
+    const Found containers = matching(
+        [](const Column& c) { return !c.is_object && hint_of(c.name) == Hint::container; }, last);
+    const auto is_object = [](const Column& c) { return hint_of(c.name) == Hint::object; };
+    if (places.size() != 1 || containers.empty() || !matching(is_object).empty()) return false;
+    for (const std::size_t at : containers) take(Role::key, at);
+    take(Role::key, places[0]);
+    return true;
+  }
+
+  bool take_likely_key(Rank last) {
+    const auto likely = [](const Column& c) { return !c.is_object && may_name_a_key(c.name); };
+    const auto synonym = [](const Column& c) { return !c.is_object && is_key_synonym(c); };
+    const Found found = matching(likely, last);
+    if (found.size() == 1 && is_key_synonym(columns_[found[0]])) {
+      return take_only(Role::key, likely, last);
+    }
+    const auto possible = [](const Column& c) {
+      return !c.is_object && !never_names_a_key(c.name);
+    };
+    const auto resource = [](const Column& c) {
+      return !c.is_object && (hint_of(c.name) == Hint::resource || bare_name(c.name) == "path");
+    };
+    return take_only(Role::key, possible, last) ||
+           (found.empty() && take_only(Role::key, synonym, last)) ||
+           (matching(synonym, last).empty() && take_only(Role::key, resource, last));
   }
 
   void infer_request_key() {
-    const auto likely = matching([&](std::size_t at) { return may_name_a_key(names_[at]); });
-    if (likely.size() == 1 && is_key_synonym(names_[likely[0]])) {
-      chosen_.of(Role::key) = likely[0];
-    } else {
-      take_only(Role::key, [&](std::size_t at) { return !never_names_a_key(names_[at]); });
-    }
+    if (take_container_and_place(Rank::first) || take_likely_key(Rank::first)) return;
+    const auto is_key = [](const Column& c) { return !c.is_object && bare_name(c.name) == "key"; };
+    const auto is_key_list = [](const Column& c) { return c.is_list && is_key_synonym(c); };
+    if (take_only(Role::key, is_key, Rank::nested) || take_only(Role::key, is_key_list)) return;
+    if (!take_container_and_place(Rank::nested)) take_likely_key(Rank::nested);
   }
 
   void infer_record_columns() {
-    const auto any = [](std::size_t) { return true; };
-    const bool unnamed_pair = names_.size() == 2 && names_[0].empty() && names_[1].empty();
-    if (open(Role::key) && !take_only(Role::key, any) && unnamed_pair) chosen_.of(Role::key) = 0;
-    if (open(Role::value) && chosen_.of(Role::key)) take_only(Role::value, any);
+    const auto any = [](const Column&) { return true; };
+    const bool unnamed_pair =
+        columns_.size() == 2 && columns_[0].name.empty() && columns_[1].name.empty();
+    if (open(Role::key) && !take_only(Role::key, any) && unnamed_pair) take(Role::key, 0);
+    if (open(Role::value) && has(Role::key)) take_only(Role::value, any);
   }
 
-  void require(Role role) const {
-    if (chosen_.of(role)) return;
-    const bool may_be_keys =
-        role == Role::key && content_ == Content::requests && !names_.empty() && names_[0].empty();
+  std::string ways_to_a_key() const {
+    const std::string ops = has(Role::op) ? "" : doubt_about_ops(columns_, choice_, options_);
+    const bool may_be_keys = !columns_.empty() && columns_[0].name.empty();
+    return ", or with several, as in A,B" +
+           std::string(may_be_keys ? ", or --format text if each line is one key" : "") +
+           (ops.empty() ? "" : "; also, " + ops);
+  }
+
+  [[noreturn]] void fail_to_tell(Role role, const std::string& more = "") const {
     input_.fail("cannot tell which column is the " + role_word(role) + "; pass --" +
-                role_word(role) + "-column with one of " + choices() +
-                (may_be_keys ? ", or --format text if each line is one key" : ""));
+                role_word(role) + "-column with one of " + choices() + more);
   }
 
   std::string choices() const {
@@ -163,61 +192,72 @@ class ColumnChooser {
     for (std::size_t at = 0; at < std::min(columns_.size(), most); ++at) {
       const Column& column = columns_[at];
       const bool by_example = column.name.empty() && !column.samples.empty();
-      labels.push_back(label(at) + (by_example ? " (" + excerpt(column.samples[0]) + ")" : ""));
+      labels.push_back(column_label(columns_, at) +
+                       (by_example ? " (" + excerpt(column.samples[0]) + ")" : ""));
     }
     return join(labels) + (columns_.size() > most ? ", ..." : "");
   }
 
-  std::string label(std::size_t at) const {
-    return names_[at].empty() ? std::to_string(at + 1) : excerpt(trim(columns_[at].name));
-  }
-
-  void describe() const {
-    for (const Role role : all_roles) {
-      if (const auto at = chosen_.of(role)) input_.note(role_word(role) + " column " + label(*at));
+  void describe() {
+    std::vector<std::string> parts;
+    for (const std::size_t at : choice_.key) parts.push_back(column_label(columns_, at));
+    input_.note((parts.size() == 1 ? "key column " : "key columns ") + join_with_and(parts));
+    for (const Role role : std::span(all_roles).subspan(1)) {
+      const std::optional<std::size_t> at = choice_.columns.of(role);
+      if (at) input_.note(role_word(role) + " column " + column_label(columns_, *at));
     }
+    if (content_ == Content::records) return;
+    if (const std::optional<std::size_t> at = choice_.columns.of(Role::op)) {
+      choice_.op_label = column_label(columns_, *at);
+      choice_.op_samples = columns_[*at].samples;
+      choice_.implied_ops = ops_implied_by(columns_[*at]);
+    }
+    const std::string key = doubt_about_key(columns_, choice_, options_);
+    const std::string ops = doubt_about_ops(columns_, choice_, options_);
+    if (!key.empty()) input_.warn(key);
+    if (ops.empty()) return;
+    input_.warn(has(Role::op) ? ops
+                              : "no operation column is used, so every row is a get, but " + ops +
+                                    "; if not, pass --op-column none");
   }
 
   const std::vector<Column>& columns_;
   Content content_;
   const ReadOptions& options_;
   Input& input_;
-  std::vector<std::string> names_;
-  ByRole<std::size_t> chosen_{};
+  ColumnChoice choice_;
 };
 
 }  // namespace
 
-std::string plain_name(std::string_view name) {
-  std::string plain = lower_case(trim(name));
-  std::replace_if(
-      plain.begin(), plain.end(), [](char c) { return c == ' ' || c == '-'; }, '_');
-  return plain;
+bool ColumnChoice::uses(std::size_t column) const {
+  return std::ranges::count(key, column) > 0 ||
+         std::find(columns.begin(), columns.end(), column) != columns.end();
 }
 
-bool names_a_key(std::string_view name) {
-  const std::string plain = plain_name(name);
-  // "Export by user id" is a title.
-  return plain == "key" ||
-         (may_name_a_key(plain) && std::count(plain.begin(), plain.end(), '_') < 2);
+std::string column_asked_for(Role role, const ReadOptions& options) {
+  return std::array{
+      options.key_column,  options.op_column,     options.value_column,
+      options.size_column, options.repeat_column, std::string()}[static_cast<std::size_t>(role)];
 }
 
-bool is_known_name(std::string_view name) {
-  return names_a_key(name) || never_names_a_key(plain_name(name));
+std::string column_label(const std::vector<Column>& columns, std::size_t at) {
+  const std::string_view name = trim(columns[at].name);
+  return name.empty() ? std::to_string(at + 1) : excerpt(name);
 }
 
 std::optional<Role> role_by_name(std::string_view name, Content content,
                                  const ReadOptions& options) {
-  const std::optional<Role> role = role_of_plain_name(plain_name(name));
-  if (!role || !asked_for(*role, options).empty()) return std::nullopt;
+  const std::optional<Role> role = role_of_name(name);
+  if (!role || !column_asked_for(*role, options).empty()) return std::nullopt;
   if (content == Content::records && role != Role::key && role != Role::value) return std::nullopt;
   if (role == Role::size && !options.sizes) return std::nullopt;
   return role;
 }
 
-ByRole<std::size_t> choose_columns(const std::vector<Column>& columns, Content content,
-                                   const ReadOptions& options, Input& input) {
-  return ColumnChooser(columns, content, options, input).choose();
+ColumnChoice choose_columns(const std::vector<Column>& columns, Content content,
+                            const ReadOptions& options, Input& input, const std::string& advice) {
+  return ColumnChooser(columns, content, options, input).choose(advice);
 }
 
 }  // namespace belga::trace

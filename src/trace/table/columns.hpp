@@ -9,13 +9,11 @@
 
 #include "belga/read_options.hpp"
 #include "trace/input/input.hpp"
+#include "trace/table/names.hpp"
 
 namespace belga::trace {
 
 enum class Content { requests, records };
-
-enum class Role { key, op, value, size, repeat, scan_length };
-inline constexpr std::size_t role_count = 6;
 
 template <typename T>
 struct ByRole : std::array<std::optional<T>, role_count> {
@@ -24,20 +22,36 @@ struct ByRole : std::array<std::optional<T>, role_count> {
 };
 
 struct Column {
-  std::string name;                  // Empty without a header.
-  std::vector<std::string> samples;  // Its first cells.
+  // In JSON, a field that the first object lacks is late, and one within another is nested.
+  enum class Rank { first, late, nested };
+
+  std::string name;                       // Empty without a header.
+  std::vector<std::string> samples = {};  // Its first cells.
+  Rank rank = Rank::first;
+  bool is_object = false;
+  bool is_list = false;
 };
 
-// Letter case, outer spaces, and spaces or hyphens for underscores make no difference to a name.
-std::string plain_name(std::string_view name);
-bool names_a_key(std::string_view name);
-bool is_known_name(std::string_view name);
+struct ColumnChoice {
+  std::vector<std::size_t> key;   // Its parts.
+  ByRole<std::size_t> columns{};  // For the key, its last part.
+  std::string op_label;
+  std::vector<std::string> op_samples;
+  std::string_view implied_ops;  // An OpMap's entries, which the column's name or layout gives.
+
+  bool uses(std::size_t column) const;
+};
+
 // The role that this name has beyond doubt, unless the options give that role to another.
 std::optional<Role> role_by_name(std::string_view name, Content content,
                                  const ReadOptions& options);
+std::string column_asked_for(Role role, const ReadOptions& options);
+std::string column_label(const std::vector<Column>& columns, std::size_t at);
 
-// Notes the choice on the input, or fails with the choices where there is no clear one.
-ByRole<std::size_t> choose_columns(const std::vector<Column>& columns, Content content,
-                                   const ReadOptions& options, Input& input);
+// Notes the choice on the input and warns of columns that look as if they mattered. Where there is
+// no clear choice it fails with the choices, and with `advice` if it is the key that is unclear.
+ColumnChoice choose_columns(const std::vector<Column>& columns, Content content,
+                            const ReadOptions& options, Input& input,
+                            const std::string& advice = "");
 
 }  // namespace belga::trace

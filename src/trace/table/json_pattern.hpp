@@ -1,31 +1,35 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "trace/table/table.hpp"
+#include "trace/table/json_line.hpp"
 
 namespace belga::trace {
 
-// The lines of a log are mostly one object with other numbers and strings filled in. This is such
-// a line, known to be valid, with holes for them. Matching it is several times faster than parsing.
+// The lines of a log are mostly one object with other scalars filled in. This is such a line,
+// known to be valid, with holes for them. Matching it is several times faster than parsing.
 class JsonPattern {
  public:
-  struct Hole {
-    std::string before;
-    bool is_string;
-    std::optional<Role> role;
-  };
+  using Texts = std::vector<std::optional<std::string_view>>;
+  static constexpr std::size_t absent = ~std::size_t{0};
 
-  JsonPattern() = default;  // Matches nothing.
-  JsonPattern(std::vector<Hole> holes, std::string end)
-      : holes_(std::move(holes)), end_(std::move(end)) {}
+  // `wanted` has a node of the line for each of the texts that a match gives. Nothing is learnt
+  // unless each that is there gets a hole to itself.
+  void learn(const JsonLine& line, const std::vector<std::size_t>& wanted);
 
-  // Holes take decimal numbers, and ASCII strings without escapes. False sends the line to the
-  // parser.
-  bool match(std::string_view line, Cells& cells) const;
+  // Holes take decimal numbers, true and false, and ASCII strings without escapes. False sends the
+  // line to the parser.
+  bool match(std::string_view line, Texts& texts) const;
 
  private:
+  struct Hole {
+    std::string before;
+    JsonLine::Kind kind;
+    std::size_t text;  // Or absent.
+  };
+
   std::vector<Hole> holes_;
   std::string end_;
 };

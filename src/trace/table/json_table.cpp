@@ -1,183 +1,202 @@
-#include <simdjson.h>
+#include <unordered_set>
+#include <utility>
 
 #include "trace/escape.hpp"
+#include "trace/table/joined_key.hpp"
+#include "trace/table/json_columns.hpp"
 #include "trace/table/json_pattern.hpp"
+#include "trace/table/table.hpp"
 #include "trace/text.hpp"
 
 namespace belga::trace {
 namespace {
 
-using JsonType = simdjson::ondemand::json_type;
+using JsonKind = JsonLine::Kind;
+
+// A data file may be a live pipe, so its first object has to do.
+std::vector<std::string> sample_json_lines(Input& input, Content content) {
+  constexpr std::size_t most_lines = 200;
+  if (content == Content::records) return {};
+  const std::vector<std::string_view> lines = head_lines(input);
+  return {lines.begin(), lines.begin() + std::min(lines.size(), most_lines)};
+}
 
 // One object a line. Strings give their text, and other values their JSON exactly as written.
+// In a trace, a list gives a row for each element.
 class JsonTable : public Table {
  public:
   JsonTable(Input& input, Content content, ReadOptions options, const LineRules& rules)
-      : lines_(input, rules), content_(content), options_(std::move(options)) {}
+      : input_(input),
+        samples_(sample_json_lines(input, content)),
+        lines_(input, rules),
+        content_(content),
+        options_(std::move(options)),
+        line_(input) {}
 
   bool next(Cells& cells) override {
-    std::string_view line;
-    do {
+    while (row_ == rows_) {
+      std::string_view line;
       if (!lines_.next(line)) return false;
       line = trim(line);
-    } while (line.empty() || is_comment(line));
-    cells.fill(std::nullopt);
-    if (pattern_.match(line, cells)) return true;
-    read_members(line);
-    if (!names_.of(Role::key)) choose_names();
-    cells.fill(std::nullopt);
-    for (std::size_t at = 0; at < members_.size(); ++at) take_member(at, cells);
-    require(Role::key, cells);
-    if (content_ == Content::records) require(Role::value, cells);
-    // Not from every line, or a file whose lines all differ would pay for both ways.
-    constexpr std::uint64_t lines_between_patterns = 16;
-    if (parsed_lines_++ % lines_between_patterns == 0) learn_pattern(line.size());
-    return true;
+      if (line.empty() || is_comment(line)) continue;
+      std::fill(texts_.begin(), texts_.end(), std::nullopt);
+      if (pattern_.match(line, texts_)) return give(cells);
+      read_line(line);
+    }
+    for (std::size_t at = 0; at < fields_.size(); ++at) texts_[at] = text_of(fields_[at]);
+    ++row_;
+    return give(cells);
   }
 
  private:
-  struct Member {
-    std::string_view name;
-    std::string_view text;
-    JsonType type;
-    std::string_view token;  // As it stands in padded_, if it is a string or number.
+  struct ChosenField {
+    Role role;
+    std::string path;
+    JsonLine::Found found = {};
   };
 
   bool is_comment(std::string_view line) const {
     return content_ == Content::requests && (line.starts_with('#') || line.starts_with("//"));
   }
 
-  template <typename T>
-  T checked(simdjson::simdjson_result<T> result) const {
-    if (result.error() != simdjson::SUCCESS) {
-      const bool encoding = result.error() == simdjson::UTF8_ERROR;
-      lines_.input().fail(encoding ? "this is not UTF-8; pass --encoding, such as windows-1252"
-                                   : std::string("this is not one whole JSON object: ") +
-                                         simdjson::error_message(result.error()));
+  bool give(Cells& cells) {
+    for (std::size_t at = choice_.key.size(); at < fields_.size(); ++at) {
+      cells.of(fields_[at].role) = texts_[at];
     }
-    return std::move(result).value_unsafe();
+    cells.of(Role::key) = key_.join(input_, [&](std::size_t at) { return *texts_[at]; });
+    return true;
   }
 
-  void read_members(std::string_view line) {
-    if (!line.starts_with('{') || !line.ends_with('}')) {
-      lines_.input().fail(line.starts_with('[')
-                              ? "this is a JSON array; make one object a line with jq -c '.[]'"
-                              : "expected one whole JSON object a line, not " + excerpt(line));
+  void read_line(std::string_view line) {
+    line_.parse(line);
+    if (fields_.empty()) choose_fields();
+    watch_names();
+    std::optional<std::size_t> rows;
+    for (ChosenField& field : fields_) {
+      find(field);
+      if (!field.found.is_list) continue;
+      if (rows.value_or(field.found.nodes.size()) != field.found.nodes.size()) {
+        input_.reject("the list " + excerpt(field.path) + " is not as long as the one before it");
+      }
+      rows = field.found.nodes.size();
     }
-    padded_.resize(std::max(padded_.size(), line.size() + simdjson::SIMDJSON_PADDING));
-    line.copy(padded_.data(), line.size());
-    auto document = checked(parser_.iterate(padded_.data(), line.size(), padded_.size()));
-    members_.clear();
-    for (auto result : checked(document.get_object())) {
-      simdjson::ondemand::field field = checked(std::move(result));
-      const std::string_view name = checked(field.unescaped_key());
-      const JsonType type = checked(field.value().type());
-      const std::string_view token = trim_end(field.value().raw_json_token());
-      members_.push_back({name, text_of(field.value(), type, token), type, token});
-    }
-    if (document.current_location().error() == simdjson::SUCCESS) {
-      lines_.input().fail("more follows the JSON object; each needs a line of its own");
-    }
+    row_ = 0;
+    rows_ = rows.value_or(1);
+    if (rows_ == 0) input_.skip("for an empty list");
+    // Not from every line, or a file whose lines all differ would pay for both ways.
+    constexpr std::uint64_t lines_between_patterns = 16;
+    if (!rows && parsed_lines_++ % lines_between_patterns == 0) learn_pattern();
   }
 
-  std::string_view text_of(simdjson::ondemand::value& value, JsonType type,
-                           std::string_view token) const {
-    if (type == JsonType::string) return checked(value.get_string());
-    if (type == JsonType::object) return closed(checked(checked(value.get_object()).raw_json()));
-    if (type == JsonType::array) return closed(checked(checked(value.get_array()).raw_json()));
-    if (type == JsonType::number ? !parse_unsigned(token) && !parse_real(token)
-                                 : !is_one_of(token, {"true", "false", "null"})) {
-      lines_.input().fail(excerpt(token) + " is not a JSON value");
-    }
-    return token;
-  }
-
-  // simdjson 3.0 runs on to the token after an object or array.
-  static std::string_view closed(std::string_view raw) {
-    int depth = 0;
-    bool in_string = false;
-    for (std::size_t at = 0; at < raw.size(); ++at) {
-      const char c = raw[at];
-      if (c == '\\') ++at;
-      if (c == '"') in_string = !in_string;
-      if (in_string) continue;
-      if (c == '{' || c == '[') ++depth;
-      if ((c == '}' || c == ']') && --depth == 0) return raw.substr(0, at + 1);
-    }
-    return raw;
-  }
-
-  void choose_names() {
-    std::vector<Column> columns;
-    columns.reserve(members_.size());
-    for (const Member& member : members_) {
-      columns.push_back({std::string(member.name), {std::string(member.text)}});
-    }
-    const ByRole<std::size_t> chosen = choose_columns(columns, content_, options_, lines_.input());
-    for (std::size_t role = 0; role < role_count; ++role) {
-      if (chosen[role]) names_[role] = columns[*chosen[role]].name;
-    }
-  }
-
-  // A field that the first object lacked, such as a value or a scan's length, counts by its name.
-  std::optional<Role> role_of(std::string_view name) const {
-    const auto exact = std::find(names_.begin(), names_.end(), name);
-    if (exact != names_.end()) return static_cast<Role>(exact - names_.begin());
-    const std::optional<Role> role = role_by_name(name, content_, options_);
-    if (!role || !names_.of(*role)) return role;
-    return plain_name(*names_.of(*role)) == plain_name(name) ? role : std::nullopt;
-  }
-
-  void take_member(std::size_t at, Cells& cells) {
-    const Member& member = members_[at];
-    if (at == seen_.size()) seen_.emplace_back(member.name, role_of(member.name));
-    if (seen_[at].first != member.name)
-      seen_[at] = {std::string(member.name), role_of(member.name)};
-    const std::optional<Role> role = seen_[at].second;
-    if (!role) return;
-    if (cells.of(*role)) lines_.input().fail("the field " + excerpt(member.name) + " stands twice");
-    if (role == Role::key && member.type != JsonType::string && member.type != JsonType::number) {
-      lines_.input().fail("the key " + excerpt(member.text) + " is neither a string nor a number");
-    }
-    if (member.type != JsonType::null || content_ == Content::records) {
-      cells.of(*role) = member.text;
-    }
-  }
-
-  void learn_pattern(std::size_t line_bytes) {
-    std::vector<JsonPattern::Hole> holes;
-    const char* done = padded_.data();
-    for (std::size_t at = 0; at < members_.size(); ++at) {
-      const Member& member = members_[at];
-      const bool is_string = member.type == JsonType::string;
-      if (is_string || member.type == JsonType::number) {
-        const std::size_t quote = is_string ? 1 : 0;
-        holes.push_back({{done, member.token.data() + quote}, is_string, seen_[at].second});
-        done = member.token.data() + member.token.size() - quote;
-      } else if (seen_[at].second) {
-        return;
+  void choose_fields() {
+    JsonColumns gathered(content_, options_);
+    gathered.add(line_);
+    JsonLine sample(input_);
+    for (const std::string& text : std::exchange(samples_, {})) {
+      try {
+        sample.parse(trim(text));
+        gathered.add(sample);
+      } catch (const BadLine&) {
+        // Reading reports it, if it gets that far.
       }
     }
-    pattern_ = {std::move(holes),
-                std::string(padded_, done - padded_.data(), line_bytes - (done - padded_.data()))};
+    const std::vector<Column>& columns = gathered.columns();
+    choice_ = choose_columns(columns, content_, options_, input_);
+    for (const std::size_t at : choice_.key) {
+      key_.add_part(fields_.size());
+      add_field(Role::key, columns[at].name);
+    }
+    for (std::size_t role = 1; role < role_count; ++role) {
+      if (const auto at = choice_.columns[role])
+        add_field(static_cast<Role>(role), columns[*at].name);
+    }
+    for (const Column& column : columns) sampled_names_.insert(bare_name(column.name));
   }
 
-  void require(Role role, const Cells& cells) const {
-    if (names_.of(role) && !cells.of(role)) {
-      lines_.input().fail("the field " + excerpt(*names_.of(role)) + " is missing");
+  void add_field(Role role, std::string_view path) {
+    fields_.push_back({role, std::string(path)});
+    texts_.emplace_back();
+  }
+
+  bool has(Role role) const { return std::ranges::count(fields_, role, &ChosenField::role) > 0; }
+
+  // A field that the first objects lacked, such as a value or a scan's length, counts by its name.
+  void watch_names() {
+    std::size_t place = 0;
+    line_.for_each_child(0, [&](std::size_t at) {
+      const std::string_view name = line_.nodes()[at].name;
+      if (place == last_names_.size()) last_names_.emplace_back();
+      if (last_names_[place] != name) meet(last_names_[place] = name);
+      ++place;
+    });
+  }
+
+  void meet(const std::string& name) {
+    const std::optional<Role> role = role_by_name(name, content_, options_);
+    if (role && !has(*role) && std::ranges::count(fields_, name, &ChosenField::path) == 0) {
+      add_field(*role, name);
+    }
+    if (content_ == Content::records || has(Role::op) || !options_.op_column.empty()) return;
+    if (sampled_names_.contains(bare_name(name)) || !names_operations(hint_of(name))) return;
+    input_.warn("the field " + excerpt(name) + " may hold operations, but first appears on line " +
+                std::to_string(input_.line()) + " and is not used; pass it as --op-column");
+    options_.op_column = "none";
+  }
+
+  void find(ChosenField& field) const {
+    JsonLine::Found& found = field.found;
+    line_.find(field.path, found);
+    const bool is_key = field.role == Role::key;
+    if (content_ == Content::records) found.is_list = false;
+    if (!found.is_list && found.nodes.size() > 1) {
+      input_.reject("the field " + excerpt(field.path) + " stands twice");
+    }
+    if (!found.is_list && found.nodes.empty() && (is_key || content_ == Content::records)) {
+      input_.reject("the field " + excerpt(field.path) + " is missing");
+    }
+    if (!is_key) return;
+    if (content_ == Content::requests && !found.is_list &&
+        line_.nodes()[found.nodes[0]].kind == JsonKind::array) {
+      line_.find(field.path + "[]", found);
+    }
+    for (const std::size_t at : found.nodes) {
+      const JsonLine::Node& node = line_.nodes()[at];
+      if (node.kind == JsonKind::string || node.kind == JsonKind::number) continue;
+      input_.reject("the key " + excerpt(node.text) + " is neither a string nor a number");
     }
   }
 
+  std::optional<std::string_view> text_of(const ChosenField& field) const {
+    if (field.found.nodes.empty()) return std::nullopt;
+    const JsonLine::Node& node = line_.nodes()[field.found.nodes[field.found.is_list ? row_ : 0]];
+    if (node.kind == JsonKind::null && content_ == Content::requests) return std::nullopt;
+    return node.text;
+  }
+
+  void learn_pattern() {
+    std::vector<std::size_t> nodes;
+    nodes.reserve(fields_.size());
+    for (const ChosenField& field : fields_) {
+      nodes.push_back(field.found.nodes.empty() ? JsonPattern::absent : field.found.nodes[0]);
+    }
+    pattern_.learn(line_, nodes);
+  }
+
+  Input& input_;
+  std::vector<std::string> samples_;
   Lines lines_;
   Content content_;
   ReadOptions options_;
-  simdjson::ondemand::parser parser_;
-  std::string padded_;
-  std::vector<Member> members_;
+  JsonLine line_;
   JsonPattern pattern_;
   std::uint64_t parsed_lines_ = 0;
-  ByRole<std::string> names_{};
-  std::vector<std::pair<std::string, std::optional<Role>>> seen_;  // The last name at each place.
+  std::vector<ChosenField> fields_;  // The parts of the key come first.
+  JsonPattern::Texts texts_;         // Of those fields, in this row.
+  JoinedKey key_;
+  std::size_t row_ = 0;  // Of the rows that the parsed line gives.
+  std::size_t rows_ = 0;
+  std::unordered_set<std::string> sampled_names_;
+  std::vector<std::string> last_names_;  // At each place in an object.
 };
 
 }  // namespace

@@ -10,39 +10,46 @@ namespace belga::trace {
 namespace {
 
 constexpr std::size_t most_head_rows = 200;
-constexpr std::size_t most_title_rows = 32;
 
 struct Head {
   std::vector<HeadRow> rows;
   std::optional<HeadRow> opening_comment;  // The last one above all rows, without its '#'.
 };
 
+// False at the end. A row that cannot be split means a wrong delimiter, a head that ends inside
+// quotes, or a bad line that reading will report or skip.
+bool next_head_row(Rows& rows, const Dialect& dialect) {
+  for (;;) {
+    try {
+      return rows.next();
+    } catch (const BadLine&) {
+      if (!dialect.one_line_rows) return false;
+    }
+  }
+}
+
 Head read_head(Input& input, const Dialect& dialect) {
   Input copy = Input::of_bytes(std::string(head_text(input)));
   copy.set_line(input.line());
   Rows rows(copy, dialect);
   Head head;
-  try {
-    while (head.rows.size() < most_head_rows && rows.next()) {
-      HeadRow row{{}, {}, rows.width(), copy.line()};
-      for (const Field& field : rows.fields()) {
-        row.cells.emplace_back(field.text);
-        row.quoted.push_back(field.quoted);
-      }
-      if (!rows.is_comment()) {
-        head.rows.push_back(std::move(row));
-      } else if (head.rows.empty()) {
-        row.cells[0].erase(0, 1);
-        if (row.cells[0].empty() && dialect.delimiter == ' ') {
-          row.cells.erase(row.cells.begin());
-          row.quoted.pop_back();
-          --row.width;
-        }
-        head.opening_comment = std::move(row);
-      }
+  while (head.rows.size() < most_head_rows && next_head_row(rows, dialect)) {
+    HeadRow row{{}, {}, rows.width(), copy.line()};
+    for (const Field& field : rows.fields()) {
+      row.cells.emplace_back(field.text);
+      row.quoted.push_back(field.quoted);
     }
-  } catch (const Error&) {
-    // A wrong delimiter, a head that ends inside quotes, or a bad row that reading will report.
+    if (!rows.is_comment()) {
+      head.rows.push_back(std::move(row));
+    } else if (head.rows.empty()) {
+      row.cells[0].erase(0, 1);
+      if (row.cells[0].empty() && dialect.delimiter == ' ') {
+        row.cells.erase(row.cells.begin());
+        row.quoted.pop_back();
+        --row.width;
+      }
+      head.opening_comment = std::move(row);
+    }
   }
   return head;
 }
@@ -71,20 +78,11 @@ bool shows_data(const HeadRow& row, Content content) {
 }
 
 bool has_key_name(const HeadRow& row, const ReadOptions& options) {
+  const std::string asked = plain_name(options.key_column);
+  const std::string last_part = plain_name(split(options.key_column, ',').back());
   return any_cell(row, [&](const std::string& cell) {
-    return names_a_key(cell) ||
-           (!options.key_column.empty() && plain_name(cell) == plain_name(options.key_column));
+    return names_a_key(cell) || (!asked.empty() && is_one_of(plain_name(cell), {asked, last_part}));
   });
-}
-
-bool numbers_below(const std::vector<HeadRow>& rows, std::size_t at) {
-  for (std::size_t column = 0; column < rows[at].width && at + 1 < rows.size(); ++column) {
-    const auto number = [&](const HeadRow& row) {
-      return column < row.cells.size() && is_number_cell(row.cells[column]);
-    };
-    if (std::all_of(rows.begin() + at + 1, rows.end(), number)) return true;
-  }
-  return false;
 }
 
 // Rows above a header are dropped, so they must look like no data: stand apart from it, be narrower
@@ -104,7 +102,7 @@ std::optional<std::size_t> find_header(Layout& layout, Content content,
                                        const ReadOptions& options) {
   const std::vector<HeadRow>& rows = layout.rows;
   std::optional<std::size_t> first_full;
-  for (std::size_t at = 0; at < std::min(rows.size(), most_title_rows); ++at) {
+  for (std::size_t at = 0; at < std::min<std::size_t>(rows.size(), most_title_rows); ++at) {
     if (rows[at].width < layout.width &&
         (at != 0 || !has_key_name(rows[at], options) || rows[at].cells.size() == 1)) {
       continue;
@@ -121,6 +119,12 @@ std::optional<std::size_t> find_header(Layout& layout, Content content,
   if (shows_data(first, content)) return std::nullopt;
   layout.header_by_name = any_cell(first, is_known_name);
   if (layout.header_by_name || numbers_below(rows, *first_full)) return first_full;
+  const auto is_hint = [](const std::string& cell) { return hint_of(cell) != Hint::none; };
+  if (content == Content::requests && first.width > 1 && share_of(first.cells, is_hint) > 0.5 &&
+      !any_cell(first, parse_op_word)) {
+    layout.header_by_name = true;
+    return first_full;
+  }
   layout.header_in_doubt = content == Content::records || !any_cell(first, parse_op_word);
   return std::nullopt;
 }
@@ -150,6 +154,8 @@ void find_padding(Layout& layout) {
 Layout layout_with(char delimiter, Input& input, Content content, const ReadOptions& options) {
   Layout layout;
   layout.dialect = {delimiter, content == Content::requests && options.comments};
+  layout.dialect.keeps_spaces = options.trim == false;
+  layout.dialect.one_line_rows = options.skip_bad_lines;
   Head head = read_head(input, layout.dialect);
   layout.rows = std::move(head.rows);
   if (!layout.rows.empty() && lower_case(layout.rows[0].cells[0]).starts_with("sep=")) {
@@ -162,6 +168,7 @@ Layout layout_with(char delimiter, Input& input, Content content, const ReadOpti
   if (options.header != false) {
     if (const std::optional<std::size_t> at = find_header(layout, content, options)) {
       layout.header = layout.rows[*at];
+      if (*at != 0) layout.first_title_line = layout.rows[0].line;
       layout.rows.erase(layout.rows.begin(), layout.rows.begin() + *at + 1);
     } else if (head.opening_comment && head.opening_comment->width == layout.width &&
                layout.width > 1 && has_key_name(*head.opening_comment, options)) {
@@ -174,12 +181,14 @@ Layout layout_with(char delimiter, Input& input, Content content, const ReadOpti
     layout.delimited |= layout.rows.empty() || layout.rows[0].cells.size() > 1;
   }
   find_padding(layout);
+  if (options.trim) layout.dialect.trim_start = layout.dialect.trim_end = *options.trim;
   return layout;
 }
 
 // A header that names columns says most, then rows of one width. Spaces also stand inside keys,
-// so they are the delimiter only under such a header or between numbers.
-std::size_t evidence_for(const Layout& layout) {
+// so they are the delimiter only under such a header, between numbers, or in a trace's rows of
+// fields.
+std::size_t evidence_for(const Layout& layout, Content content) {
   if (!layout.delimited) return 0;
   const std::vector<HeadRow>& rows = layout.rows;
   const auto regular = static_cast<std::size_t>(std::count_if(
@@ -189,7 +198,11 @@ std::size_t evidence_for(const Layout& layout) {
   }
   const bool numbers = rows.size() > 1 && regular == rows.size() &&
                        std::all_of(rows[0].cells.begin(), rows[0].cells.end(), is_number_cell);
-  return layout.header_by_name || numbers ? 1 : 0;
+  const bool fields =
+      content == Content::requests && rows.size() > 1 && 4 * regular >= 3 * rows.size() &&
+      rows[0].width == layout.width &&
+      (layout.width > 2 ? any_cell(rows[0], is_number_cell) : any_cell(rows[0], parse_op_cell));
+  return layout.header_by_name || numbers || fields ? 1 : 0;
 }
 
 // Excel's first line "sep=;".
@@ -211,10 +224,20 @@ Layout find_layout(Input& input, Content content, const ReadOptions& options) {
   Layout best;
   for (const char delimiter : {'\t', ';', ',', '|', ' '}) {
     Layout layout = layout_with(delimiter, input, content, options);
-    if (evidence_for(layout) > evidence_for(best)) best = std::move(layout);
+    if (evidence_for(layout, content) > evidence_for(best, content)) best = std::move(layout);
   }
   // No line holds a line break, so with that delimiter every row is one field.
   return best.delimited ? best : layout_with('\n', input, content, options);
+}
+
+bool numbers_below(const std::vector<HeadRow>& rows, std::size_t at) {
+  for (std::size_t column = 0; column < rows[at].width && at + 1 < rows.size(); ++column) {
+    const auto number = [&](const HeadRow& row) {
+      return column < row.cells.size() && is_number_cell(row.cells[column]);
+    };
+    if (!number(rows[at]) && std::all_of(rows.begin() + at + 1, rows.end(), number)) return true;
+  }
+  return false;
 }
 
 std::string delimiter_name(char delimiter) {

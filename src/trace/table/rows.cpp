@@ -37,8 +37,8 @@ bool Rows::next() {
 
 // A quoted blank was meant, but a row of nothing but "" is how some programs save an empty row.
 void Rows::measure() {
-  const auto empty = [](const Field& field) {
-    return (field.quoted ? field.text : trim_end(field.text)).empty();
+  const auto empty = [&](const Field& field) {
+    return (field.quoted || dialect_.keeps_spaces ? field.text : trim_end(field.text)).empty();
   };
   width_ = fields_.size();
   while (width_ > 0 && empty(fields_[width_ - 1])) --width_;
@@ -46,11 +46,24 @@ void Rows::measure() {
 
 void Rows::drop_padding() {
   for (Field& field : fields_) {
-    if (dialect_.trim_start && !field.quoted) field.text = trim_start(field.text);
-    if (dialect_.trim_end && !field.quoted) field.text = trim_end(field.text);
+    const std::string_view text = field.text;
+    if (field.quoted || text.empty() || (text.front() > ' ' && text.back() > ' ')) continue;
+    if (dialect_.trim_start) field.text = trim_start(field.text);
+    if (dialect_.trim_end) field.text = trim_end(field.text);
+    field.lost_spaces = field.text.size() != text.size();
   }
   if (dialect_.delimiter != ' ') return;
   std::erase_if(fields_, [](const Field& field) { return !field.quoted && field.text.empty(); });
+}
+
+void Rows::merge(std::size_t first, std::size_t count) {
+  merged_ = fields_[first].text;
+  for (const Field& part : std::span(fields_).subspan(first + 1, count - 1)) {
+    (merged_ += dialect_.delimiter) += part.text;
+  }
+  fields_[first].text = merged_;
+  fields_.erase(fields_.begin() + first + 1, fields_.begin() + first + count);
+  width_ -= count - 1;
 }
 
 void Rows::split_plain(std::string_view line) {
@@ -74,8 +87,8 @@ void Rows::split_quoted(std::string_view line) {
   ends_.clear();
   unquoted_.clear();
   for (;;) {
-    const std::size_t first = line.find_first_not_of(' ');
-    const bool quoted = first != std::string_view::npos && line[first] == '"';
+    const std::size_t first = dialect_.keeps_spaces ? 0 : line.find_first_not_of(' ');
+    const bool quoted = first < line.size() && line[first] == '"';
     if (quoted) {
       line.remove_prefix(first + 1);
       read_quoted_field(line, first_line);
@@ -83,19 +96,21 @@ void Rows::split_quoted(std::string_view line) {
     const std::string_view rest = line.substr(0, line.find(dialect_.delimiter));
     if (!quoted) {
       unquoted_ += rest;
-    } else if (!trim(rest).empty()) {
-      lines_.input().fail(excerpt(rest) +
-                          " follows a closing quote; a quote inside quotes is \"\"");
+    } else if (!(dialect_.keeps_spaces ? rest : trim(rest)).empty()) {
+      lines_.input().reject(excerpt(rest) +
+                            " follows a closing quote; a quote inside quotes is \"\"");
     }
-    ends_.emplace_back(unquoted_.size(), quoted);
+    ends_.push_back(unquoted_.size());
+    const bool lost_spaces = quoted && dialect_.delimiter != ' ' && first + rest.size() != 0;
+    fields_.push_back({{}, quoted, lost_spaces});
     if (rest.size() == line.size()) break;
     line.remove_prefix(rest.size() + 1);
   }
   lines_.input().set_line(first_line);
   std::size_t start = 0;
-  for (const auto& [end, quoted] : ends_) {
-    fields_.push_back({std::string_view(unquoted_).substr(start, end - start), quoted});
-    start = end;
+  for (std::size_t at = 0; at < ends_.size(); ++at) {
+    fields_[at].text = std::string_view(unquoted_).substr(start, ends_[at] - start);
+    start = ends_[at];
   }
 }
 
@@ -111,9 +126,9 @@ void Rows::read_quoted_field(std::string_view& line, std::uint64_t first_line) {
       continue;
     }
     const bool too_long = unquoted_.size() > lines_.rules().max_bytes;
-    if (too_long || !lines_.next(line)) {
+    if (too_long || dialect_.one_line_rows || !lines_.next(line)) {
       lines_.input().set_line(first_line);
-      lines_.input().fail(
+      lines_.input().reject(
           "a quote opens here and is not closed" +
           (too_long ? " within " + count_of(lines_.rules().max_bytes, "byte") : ""));
     }

@@ -13,11 +13,14 @@ struct Dialect {
   bool comments = false;
   bool trim_start = false;  // Spaces before, and after, an unquoted field are padding.
   bool trim_end = false;
+  bool keeps_spaces = false;   // Even beside quotes, and in a row of nothing else.
+  bool one_line_rows = false;  // So that an open quote spoils no line but its own.
 };
 
 struct Field {
   std::string_view text;
   bool quoted = false;
+  bool lost_spaces = false;
 };
 
 // Splits delimited text into fields, with the quoting of RFC 4180. Empty rows are skipped.
@@ -32,6 +35,7 @@ class Rows {
   const std::vector<Field>& fields() const { return fields_; }
   std::size_t width() const { return width_; }  // Without the empty fields at the end.
   bool is_comment() const { return comment_; }
+  void merge(std::size_t first, std::size_t count);  // These fields are one, with delimiters in it.
 
  private:
   void split_plain(std::string_view line);
@@ -46,7 +50,8 @@ class Rows {
   std::size_t width_ = 0;
   bool comment_ = false;
   std::string unquoted_;
-  std::vector<std::pair<std::size_t, bool>> ends_;  // Of fields in unquoted_, and whether quoted.
+  std::vector<std::size_t> ends_;  // Of the fields in unquoted_.
+  std::string merged_;
 };
 
 }  // namespace belga::trace

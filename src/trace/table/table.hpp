@@ -13,8 +13,12 @@ using Cells = ByRole<std::string_view>;
 class Table {
  public:
   virtual ~Table() = default;
-  // A row always has its key. The views last until the next call.
+  // A row always has its key. Pass the same cells each time; the views last until the next call.
   virtual bool next(Cells& cells) = 0;
+  const ColumnChoice& choice() const { return choice_; }  // Once there has been a row.
+
+ protected:
+  ColumnChoice choice_;
 };
 
 std::unique_ptr<Table> open_csv_table(Input& input, Content content, const ReadOptions& options,

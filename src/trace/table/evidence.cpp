@@ -1,0 +1,176 @@
+#include "trace/table/evidence.hpp"
+
+#include <set>
+
+#include "trace/escape.hpp"
+#include "trace/text.hpp"
+
+namespace belga::trace {
+namespace {
+
+constexpr double nearly_all = 0.8;  // Room for a bad line, or a rare operation.
+
+using Values = std::set<std::string>;
+
+Values values_of(const Column& column) {
+  Values values;
+  for (const std::string& cell : column.samples) values.emplace(trim(cell));
+  return values;
+}
+
+bool is_flag(std::string_view cell) {
+  return is_one_of(lower_case(trim(cell)),
+                   {"0", "1", "true", "false", "t", "f", "yes", "no", "y", "n"});
+}
+
+bool is_word(std::string_view cell) {
+  return !cell.empty() && std::ranges::all_of(cell, [](char c) {
+    return c == '_' || (lower_case(c) >= 'a' && lower_case(c) <= 'z');
+  });
+}
+
+// "POST" is an operation anywhere; "post", "28" and "AA" may be other things.
+bool is_surely_an_op(std::string_view cell) {
+  cell = trim(cell);
+  return parse_op_word(cell) || is_one_of(cell, {"r", "w"}) ||
+         (parse_op_cell(cell) && cell[0] > 'A' && cell[0] <= 'Z');
+}
+
+bool has_few_values(const Column& column, std::size_t most) {
+  const std::size_t values = values_of(column).size();
+  return values >= 2 && values <= std::min(most, column.samples.size() / 2);
+}
+
+bool may_be_ops(const Column& column) {
+  const Hint hint = hint_of(column.name);
+  if (hint != Hint::none) return names_operations(hint) || hint == Hint::maybe_operation;
+  const auto is_code = [](std::string_view cell) { return parse_op_cell(cell).has_value(); };
+  const auto is_name = [](std::string_view cell) { return is_word(cell) || cell.size() == 1; };
+  if (share_of(column.samples, is_surely_an_op) > 0.25) return true;
+  if (share_of(column.samples, is_code) >= nearly_all && has_few_values(column, 8)) return true;
+  // The first write may come late, so a column with no name need not vary.
+  if (share_of(column.samples, is_flag) >= nearly_all) {
+    return column.name.empty() || values_of(column).size() > 1;
+  }
+  return column.name.empty() && has_few_values(column, 4) &&
+         share_of(values_of(column), is_name) == 1;
+}
+
+template <typename Test>
+std::vector<std::size_t> unused_columns(const std::vector<Column>& columns,
+                                        const ColumnChoice& choice, Test test) {
+  constexpr std::size_t most = 8;
+  std::vector<std::size_t> found;
+  for (std::size_t at = 0; at < columns.size() && found.size() < most; ++at) {
+    if (!choice.uses(at) && !columns[at].is_object && test(columns[at])) found.push_back(at);
+  }
+  return found;
+}
+
+std::string name_columns(const std::vector<Column>& columns,
+                         const std::vector<std::size_t>& which) {
+  std::vector<std::string> labels;
+  labels.reserve(which.size());
+  for (const std::size_t at : which) labels.push_back(column_label(columns, at));
+  return (which.size() == 1 ? "column " : "columns ") + join_with_and(labels);
+}
+
+// As an option takes them.
+std::string spell_columns(const std::vector<Column>& columns,
+                          const std::vector<std::size_t>& which) {
+  std::vector<std::string> names;
+  for (const std::size_t at : which) {
+    const std::string_view name = trim(columns[at].name);
+    names.push_back(name.empty() ? std::to_string(at + 1) : printable(name));
+  }
+  const std::string text = join(names, ",");
+  return contains(text, " ") ? "'" + text + "'" : text;
+}
+
+}  // namespace
+
+std::string_view ops_implied_by(const Column& column) {
+  const Hint hint = hint_of(column.name);
+  if (hint == Hint::write_flag) {
+    return "1=put,true=put,t=put,yes=put,y=put,0=get,false=get,f=get,no=get,n=get";
+  }
+  if (hint == Hint::read_flag) {
+    return "1=get,true=get,t=get,yes=get,y=get,0=put,false=put,f=put,no=put,n=put";
+  }
+  return "";
+}
+
+bool holds_ops(const Column& column, const OpMap& given) {
+  if (column.is_object || column.is_list) return false;
+  if (!ops_implied_by(column).empty()) return share_of(column.samples, is_flag) >= nearly_all;
+  const auto is_request = [&](std::string_view cell) {
+    return is_surely_an_op(cell) || !given.mapped(cell).value_or(Meaning{.skip = true}).skip;
+  };
+  const auto is_known = [&](std::string_view cell) {
+    return is_request(cell) || given.mapped(cell);
+  };
+  return share_of(column.samples, is_request) > 0 &&
+         share_of(column.samples, is_known) >= (given.otherwise() ? 0 : nearly_all);
+}
+
+bool holds_places(const Column& column) {
+  const auto is_place = [](std::string_view cell) {
+    return parse_real(cell) || trim(cell).starts_with("0x");
+  };
+  return hint_of(column.name) == Hint::place &&
+         (column.samples.empty() || share_of(column.samples, is_place) >= nearly_all);
+}
+
+std::string doubt_about_ops(const std::vector<Column>& columns, const ColumnChoice& choice,
+                            const ReadOptions& options) {
+  if (!options.op_column.empty()) return "";
+  const std::optional<std::size_t> used = choice.columns.of(Role::op);
+  const auto doubted = unused_columns(columns, choice, [&](const Column& column) {
+    return used ? names_operations(hint_of(column.name)) : may_be_ops(column);
+  });
+  if (doubted.empty()) return "";
+  const std::string option = "--op-column " + spell_columns(columns, {doubted[0]});
+  if (used) {
+    return "the operations are those of " + name_columns(columns, {*used}) + ", and " +
+           name_columns(columns, doubted) + " may hold them instead; if so, pass " + option;
+  }
+  const Values values = values_of(columns[doubted[0]]);
+  const bool is_binary = std::ranges::includes(Values{"0", "1"}, values);
+  return name_columns(columns, doubted) + " may hold operations; if so, pass " + option +
+         (is_binary ? " and give 0 and 1 their meaning, as in --op-map 0=get,1=put"
+                    : ", with --op-map NAME=get,NAME=put for names that are not known");
+}
+
+std::string doubt_about_key(const std::vector<Column>& columns, const ColumnChoice& choice,
+                            const ReadOptions& options) {
+  const Column& key = columns[choice.key.back()];
+  const bool is_place = hint_of(key.name) == Hint::place;
+  const bool is_guessed = options.key_column.empty();
+  std::vector<std::size_t> parts = unused_columns(columns, choice, [&](const Column& column) {
+    const Hint hint = hint_of(column.name);
+    if (hint == Hint::container) return is_guessed || (is_place && values_of(column).size() > 1);
+    if (!is_guessed) return false;
+    // Places start again in each container, whatever that is called.
+    return holds_places(column) ||
+           (hint == Hint::none && holds_places(key) && !never_names_a_key(column.name) &&
+            (may_name_a_key(column.name) || has_few_values(column, 64)));
+  });
+  const auto rivals = unused_columns(columns, choice, [&](const Column& column) {
+    const Hint hint = hint_of(column.name);
+    return is_guessed && role_of_name(key.name) != Role::key &&
+           (hint == Hint::object || hint == Hint::resource);
+  });
+  const std::string start = "the key is " + name_columns(columns, choice.key) + ", and ";
+  if (!rivals.empty()) {
+    return start + name_columns(columns, rivals) + " may be the key instead; if so, pass " +
+           "--key-column " + spell_columns(columns, {rivals[0]});
+  }
+  if (parts.empty()) return "";
+  const std::string named = name_columns(columns, parts);
+  const bool comes_after = holds_places(columns[parts[0]]);
+  parts.insert(comes_after ? parts.begin() : parts.end(), choice.key.begin(), choice.key.end());
+  return start + named + " may be part of it; if so, pass --key-column " +
+         spell_columns(columns, parts);
+}
+
+}  // namespace belga::trace

@@ -1,3 +1,0 @@
-#include "fuzz/parsers.hpp"
-
-BELGA_FUZZ_PARSER(parse_trace, "text")
