@@ -235,6 +235,7 @@ TEST(Records, LdbIsReadInEachOfItsForms) {
                {"|a : b", "k,1|", "l|\t\\n"});
   expect_quiet("a : {\"x\":1,\"y\":2}\r\nb : c ==> d\r\n", {"a|{\"x\":1,\"y\":2}", "b|c ==> d"});
   expect_quiet("0x62 ==> 0xFF0A\n0x ==> 0x\n", {"b|\xff\n", "|"});
+  expect_quiet("0x61 ==> 0x31 \n  \nKeys in range: 1 \n", {"a|1"});
   expect_quiet("0x61 : b ==> c : d\n", {"a|b ==> c : d"});
   expect_quiet("a ==> b ==> 0x31\nKeys in range: 1\n", {"a ==> b|1"});
   expect_quiet("a : 0x31\n", {"a|0x31"}, {.escapes = false});

@@ -17,7 +17,6 @@ enum class LdbSigns {
 };
 LdbSigns ldb_signs(Input& input);
 
-// Only the first of these applies the option `trim`.
 std::unique_ptr<RecordReader> read_tsv(Input& input, const ReadOptions& options,
                                        const LineRules& rules);
 std::unique_ptr<RecordReader> read_mdb(Input& input, const ReadOptions& options);

@@ -14,10 +14,12 @@ constexpr std::string_view colon = " : ";
 
 std::optional<std::uint64_t> stated_count(std::string_view line) {
   constexpr std::string_view label = "Keys in range: ";
-  return line.starts_with(label) ? parse_unsigned(line.substr(label.size())) : std::nullopt;
+  if (!line.starts_with(label)) return std::nullopt;
+  return parse_unsigned(without_padding(line.substr(label.size())));
 }
 
 bool is_ldb_hex(std::string_view text) {
+  text = trim_end(text);
   return text.starts_with("0x") && text.size() % 2 == 0 &&
          text.find_first_not_of("0123456789ABCDEF", 2) == std::string_view::npos;
 }
@@ -79,7 +81,7 @@ class LdbReader : public RecordReader {
     for (std::string_view line; next_line(line);) {
       if (const std::optional<std::uint64_t> count = stated_count(line)) {
         check_count(*count);
-      } else if (!line.empty() || !(is_exact() || is_counted_)) {
+      } else if (!trim(line).empty() || !(is_exact() || is_counted_)) {
         record = split(line);
         return true;
       }

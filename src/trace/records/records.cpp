@@ -30,7 +30,7 @@ class StorableRecords : public RecordReader {
                   std::unique_ptr<RecordReader> records)
       : input_(input),
         records_(std::move(records)),
-        trims_(options.trim == true && format != "tsv"),
+        trims_(options.trim == true && !is_one_of(format, {"tsv", "csv"})),
         unescapes_(options.escapes == true && format == "csv") {}
 
   bool next(Record& record) override {

@@ -25,17 +25,22 @@ void TsvDoubts::see(const Record& written, const Record& read) {
     if (written.value.size() != read.value.size()) see_escapes(written.value, read.value);
   }
   if (watches_padding_) {
-    see_padding(written.key, 0);
-    see_padding(written.value, 1);
+    const auto is_padded = [](auto text) { return text.starts_with(' ') || text.ends_with(' '); };
+    if (is_padded(written.key)) see_padding(written.key, 0);
+    if (is_padded(written.value)) see_padding(written.value, 1);
   }
-  if (watches_header_) {
-    constexpr std::size_t most_rows = 200;
-    constexpr std::size_t most_cell_bytes = 256;
-    if (first_rows_.empty()) first_line_ = this_line();
-    first_rows_.push_back({std::string(without_padding(written.key).substr(0, most_cell_bytes)),
-                           std::string(without_padding(written.value).substr(0, most_cell_bytes))});
-    if (first_rows_.size() == most_rows) judge_first_row();
-  }
+  if (watches_header_) see_early_row(written);
+}
+
+void TsvDoubts::see_early_row(const Record& written) {
+  constexpr std::size_t most_rows = 200;
+  constexpr std::size_t most_cell_bytes = 256;
+  const auto cell = [](auto text) {
+    return std::string(without_padding(text).substr(0, most_cell_bytes));
+  };
+  if (first_rows_.empty()) first_line_ = this_line();
+  first_rows_.push_back({cell(written.key), cell(written.value)});
+  if (first_rows_.size() == most_rows) judge_first_row();
 }
 
 void TsvDoubts::see_escapes(std::string_view written, std::string_view read) {
@@ -53,7 +58,6 @@ void TsvDoubts::see_escapes(std::string_view written, std::string_view read) {
 }
 
 void TsvDoubts::see_padding(std::string_view written, std::size_t column) {
-  if (!written.starts_with(' ') && !written.ends_with(' ')) return;
   ++padded_[column];
   if (!padding_warning_.empty()) return;
   padding_warning_ = "the padding on " + this_line() + ", in " + excerpt(written) +

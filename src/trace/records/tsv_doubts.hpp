@@ -22,6 +22,7 @@ class TsvDoubts {
     std::string warning;
   };
 
+  void see_early_row(const Record& written);
   void see_escapes(std::string_view written, std::string_view read);
   void see_padding(std::string_view written, std::size_t column);
   void judge_first_row();
