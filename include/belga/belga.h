@@ -2,8 +2,7 @@
  * ordered as by memcmp.
  *
  * Failures. A call that can fail returns a belga_code, which is negative if it did. It then also
- * fills in `error`, which may be NULL. Any other pointer may be NULL only where its comment says
- * so.
+ * fills in `error`, which may be NULL. Other pointers may be NULL only where that is said.
  *
  * Ownership. What a call gives through a `belga_NAME**` is yours, to pass once to belga_NAME_free.
  * It is NULL unless the call returns BELGA_OK, and freeing NULL does nothing. Free things in any
