@@ -1,0 +1,17 @@
+// belga._belga: what the package's Python classes and functions call. They hold the documentation.
+#include "handle.hpp"
+#include "trace_source.hpp"
+
+PYBIND11_MODULE(_belga, module) {
+  using namespace belga::python;
+  count_forks();
+  // Not with atexit, because finalisers still write after that.
+  Py_AtExit(Store::close_all);
+  module.attr("version") = BELGA_VERSION;
+  add_error_type(module);
+  add_handle(module);
+  add_scan(module);
+  add_db(module);
+  add_replay(module);
+  add_lab(module);
+}

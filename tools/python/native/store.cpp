@@ -1,0 +1,94 @@
+#include "store.hpp"
+
+#include <set>
+
+#include "values.hpp"
+
+namespace belga::python {
+namespace {
+
+std::set<Store*>& all_stores() {
+  static auto* const stores = new std::set<Store*>;  // It must outlive every other static.
+  return *stores;
+}
+
+// The next open recovers from a failure.
+void close_quietly(Db& db) noexcept { const Db closing = std::move(db); }
+
+}  // namespace
+
+Store::Store(Db db) : db_(std::move(db)) { all_stores().insert(this); }
+
+Store::~Store() {
+  all_stores().erase(this);
+  if (forks_ == forks) without_gil([this](const Unlocked&) { close_quietly(db_); });
+}
+
+void Store::close_all() noexcept {
+  // A store that a daemon thread keeps busy for longer is left as a kill would leave it.
+  const auto deadline = std::chrono::steady_clock::now() + patience_at_exit;
+  for (Store* store : all_stores()) {
+    if (store->forks_ != forks) continue;
+    while (store->calls_ != 0 && std::chrono::steady_clock::now() < deadline) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+    if (store->calls_ == 0) close_quietly(store->db_);
+  }
+}
+
+void Store::throw_not_open() const {
+  refuse(is_closed_ ? "the store is closed"
+                    : "the store was opened before a fork; open it again in this process");
+}
+
+void Store::wait_until_idle() {
+  idle_.wait_until([this] { return calls_ == 0; });
+}
+
+void Store::close() {
+  if (forks_ != forks) return;
+  refuse_loader();
+  is_closed_ = true;
+  wait_until_idle();
+  call([this](const Unlocked&) { db_.close(); });
+}
+
+void Store::refuse_loader() const {
+  if (loader_ != std::this_thread::get_id()) return;
+  refuse("a bulk load's source must not write to the store, or close it");
+}
+
+void Store::start_writing(Turn::Kind kind) {
+  require_open();
+  if (writing_.is_mine()) {
+    refuse("this thread has a transaction open, so this call would wait for ever");
+  }
+  // A finaliser may still write, as a Shelf's does. What daemon threads hold, they never give back.
+  if (is_interpreter_exiting()) {
+    wait_until_idle();
+    if (current_) finish(false);
+    writing_.forget_other_threads();
+  }
+  writing_.take(kind, [this] { require_open(); });
+}
+
+std::shared_ptr<Transaction> Store::begin() {
+  refuse_loader();
+  start_writing(Turn::Kind::alone);
+  try {
+    current_ =
+        call([this](const Unlocked&) { return std::make_shared<Transaction>(db_.transaction()); });
+  } catch (const std::exception&) {
+    writing_.give_back();
+    throw;
+  }
+  return current_;
+}
+
+void Store::finish(bool commits) {
+  const std::shared_ptr<Transaction> ending = std::exchange(current_, nullptr);
+  const Finally let_others_write([this] { writing_.give_back(); });
+  call([&](const Unlocked&) { commits ? ending->commit() : ending->abort(); });
+}
+
+}  // namespace belga::python

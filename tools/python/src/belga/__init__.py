@@ -1,0 +1,31 @@
+"""A durable, ordered key-value store, and a laboratory of external-memory search trees.
+
+    with belga.open("fruit.db") as db:
+        db[b"apple"] = b"red"
+
+    rows = belga.replay("trace.csv", trees=["belga", "classic"], frames=256)
+"""
+
+from . import _belga, lab
+from ._belga import Error
+from ._mappings import Reader, Scan, Table
+from ._store import Db, Snapshot, Transaction, open
+from ._traces import advise, bounds, generate, replay
+
+__version__ = _belga.version
+
+__all__ = [
+    "Db",
+    "Error",
+    "Reader",
+    "Scan",
+    "Snapshot",
+    "Table",
+    "Transaction",
+    "advise",
+    "bounds",
+    "generate",
+    "lab",
+    "open",
+    "replay",
+]
