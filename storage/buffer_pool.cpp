@@ -97,6 +97,9 @@ Pin BufferPool::fetch(Lock& lock, PageId page, Priority priority) {
 
 Pin BufferPool::write(PageId page, Priority priority) {
   if (observer_) observer_(page, Request::write);
+  // Once it is pinned, no other thread can start to write it out.
+  if (Pin held = is_dirty(page) ? try_read(page, priority) : Pin(); held && is_dirty(page))
+    return held;
   Lock lock(mutex_);
   if (!is_dirty(idle_entry(lock, page))) make_room_to_dirty(lock);
   Pin held = fetch(lock, page, priority);

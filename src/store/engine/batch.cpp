@@ -102,12 +102,20 @@ std::span<const Change> ChangeSorter::take_run(std::string_view& batch) {
          is_of_one_key(kind_in(batch.front()))) {
     taken_.push_back(take_change(batch));
   }
-  if (taken_.size() == 1) return taken_;
+  const auto precedes = [](const Change& left, const Change& right) {
+    return std::tie(left.table, left.key) < std::tie(right.table, right.key);
+  };
+  if (std::ranges::is_sorted(taken_, precedes)) return taken_;
 
+  std::string_view shared = taken_[0].key;
+  for (const Change& change : taken_) {
+    if (change.key.starts_with(shared)) continue;
+    shared = shared.substr(0, std::ranges::mismatch(shared, change.key).in1 - shared.begin());
+  }
   ranks_.clear();
   for (const Change& change : taken_) {
     std::uint64_t head = 0;
-    change.key.copy(reinterpret_cast<char*>(&head), sizeof head);
+    change.key.copy(reinterpret_cast<char*>(&head), sizeof head, shared.size());
     ranks_.push_back(
         {__builtin_bswap64(head), change.table, static_cast<std::uint32_t>(ranks_.size())});
   }

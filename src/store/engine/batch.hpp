@@ -50,7 +50,7 @@ class ChangeSorter {
 
  private:
   struct Rank {
-    std::uint64_t head;  // The key's first eight bytes, as a number that sorts like them.
+    std::uint64_t head;  // Eight bytes after what all keys share, as a number that sorts alike.
     TableId table;
     std::uint32_t index;
   };
