@@ -19,7 +19,7 @@ struct AdviceOptions {
 struct Advice {
   Figures trace;                         // What Trace::describe gives, and the size of the data.
   std::vector<Figures> points;           // A row of replay for each size of memory and each index.
-  Figures choice;                        // The answer in numbers.
+  Figures choice;                        // The answer: the index, its memory and what it saves.
   std::string description;               // Of the trace, in plain words.
   std::vector<std::string> conclusions;  // The answer in plain sentences.
 };

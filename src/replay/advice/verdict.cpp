@@ -162,6 +162,7 @@ void reach_verdict(Advice& advice) {
   const Verdict verdict(curves);
   advice.choice = verdict.choice();
   advice.conclusions = verdict.conclusions();
+  advice.choice.push_back({"summary", trace::join(advice.conclusions, " ")});
 }
 
 }  // namespace belga::replayer

@@ -78,12 +78,10 @@ Exit run_advise(AdviseArguments a) {
   check_page_file(a);
   const Advice advice = advise(read_with_sizes(a.source), a.options);
   if (a.json) {
-    Figures answer = advice.choice;
-    answer.push_back({"summary", join(advice.conclusions, " ")});
     std::vector<std::string> points(advice.points.size());
     std::transform(advice.points.begin(), advice.points.end(), points.begin(), as_json);
     print(R"({"trace":)" + as_json(advice.trace) + R"(,"points":[)" + join(points, ",") +
-          R"(],"advice":)" + as_json(answer) + "}\n");
+          R"(],"advice":)" + as_json(advice.choice) + "}\n");
   } else {
     print_advice(advice);
   }

@@ -111,17 +111,12 @@ py::dict run_advise(py::handle warn, const py::dict& given) {
   keywords.finish(source.description());
   validate(options);
   const trace::Trace trace = source.read();
-  Advice advice = without_gil([&](const Unlocked& unlocked) {
+  const Advice advice = without_gil([&](const Unlocked& unlocked) {
     options.progress = unlocked.interruptions();
     options.warn = source.warnings(unlocked);
     return advise(trace, options);
   });
   const py::object page = to_message(advice_page(advice, source.name()));
-  std::string summary;
-  for (const std::string& sentence : advice.conclusions) {
-    summary += (summary.empty() ? "" : " ") + sentence;
-  }
-  advice.choice.push_back({"summary", summary});
   return py::dict(py::arg("trace") = to_dict(advice.trace),
                   py::arg("points") = to_rows(advice.points),
                   py::arg("advice") = to_dict(advice.choice), py::arg("html") = page);
