@@ -89,8 +89,3 @@ int fuzz_parser(const std::string& bytes, trace::ReadOptions options) {
 }
 
 }  // namespace belga::test
-
-#define BELGA_FUZZ_PARSER(parse, name)                                                            \
-  extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {             \
-    return belga::test::fuzz_parser<belga::test::parse>({data, data + size}, {.format = (name)}); \
-  }

@@ -1,3 +1,5 @@
 #include "fuzz/parsers.hpp"
 
-BELGA_FUZZ_PARSER(parse_trace, "")
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  return belga::test::fuzz_parser<belga::test::parse_trace>({data, data + size}, {});
+}

@@ -42,6 +42,7 @@ TEST(TraceKey, WhatMayBePartOfItIsNamed) {
   expect_warning("tenant,key\na,1\nb,1\n", "pass --key-column tenant,key");
   expect_warning("spindle,lba\n1,5\n2,5\n1,6\n2,6\n", "column 'spindle' may be part of it");
   expect_warning("address,uri\n192.0.2.1,/a\n", "column 'uri' may be the key instead");
+  expect_warning("address,thing\n192.0.2.1,a\n", "column 'thing' may be the key instead");
   expect_warning("disk,offset\n1,5\n2,5\n", "--key-column disk,offset", {.key_column = "offset"});
   expect_requests("tenant,key\na,1\nb,1\n", {"get|1", "get|1"}, {.key_column = "key"});
   expect_requests("time,pid,lba,latency\n1,1,5,1\n1,2,5,2\n1,1,6,1\n1,2,6,2\n",
@@ -59,6 +60,7 @@ TEST(TraceOperation, IsFoundByItsNameOrItsCells) {
   expect_get_and_put("event", "read", "write");
   expect_get_and_put("anything", "r", "w");
   expect_requests("10 R 5\n11 W 6\n", {"get|5", "put|6"}, {.key_column = "3"});
+  expect_requests("0x10 R\n0x20 W\n", {"get|0x10", "put|0x20"});
   expect_requests("time,method\n1,main\n", {"get|main"});
 }
 
@@ -81,6 +83,8 @@ TEST(TraceOperation, WhatMayBeOneIsNamed) {
   expect_warning("key,type\na,image\n", "column 'type' may hold operations");
   expect_warning("key,dirty\na,0\nb,1\n", "--op-column dirty and give 0 and 1 their meaning");
   expect_warning("5,0\n6,0\n", "column 2 may hold operations", {.key_column = "1"});
+  expect_warning("key,what\na,fetch\n", "column 'what' may hold operations");
+  expect_warning("key,is_write,is_delete\na,0,1\n", "'is_delete' may hold them");
   expect_warning("key,op,is_write\na,get,1\n", "'is_write' may hold them instead");
   expect_requests("key,type\na,image\n", {"get|a"}, {.op_column = "none"});
   expect_requests("key,hit,level\na,0,trace\nb,1,trace\n", {"get|a", "get|b"});

@@ -61,6 +61,8 @@ TEST(CsvTrace, DataNeverBecomesATitleOrAComment) {
   EXPECT_EQ(requests_in("get,a\nget,key\nput,b\n"), (Described{"get|a", "get|key", "put|b"}));
   EXPECT_EQ(requests_in("word\n0\n1\n"), (Described{"get|word", "get|0", "get|1"}));
   EXPECT_EQ(requests_in("1\n\nkey\n2\n"), (Described{"get|1", "get|key", "get|2"}));
+  EXPECT_EQ(requests_in("Top 10 films\nTop 20 songs\n", {.header = false, .key_column = "1"})[0],
+            "get|Top 10 films");
   expect_bad_trace("a|1\nb|2\n", "--format text if each line is one key");
   expect_bad_trace("Monday\n1,2\n3,4\n", "--skip-lines", {.key_column = "1"});
   EXPECT_EQ(requests_in("Monday\r\n1,2\r\n", {.skip_lines = 1, .key_column = "1"}),

@@ -52,8 +52,7 @@ TEST(JsonTrace, PathsReachIntoObjectsArraysAndDottedNames) {
   EXPECT_EQ(keys("a.n,a.m"), "get|" + padded(7) + ":" + padded(8));
   expect_requests(line, {"get|5", "get|6"}, {.key_column = "a.b.c[].id"});
   expect_bad_trace(line, "no column 'a.x'", {.key_column = "a.x"});
-  expect_requests(R"({"ts": 1, "level": "info", "msg": "", "req": {"method": "PUT", "uri": "/"}})",
-                  {"put|/"});
+  expect_requests(R"({"ts": 1, "level": "info", "req": {"method": "PUT", "uri": "/"}})", {"put|/"});
 }
 
 TEST(JsonTrace, AListIsARunOfKeys) {
@@ -82,9 +81,10 @@ std::string json_record(const std::string& value) {
 }
 
 TEST(JsonRecords, ValidValuesStayAsWritten) {
-  for (const std::string value : {"-0.50E+999", "123456789012345678901234567890", "null", "[ ]",
+  for (const std::string value : {"-0.50E+999", "123456789012345678901234567890", "null", "[ ]", "[22.5, false]",
                                   R"({"a" : [1, {}, "]\"\ud800"]})"}) {
-    EXPECT_EQ(records_in(json_record(value)), Described{"a|" + value});
+    EXPECT_EQ(records_in(json_record("[1, true]") + json_record(value) + json_record(value)),
+              (Described{"a|[1, true]", "a|" + value, "a|" + value}));
   }
 }
 

@@ -146,14 +146,20 @@ class ColumnChooser {
     if (found.size() == 1 && is_key_synonym(columns_[found[0]])) {
       return take_only(Role::key, likely, last);
     }
-    const auto possible = [](const Column& c) {
-      return !c.is_object && !never_names_a_key(c.name);
-    };
+    // An object may hold the key, so it stands in the way until its fields are looked at.
+    const Found possible = matching(
+        [&](const Column& c) {
+          return !never_names_a_key(c.name) && (!c.is_object || last == Rank::first);
+        },
+        last);
+    if (possible.size() == 1 && !columns_[possible[0]].is_object) {
+      take(Role::key, possible[0]);
+      return true;
+    }
     const auto resource = [](const Column& c) {
       return !c.is_object && (hint_of(c.name) == Hint::resource || bare_name(c.name) == "path");
     };
-    return take_only(Role::key, possible, last) ||
-           (found.empty() && take_only(Role::key, synonym, last)) ||
+    return (found.empty() && take_only(Role::key, synonym, last)) ||
            (matching(synonym, last).empty() && take_only(Role::key, resource, last));
   }
 

@@ -41,12 +41,26 @@ bool has_few_values(const Column& column, std::size_t most) {
   return values >= 2 && values <= std::min(most, column.samples.size() / 2);
 }
 
+bool is_unknown(const Column& column) {
+  return hint_of(column.name) == Hint::none && !never_names_a_key(column.name);
+}
+
+bool is_a_verb(std::string_view cell) {
+  return is_surely_an_op(cell) ||
+         is_one_of(lower_case(trim(cell)),
+                   {"fetch", "load", "store", "save", "evict", "create", "modify", "select",
+                    "upsert", "query", "invalidate", "download", "upload"});
+}
+
 bool may_be_ops(const Column& column) {
   const Hint hint = hint_of(column.name);
-  if (hint != Hint::none) return names_operations(hint) || hint == Hint::maybe_operation;
+  const auto is_name = [](std::string_view cell) {
+    return is_word(cell) || trim(cell).size() <= 2;
+  };
+  if (hint == Hint::maybe_operation) return share_of(column.samples, is_name) >= 0.5;
+  if (hint != Hint::none) return names_operations(hint);
   const auto is_code = [](std::string_view cell) { return parse_op_cell(cell).has_value(); };
-  const auto is_name = [](std::string_view cell) { return is_word(cell) || cell.size() == 1; };
-  if (share_of(column.samples, is_surely_an_op) > 0.25) return true;
+  if (share_of(column.samples, is_a_verb) > 0.25) return true;
   if (share_of(column.samples, is_code) >= nearly_all && has_few_values(column, 8)) return true;
   // The first write may come late, so a column with no name need not vary.
   if (share_of(column.samples, is_flag) >= nearly_all) {
@@ -109,8 +123,10 @@ bool holds_ops(const Column& column, const OpMap& given) {
   const auto is_known = [&](std::string_view cell) {
     return is_request(cell) || given.mapped(cell);
   };
+  const Hint hint = hint_of(column.name);
+  const double enough = hint == Hint::operation || hint == Hint::maybe_operation ? 0.6 : nearly_all;
   return share_of(column.samples, is_request) > 0 &&
-         share_of(column.samples, is_known) >= (given.otherwise() ? 0 : nearly_all);
+         (given.otherwise() || share_of(column.samples, is_known) >= enough);
 }
 
 bool holds_places(const Column& column) {
@@ -150,15 +166,19 @@ std::string doubt_about_key(const std::vector<Column>& columns, const ColumnChoi
     const Hint hint = hint_of(column.name);
     if (hint == Hint::container) return is_guessed || (is_place && values_of(column).size() > 1);
     if (!is_guessed) return false;
-    // Places start again in each container, whatever that is called.
-    return holds_places(column) ||
-           (hint == Hint::none && holds_places(key) && !never_names_a_key(column.name) &&
-            (may_name_a_key(column.name) || has_few_values(column, 64)));
+    // Places start again in each container, whatever that is called. A measurement rarely repeats.
+    const bool repeats =
+        values_of(column).size() <= std::max<std::size_t>(2, column.samples.size() / 2);
+    return holds_places(column) || (holds_places(key) && is_unknown(column) && repeats);
   });
+  // An address that is no number may be a client's.
+  const bool is_weak =
+      bare_name(key.name).ends_with("addr") || bare_name(key.name).ends_with("address");
   const auto rivals = unused_columns(columns, choice, [&](const Column& column) {
     const Hint hint = hint_of(column.name);
     return is_guessed && role_of_name(key.name) != Role::key &&
-           (hint == Hint::object || hint == Hint::resource);
+           (hint == Hint::object || hint == Hint::resource ||
+            (is_weak && !holds_places(key) && (hint == Hint::container || is_unknown(column))));
   });
   const std::string start = "the key is " + name_columns(columns, choice.key) + ", and ";
   if (!rivals.empty()) {
@@ -167,8 +187,9 @@ std::string doubt_about_key(const std::vector<Column>& columns, const ColumnChoi
   }
   if (parts.empty()) return "";
   const std::string named = name_columns(columns, parts);
-  const bool comes_after = holds_places(columns[parts[0]]);
-  parts.insert(comes_after ? parts.begin() : parts.end(), choice.key.begin(), choice.key.end());
+  const auto places = std::stable_partition(
+      parts.begin(), parts.end(), [&](std::size_t at) { return !holds_places(columns[at]); });
+  parts.insert(places, choice.key.begin(), choice.key.end());
   return start + named + " may be part of it; if so, pass --key-column " +
          spell_columns(columns, parts);
 }

@@ -62,7 +62,8 @@ class JsonLine::Parser {
     padded_.resize(std::max(padded_.size(), line.size() + simdjson::SIMDJSON_PADDING));
     line.copy(padded_.data(), line.size());
     auto document = checked(parser_.iterate(padded_.data(), line.size(), padded_.size()));
-    nodes_.assign(1, {Kind::object, {}, {padded_.data(), line.size()}, {}, 0});
+    nodes_.clear();
+    nodes_.push_back({Kind::object, {}, {padded_.data(), line.size()}, {}, 0});
     add_members(checked(document.get_object()), 1);
     nodes_[0].end = nodes_.size();
     if (document.current_location().error() == simdjson::SUCCESS) {
@@ -94,9 +95,9 @@ class JsonLine::Parser {
   void add(std::string_view name, simdjson::ondemand::value& value, std::size_t depth) {
     const JsonType type = checked(value.type());
     const std::string_view token = trim_end(value.raw_json_token());
-    nodes_.push_back({Kind::number, name, token, token, nodes_.size() + 1});
+    Node& node = nodes_.emplace_back();
+    node = {Kind::number, name, token, token, nodes_.size()};
     if (type == JsonType::object || type == JsonType::array) return add_children(value, depth + 1);
-    Node& node = nodes_.back();
     if (type == JsonType::string) {
       node.kind = Kind::string;
       node.text = content_of(value, token, depth);
@@ -111,10 +112,11 @@ class JsonLine::Parser {
   // Half a surrogate pair is valid JSON, though no text. Within a value it can stay as written.
   std::string_view content_of(simdjson::ondemand::value& value, std::string_view token,
                               std::size_t depth) const {
-    const std::string_view written = token.substr(1, token.size() - 2);
-    auto content = value.get_string();
-    const bool stays = content.error() != simdjson::SUCCESS && depth > 1;
-    return stays && has_only_json_escapes(written) ? written : checked(std::move(content));
+    std::string_view content;
+    const simdjson::error_code error = value.get_string().get(content);
+    if (error == simdjson::SUCCESS) return content;
+    if (depth == 1 || !has_only_json_escapes(token)) reject(error);
+    return token.substr(1, token.size() - 2);
   }
 
   void add_children(simdjson::ondemand::value& value, std::size_t depth) {
@@ -165,12 +167,12 @@ void JsonLine::follow(std::size_t from, std::string_view path, bool exactly, Fou
     if (path[0] != '.') return;
     path.remove_prefix(1);
   }
+  if (!exactly) path = trim(path);
   for_each_child(from, [&](std::size_t child) {
     const std::string_view name = exactly ? nodes_[child].name : trim(nodes_[child].name);
-    const std::string_view wanted = exactly ? path : trim(path);
-    const std::string_view start = wanted.substr(0, name.size());
+    const std::string_view start = path.substr(0, name.size());
     if (exactly ? start == name : is_alike(start, name)) {
-      follow(child, wanted.substr(name.size()), exactly, found);
+      follow(child, path.substr(name.size()), exactly, found);
     }
   });
 }

@@ -7,6 +7,9 @@
 namespace belga::trace {
 namespace {
 
+// After so many in a row, a pattern is not tried again until the next one is learnt.
+constexpr int most_pattern_misses = 8;
+
 std::size_t end_of_plain_string(std::string_view line, std::size_t at) {
   return find_byte(line, at, [](std::uint64_t word) {
     return bytes_not_printable_ascii(word) | bytes_equal(word, '"') | bytes_equal(word, '\\');
@@ -37,39 +40,64 @@ std::size_t end_of_boolean(std::string_view line, std::size_t at) {
 }  // namespace
 
 void JsonPattern::learn(const JsonLine& line, const std::vector<std::size_t>& wanted) {
-  const auto has_hole = [&](std::size_t at) {
-    return line.nodes()[at].kind < JsonLine::Kind::null;
+  using Kind = JsonLine::Kind;
+  struct Place {
+    std::string_view span;
+    Takes takes;
+    std::size_t text;
   };
   for (const std::size_t at : wanted) {
-    if (at != absent && (!has_hole(at) || std::ranges::count(wanted, at) > 1)) return;
+    if (at == absent) continue;
+    if (line.nodes()[at].kind == Kind::null || std::ranges::count(wanted, at) > 1) return;
   }
+  std::vector<Place> places;
+  places.reserve(line.nodes().size() + wanted.size());
+  for (std::size_t at = 1; at < line.nodes().size(); ++at) {
+    const JsonLine::Node& node = line.nodes()[at];
+    const auto found = std::ranges::find(wanted, at);
+    const std::size_t text = found == wanted.end() ? absent : found - wanted.begin();
+    if (node.kind == Kind::string) {
+      places.push_back({node.token.substr(1, node.token.size() - 2), Takes::string, text});
+    } else if (node.kind == Kind::number || node.kind == Kind::boolean) {
+      places.push_back(
+          {node.token, node.kind == Kind::number ? Takes::number : Takes::boolean, text});
+    } else if (text != absent) {
+      places.push_back({node.text.substr(0, 0), Takes::opening, text});
+      places.push_back({node.text.substr(node.text.size()), Takes::closing, text});
+    }
+  }
+  std::ranges::sort(places, {}, [](const Place& place) { return place.span.data(); });
   holes_.clear();
   const char* done = line.text().data();
-  for (std::size_t at = 0; at < line.nodes().size(); ++at) {
-    if (!has_hole(at)) continue;
-    const JsonLine::Node& node = line.nodes()[at];
-    const std::size_t quote = node.kind == JsonLine::Kind::string ? 1 : 0;
-    const std::size_t text = std::ranges::find(wanted, at) - wanted.begin();
-    holes_.push_back(
-        {{done, node.token.data() + quote}, node.kind, text < wanted.size() ? text : absent});
-    done = node.token.data() + node.token.size() - quote;
+  for (const auto& [span, takes, text] : places) {
+    holes_.push_back({{done, span.data()}, takes, text});
+    done = span.data() + span.size();
   }
   end_ = line.text().substr(done - line.text().data());
+  misses_ = std::min(misses_, most_pattern_misses - 1);
 }
 
-bool JsonPattern::match(std::string_view line, Texts& texts) const {
+bool JsonPattern::match(std::string_view line, Texts& texts) {
+  if (misses_ == most_pattern_misses) return false;
+  misses_ = fill_holes(line, texts) ? 0 : misses_ + 1;
+  return misses_ == 0;
+}
+
+inline bool JsonPattern::fill_holes(std::string_view line, Texts& texts) const {
   std::size_t at = 0;
   for (const Hole& hole : holes_) {
     if (!line.substr(at).starts_with(hole.before)) return false;
-    const std::size_t start = at + hole.before.size();
-    if (hole.kind == JsonLine::Kind::string) {
-      at = end_of_plain_string(line, start);
-    } else {
-      at = hole.kind == JsonLine::Kind::number ? end_of_decimal(line, start)
-                                               : end_of_boolean(line, start);
-      if (at == start) return false;
+    at += hole.before.size();
+    const char* start = line.data() + at;
+    if (hole.takes == Takes::string) {
+      at = end_of_plain_string(line, at);
+    } else if (hole.takes == Takes::closing) {
+      start = texts[hole.text]->data();
+    } else if (hole.takes != Takes::opening) {
+      at = hole.takes == Takes::number ? end_of_decimal(line, at) : end_of_boolean(line, at);
+      if (line.data() + at == start) return false;
     }
-    if (hole.text != absent) texts[hole.text].emplace(line.data() + start, at - start);
+    if (hole.text != absent) texts[hole.text].emplace(start, line.data() + at);
   }
   return !holes_.empty() && line.substr(at) == end_;
 }

@@ -52,6 +52,7 @@ class JsonTable : public Table {
   struct ChosenField {
     Role role;
     std::string path;
+    bool is_name = path.find_first_of(".[") == std::string::npos;
     JsonLine::Found found = {};
   };
 
@@ -70,16 +71,19 @@ class JsonTable : public Table {
   void read_line(std::string_view line) {
     line_.parse(line);
     if (fields_.empty()) choose_fields();
-    watch_names();
+    const bool same_members = watch_members() && were_fields_found_;
+    were_fields_found_ = false;
     std::optional<std::size_t> rows;
     for (ChosenField& field : fields_) {
-      find(field);
+      if (!same_members || !field.is_name || field.found.is_list) find(field);
+      if (field.role == Role::key) check_key(field);
       if (!field.found.is_list) continue;
       if (rows.value_or(field.found.nodes.size()) != field.found.nodes.size()) {
         input_.reject("the list " + excerpt(field.path) + " is not as long as the one before it");
       }
       rows = field.found.nodes.size();
     }
+    were_fields_found_ = true;
     row_ = 0;
     rows_ = rows.value_or(1);
     if (rows_ == 0) input_.skip("for an empty list");
@@ -120,17 +124,22 @@ class JsonTable : public Table {
 
   bool has(Role role) const { return std::ranges::count(fields_, role, &ChosenField::role) > 0; }
 
-  // A field that the first objects lacked, such as a value or a scan's length, counts by its name.
-  void watch_names() {
+  // Whether the members stand just where they did in the last line that was parsed.
+  bool watch_members() {
+    bool same = true;
     std::size_t place = 0;
     line_.for_each_child(0, [&](std::size_t at) {
-      const std::string_view name = line_.nodes()[at].name;
-      if (place == last_names_.size()) last_names_.emplace_back();
-      if (last_names_[place] != name) meet(last_names_[place] = name);
-      ++place;
+      if (place == last_members_.size()) last_members_.emplace_back();
+      auto& [last_name, last_at] = last_members_[place++];
+      same &= std::exchange(last_at, at) == at;
+      if (last_name == line_.nodes()[at].name) return;
+      same = false;
+      meet(last_name = line_.nodes()[at].name);
     });
+    return std::exchange(last_member_count_, place) == place && same;
   }
 
+  // A field that the first objects lacked, such as a value or a scan's length, counts by its name.
   void meet(const std::string& name) {
     const std::optional<Role> role = role_by_name(name, content_, options_);
     if (role && !has(*role) && std::ranges::count(fields_, name, &ChosenField::path) == 0) {
@@ -146,15 +155,18 @@ class JsonTable : public Table {
   void find(ChosenField& field) const {
     JsonLine::Found& found = field.found;
     line_.find(field.path, found);
-    const bool is_key = field.role == Role::key;
+    const bool is_needed = field.role == Role::key || content_ == Content::records;
     if (content_ == Content::records) found.is_list = false;
     if (!found.is_list && found.nodes.size() > 1) {
       input_.reject("the field " + excerpt(field.path) + " stands twice");
     }
-    if (!found.is_list && found.nodes.empty() && (is_key || content_ == Content::records)) {
+    if (!found.is_list && found.nodes.empty() && is_needed) {
       input_.reject("the field " + excerpt(field.path) + " is missing");
     }
-    if (!is_key) return;
+  }
+
+  void check_key(ChosenField& field) const {
+    JsonLine::Found& found = field.found;
     if (content_ == Content::requests && !found.is_list &&
         line_.nodes()[found.nodes[0]].kind == JsonKind::array) {
       line_.find(field.path + "[]", found);
@@ -196,7 +208,9 @@ class JsonTable : public Table {
   std::size_t row_ = 0;  // Of the rows that the parsed line gives.
   std::size_t rows_ = 0;
   std::unordered_set<std::string> sampled_names_;
-  std::vector<std::string> last_names_;  // At each place in an object.
+  std::vector<std::pair<std::string, std::size_t>> last_members_;  // Names and nodes, by place.
+  std::size_t last_member_count_ = 0;
+  bool were_fields_found_ = false;
 };
 
 }  // namespace

@@ -74,7 +74,9 @@ bool is_number_cell(const std::string& cell) { return parse_real(cell).has_value
 
 bool shows_data(const HeadRow& row, Content content) {
   if (any_cell(row, is_number_cell)) return true;
-  return content == Content::requests && row.width > 1 && parse_op_word(row.cells[0]);
+  const auto is_address = [](const std::string& cell) { return cell.starts_with("0x"); };
+  return content == Content::requests && row.width > 1 &&
+         (parse_op_word(row.cells[0]) || any_cell(row, is_address));
 }
 
 bool has_key_name(const HeadRow& row, const ReadOptions& options) {
@@ -188,7 +190,7 @@ Layout layout_with(char delimiter, Input& input, Content content, const ReadOpti
 // A header that names columns says most, then rows of one width. Spaces also stand inside keys,
 // so they are the delimiter only under such a header, between numbers, or in a trace's rows of
 // fields.
-std::size_t evidence_for(const Layout& layout, Content content) {
+std::size_t evidence_for(const Layout& layout, bool may_be_fields) {
   if (!layout.delimited) return 0;
   const std::vector<HeadRow>& rows = layout.rows;
   const auto regular = static_cast<std::size_t>(std::count_if(
@@ -199,7 +201,7 @@ std::size_t evidence_for(const Layout& layout, Content content) {
   const bool numbers = rows.size() > 1 && regular == rows.size() &&
                        std::all_of(rows[0].cells.begin(), rows[0].cells.end(), is_number_cell);
   const bool fields =
-      content == Content::requests && rows.size() > 1 && 4 * regular >= 3 * rows.size() &&
+      may_be_fields && rows.size() > 1 && 4 * regular >= 3 * rows.size() &&
       rows[0].width == layout.width &&
       (layout.width > 2 ? any_cell(rows[0], is_number_cell) : any_cell(rows[0], parse_op_cell));
   return layout.header_by_name || numbers || fields ? 1 : 0;
@@ -221,10 +223,14 @@ Layout find_layout(Input& input, Content content, const ReadOptions& options) {
   if (options.delimiter || declared) {
     return layout_with(options.delimiter ? *options.delimiter : *declared, input, content, options);
   }
+  // These options are how a single column of phrases is asked for.
+  const bool wants_lines = options.header && is_one_of(options.key_column, {"", "1"});
+  const bool may_be_fields = content == Content::requests && !wants_lines;
   Layout best;
   for (const char delimiter : {'\t', ';', ',', '|', ' '}) {
     Layout layout = layout_with(delimiter, input, content, options);
-    if (evidence_for(layout, content) > evidence_for(best, content)) best = std::move(layout);
+    if (evidence_for(layout, may_be_fields) > evidence_for(best, may_be_fields))
+      best = std::move(layout);
   }
   // No line holds a line break, so with that delimiter every row is one field.
   return best.delimited ? best : layout_with('\n', input, content, options);

@@ -26,8 +26,9 @@ constexpr auto hint_words = std::to_array<HintWords>({
      "readwrite readorwrite iotype ioop requesttype reqtype accesstype"},
     {Hint::write_flag, "iswrite write writeflag isput isset isupdate isstore"},
     {Hint::read_flag, "isread read readflag isget isload"},
+    {Hint::delete_flag, "isdelete isdel delete isdiscard istrim"},
     {Hint::maybe_operation,
-     "type event eventtype kind mode access direction io call syscall api isdelete delete"},
+     "*type *event *kind *action *operation mode access direction io call syscall api w wr"},
     {Hint::measure,
      "*time *timestamp ts date *size *length len *bytes *latency *duration *count *hit *hits miss "
      "cached response version ttl *status ok success pid tid process thread cpu core queue seq "

@@ -30,6 +30,7 @@ enum class Hint {
   operation,
   write_flag,
   read_flag,
+  delete_flag,
   maybe_operation,  // "type".
   measure,          // Neither key nor operation: "latency".
 };
@@ -38,7 +39,7 @@ enum class Hint {
 std::string bare_name(std::string_view name);
 Hint hint_of(std::string_view name);
 inline bool names_operations(Hint hint) {
-  return hint >= Hint::operation && hint <= Hint::read_flag;
+  return hint >= Hint::operation && hint <= Hint::delete_flag;
 }
 
 }  // namespace belga::trace
