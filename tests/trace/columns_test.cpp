@@ -94,6 +94,7 @@ TEST(TraceOperation, MayChangeAfterTheHead) {
   const std::string reads = past_the_head("5,R\n");
   EXPECT_EQ(requests_in(reads + "6,W\n").back(), "put|6");
   expect_bad_trace(reads + "6,X\n", "unknown operation 'X' in column 2");
+  expect_warning("key,dirty\n" + past_the_head("5,0\n"), "'dirty' may hold operations");
   expect_bad_trace("key,is_write\n" + past_the_head("5,0\n") + "6,2\n", "unknown operation '2'");
 }
 

@@ -66,6 +66,8 @@ TEST(ArcTrace, ExpandsRuns) {
 TEST(ArcTrace, IsKnownByAllFourNumbers) {
   expect_bad_trace("17 5 0 512\n18 7 1 1024\n", "not ARC's: the third number is not always 0");
   expect_bad_trace("17 5 0 512\n18 7 0 512\n", "neither 0 nor a request number; pass --key-column");
+  expect_bad_trace("17 5 0 1\n18 7 1 2\n", "the third number is not always 0");
+  expect_requests("30 1 0 7\n17 1 1 8\n", {"get|30", "get|17"});
   expect_requests("17 2 0 0\n30 1 0 0\n", {"get|17", "get|18", "get|30"});
   expect_warning(past_the_head("1 1 0 0\n") + "1 1 1 0\n", "the third number is not always 0");
 }
@@ -96,6 +98,8 @@ TEST(BlockTrace, IsKnownByItsRowsOrItsHeader) {
       "Timestamp,Response,IOType,LUN,Offset,Size\n1.1,0.1,R,7,512,512\n1.2,,,7,0,512\n"
       "1.3,0.1,W,10,512,512\n";
   expect_requests(systor, requests);
+  expect_requests("Size,Offset,LUN,IOType,Response,Timestamp,Note\n512,512,7,R,1,1\n512,0,7,,,2\n",
+                  {requests[0]});
   expect_note(systor, "1 line skipped for a blank 'IOType' (line 3)");
 }
 

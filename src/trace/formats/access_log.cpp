@@ -63,10 +63,10 @@ bool split_access_line(std::string_view line, access::Fields& fields) {
 class AccessLogTable : public Table {
  public:
   AccessLogTable(Input& input, ReadOptions options)
-      : input_(input), lines_(input), key_is_given_(!options.key_column.empty()) {
+      : input_(input), lines_(input), watches_vhost_(options.key_column.empty()) {
     std::vector<Column> columns;
     for (const auto name : split(access::names, ',')) columns.push_back({std::string(name)});
-    if (!key_is_given_) options.key_column = "target";
+    if (options.key_column.empty()) options.key_column = "target";
     choice_ = choose_columns(columns, Content::requests, options, input);
     choice_.implied_ops = "*=skip";
     for (const std::size_t at : choice_.key) key_.add_part(at);
@@ -88,7 +88,7 @@ class AccessLogTable : public Table {
       if (const auto& at = choice_.columns[role]) cells[role] = fields[*at];
     }
     cells.of(Role::key) = key_.join(input_, [&](std::size_t at) { return fields[at]; });
-    if (!key_is_given_) watch_vhost(fields[access::vhost]);
+    if (watches_vhost_) watch_vhost(fields[access::vhost]);
     return true;
   }
 
@@ -96,6 +96,7 @@ class AccessLogTable : public Table {
   void watch_vhost(std::string_view vhost) {
     if (!first_vhost_) first_vhost_ = vhost;
     if (vhost == *first_vhost_) return;
+    watches_vhost_ = false;
     input_.warn(
         "the log has several virtual hosts, which share their keys; --key-column vhost,target "
         "keeps them apart");
@@ -103,7 +104,7 @@ class AccessLogTable : public Table {
 
   Input& input_;
   Lines lines_;
-  bool key_is_given_;
+  bool watches_vhost_;
   JoinedKey key_;
   std::optional<std::string> first_vhost_;
 };

@@ -1,4 +1,5 @@
 // The traces of the ARC paper: a first block, a count of blocks, and two numbers that are ignored.
+#include <array>
 #include <limits>
 
 #include "trace/escape.hpp"
@@ -37,14 +38,18 @@ class ArcReader : public Reader {
     }
     // Without this, a file cut inside its last count would pass.
     const std::string_view third = take_word(line);
-    if (take_word(line).empty() || !trim(line).empty()) {
+    const std::string_view fourth = take_word(line);
+    if (fourth.empty() || !trim(line).empty()) {
       input_.reject("an ARC line has four numbers: start, count and two that are ignored");
     }
-    if (third != "0") {
+    const std::uint64_t number = parse_unsigned(fourth).value_or(0);
+    if (third != "0" && number <= number_ && input_.line() > 1) {
       input_.warn(
-          "the third number is not always 0, as it is in ARC's traces; if it is an operation, pass "
-          "--format csv with --key-column and --op-column");
+          "the third number is not always 0, and the fourth does not count the requests; if this "
+          "is "
+          "no ARC trace, pass --key-column and --op-column");
     }
+    number_ = number;
     block_ = *block;
     left_ = count;
   }
@@ -53,6 +58,7 @@ class ArcReader : public Reader {
   Lines lines_;
   std::uint64_t block_ = 0;
   std::uint64_t left_ = 0;
+  std::uint64_t number_ = 0;
 };
 
 }  // namespace
@@ -68,23 +74,27 @@ bool is_four_numbers(std::string_view line) {
   return trim(line).empty();
 }
 
-// In the published traces the third number is 0, and the fourth is 0 or counts the lines.
+// In the published traces the fourth number counts the lines, or is 0 like the third. Where the
+// third is not 0 it could be an operation, and then the first must not rise as a time does.
 std::string why_not_arc(const HeadLines& lines) {
   bool third_is_zero = true;
+  bool first_rises = true;
   std::size_t strays = 0;
-  std::uint64_t previous = 0;
+  std::array<std::uint64_t, 4> previous{};
   for (std::string_view line : lines) {
     if (!is_four_numbers(line)) continue;
-    take_word(line);
-    take_word(line);
-    third_is_zero &= take_word(line) == "0";
-    const std::uint64_t fourth = parse_unsigned(take_word(line)).value();
-    strays += fourth != 0 && fourth <= previous ? 1 : 0;
-    previous = fourth;
+    std::array<std::uint64_t, 4> numbers{};
+    for (std::uint64_t& number : numbers) number = parse_unsigned(take_word(line)).value();
+    first_rises &= numbers[0] >= previous[0];
+    third_is_zero &= numbers[2] == 0;
+    strays += (numbers[2] != 0 || numbers[3] != 0) && numbers[3] <= previous[3] ? 1 : 0;
+    previous = numbers;
   }
+  const bool counts_lines = 10 * strays <= lines.size();
+  if (counts_lines && (third_is_zero || !first_rises)) return "";
   std::vector<std::string> reasons;
   if (!third_is_zero) reasons.emplace_back("the third number is not always 0");
-  if (10 * strays > lines.size()) {
+  if (!counts_lines) {
     reasons.emplace_back("the fourth number is neither 0 nor a request number");
   }
   return join(reasons, ", and ");

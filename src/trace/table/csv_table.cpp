@@ -114,6 +114,8 @@ class CsvTable : public Table {
     if (content_ == Content::records) warn_of_guessed_header(input_, layout_, options);
     const std::vector<Column> columns = columns_of(layout_);
     use(columns, choose_columns(columns, content_, options, input_, advice_on_format(layout_)));
+    if (layout_.header && choice_.implied_ops.empty())
+      choice_.implied_ops = ops_implied_by(*layout_.header);
     const std::vector<std::string>& first = columns[0].samples;
     free_text_first_ =
         choice_.columns.of(Role::op) != 0U && !std::all_of(first.begin(), first.end(), parse_real);

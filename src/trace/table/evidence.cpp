@@ -20,7 +20,7 @@ Values values_of(const Column& column) {
 
 bool is_flag(std::string_view cell) {
   return is_one_of(lower_case(trim(cell)),
-                   {"0", "1", "true", "false", "t", "f", "yes", "no", "y", "n"});
+                   {"0", "1", "0.0", "1.0", "true", "false", "t", "f", "yes", "no", "y", "n"});
 }
 
 bool is_word(std::string_view cell) {
@@ -62,9 +62,11 @@ bool may_be_ops(const Column& column) {
   const auto is_code = [](std::string_view cell) { return parse_op_cell(cell).has_value(); };
   if (share_of(column.samples, is_a_verb) > 0.25) return true;
   if (share_of(column.samples, is_code) >= nearly_all && has_few_values(column, 8)) return true;
-  // The first write may come late, so a column with no name need not vary.
+  // The first write may come late, so a flag need not vary in the first rows of a long file.
+  constexpr std::size_t many_rows = 100;
   if (share_of(column.samples, is_flag) >= nearly_all) {
-    return column.name.empty() || values_of(column).size() > 1;
+    return column.name.empty() || column.samples.size() >= many_rows ||
+           values_of(column).size() > 1;
   }
   return column.name.empty() && has_few_values(column, 4) &&
          share_of(values_of(column), is_name) == 1;
@@ -106,10 +108,10 @@ std::string spell_columns(const std::vector<Column>& columns,
 std::string_view ops_implied_by(const Column& column) {
   const Hint hint = hint_of(column.name);
   if (hint == Hint::write_flag) {
-    return "1=put,true=put,t=put,yes=put,y=put,0=get,false=get,f=get,no=get,n=get";
+    return "1=put,1.0=put,true=put,t=put,yes=put,y=put,0=get,0.0=get,false=get,f=get,no=get,n=get";
   }
   if (hint == Hint::read_flag) {
-    return "1=get,true=get,t=get,yes=get,y=get,0=put,false=put,f=put,no=put,n=put";
+    return "1=get,1.0=get,true=get,t=get,yes=get,y=get,0=put,0.0=put,false=put,f=put,no=put,n=put";
   }
   return "";
 }

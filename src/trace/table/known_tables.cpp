@@ -100,6 +100,16 @@ bool KnownTable::is_proved_by(const Layout& layout) const {
 
 std::span<const KnownTable> known_tables() { return all_known_tables; }
 
+std::string_view ops_implied_by(const HeadRow& header) {
+  const auto is_there = [&](std::string_view name) {
+    return std::ranges::count(header.cells, bare_name(name), bare_name) > 0;
+  };
+  for (const KnownTable& table : all_known_tables) {
+    if (std::ranges::all_of(split(table.columns, ','), is_there)) return table.ops;
+  }
+  return "";
+}
+
 const KnownTable* known_table_named(std::string_view name) {
   const auto found = std::ranges::find(all_known_tables, name, &KnownTable::name);
   return found == all_known_tables.end() ? nullptr : &*found;

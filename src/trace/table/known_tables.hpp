@@ -31,6 +31,8 @@ struct KnownTable {
 };
 
 std::span<const KnownTable> known_tables();
+// What operations mean under a header with all the columns of a known table, in any order.
+std::string_view ops_implied_by(const HeadRow& header);
 const KnownTable* known_table_named(std::string_view name);  // Or null.
 
 }  // namespace belga::trace
