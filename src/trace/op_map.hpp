@@ -7,6 +7,7 @@
 
 #include "trace/input/input.hpp"
 #include "trace/request.hpp"
+#include "trace/words.hpp"
 
 namespace belga::trace {
 
@@ -29,7 +30,7 @@ class OpMap {
   // For a reader. It is false for a line to skip, which it counts, and rejects an unknown name.
   bool read(Input& input, std::string_view cell, Op& op) {
     for (const Entry& entry : met_) {
-      if (entry.name != cell) continue;
+      if (!same_bytes(entry.name, cell)) continue;
       op = entry.meaning.op;
       return true;
     }

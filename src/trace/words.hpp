@@ -51,6 +51,23 @@ std::size_t find_byte(std::string_view text, std::size_t at, Test test) {
   return text.size();
 }
 
+// For texts so short that calling memcmp costs more than comparing them.
+inline bool begins_with(std::string_view text, std::string_view start) {
+  if (text.size() < start.size()) return false;
+  const auto same_word = [&](std::size_t at) {
+    return storage::load<std::uint64_t>(&text[at]) == storage::load<std::uint64_t>(&start[at]);
+  };
+  std::size_t at = 0;
+  while (at + 8 < start.size() && same_word(at)) at += 8;
+  if (start.size() >= 8) return at + 8 >= start.size() && same_word(start.size() - 8);
+  while (at < start.size() && text[at] == start[at]) ++at;
+  return at == start.size();
+}
+
+inline bool same_bytes(std::string_view a, std::string_view b) {
+  return a.size() == b.size() && begins_with(a, b);
+}
+
 inline bool is_printable_ascii(std::string_view text) {
   const auto other = [](std::uint64_t word) { return bytes_not_printable_ascii(word); };
   return find_byte(text, 0, other) == text.size();

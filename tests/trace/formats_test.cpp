@@ -98,8 +98,9 @@ TEST(BlockTrace, IsKnownByItsRowsOrItsHeader) {
       "Timestamp,Response,IOType,LUN,Offset,Size\n1.1,0.1,R,7,512,512\n1.2,,,7,0,512\n"
       "1.3,0.1,W,10,512,512\n";
   expect_requests(systor, requests);
-  expect_requests("Size,Offset,LUN,IOType,Response,Timestamp,Note\n512,512,7,R,1,1\n512,0,7,,,2\n",
-                  {requests[0]});
+  expect_requests(
+      "Size,Offset,LUN,IOType,Response,Timestamp,Latency\n512,512,7,R,1,1\n512,0,7,,,2\n",
+      {requests[0]});
   expect_note(systor, "1 line skipped for a blank 'IOType' (line 3)");
 }
 

@@ -88,6 +88,7 @@ TEST(ByteSearch, AgreesWithALoopOverBytes) {
         const auto comma = [](std::uint64_t word) { return trace::bytes_equal(word, ','); };
         ASSERT_EQ(trace::find_byte(text, size / 2, comma),
                   std::min(size, text.find(',', size / 2)));
+        ASSERT_EQ(trace::begins_with(text + "b", std::string(size, 'a')), byte == 'a');
         ASSERT_EQ(trace::is_printable_ascii(text), byte >= ' ' && byte <= '~');
       }
     }

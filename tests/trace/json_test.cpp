@@ -81,8 +81,8 @@ std::string json_record(const std::string& value) {
 }
 
 TEST(JsonRecords, ValidValuesStayAsWritten) {
-  for (const std::string value : {"-0.50E+999", "123456789012345678901234567890", "null", "[ ]", "[22.5, false]",
-                                  R"({"a" : [1, {}, "]\"\ud800"]})"}) {
+  for (const std::string value : {"-0.50E+999", "123456789012345678901234567890", "null", "[ ]",
+                                  "[22.5, false]", R"({"a" : [1, {}, "]\"\ud800"]})"}) {
     EXPECT_EQ(records_in(json_record("[1, true]") + json_record(value) + json_record(value)),
               (Described{"a|[1, true]", "a|" + value, "a|" + value}));
   }

@@ -63,7 +63,8 @@ class JsonLine::Parser {
     line.copy(padded_.data(), line.size());
     auto document = checked(parser_.iterate(padded_.data(), line.size(), padded_.size()));
     nodes_.clear();
-    nodes_.push_back({Kind::object, {}, {padded_.data(), line.size()}, {}, 0});
+    nodes_.emplace_back().kind = Kind::object;
+    nodes_[0].text = {padded_.data(), line.size()};
     add_members(checked(document.get_object()), 1);
     nodes_[0].end = nodes_.size();
     if (document.current_location().error() == simdjson::SUCCESS) {
@@ -72,6 +73,13 @@ class JsonLine::Parser {
   }
 
  private:
+  // In place: copying simdjson's iterators costs as much as parsing.
+  template <typename T>
+  T& checked(simdjson::simdjson_result<T>& result) const {
+    if (result.error() != simdjson::SUCCESS) reject(result.error());
+    return result.value_unsafe();
+  }
+
   template <typename T>
   T checked(simdjson::simdjson_result<T>&& result) const {
     if (result.error() != simdjson::SUCCESS) reject(result.error());
@@ -84,19 +92,28 @@ class JsonLine::Parser {
                       : std::string("this is invalid JSON: ") + simdjson::error_message(error));
   }
 
-  void add_members(simdjson::ondemand::object object, std::size_t depth) {
+  void add_members(simdjson::ondemand::object&& object, std::size_t depth) {
     for (auto result : object) {
-      simdjson::ondemand::field field = checked(std::move(result));
-      const std::string_view name = checked(field.unescaped_key());
-      add(name, field.value(), depth);
+      simdjson::ondemand::field& field = checked(result);
+      add(member_name(field), field.value(), depth);
     }
+  }
+
+  std::string_view member_name(simdjson::ondemand::field& field) const {
+    const char* const start = field.key().raw();
+    const char* end = start;
+    while (*end != '"' && *end != '\\') ++end;
+    return *end == '"' ? std::string_view(start, end) : checked(field.unescaped_key());
   }
 
   void add(std::string_view name, simdjson::ondemand::value& value, std::size_t depth) {
     const JsonType type = checked(value.type());
     const std::string_view token = trim_end(value.raw_json_token());
     Node& node = nodes_.emplace_back();
-    node = {Kind::number, name, token, token, nodes_.size()};
+    node.kind = Kind::number;
+    node.name = name;
+    node.text = node.token = token;
+    node.end = nodes_.size();
     if (type == JsonType::object || type == JsonType::array) return add_children(value, depth + 1);
     if (type == JsonType::string) {
       node.kind = Kind::string;
@@ -112,11 +129,14 @@ class JsonLine::Parser {
   // Half a surrogate pair is valid JSON, though no text. Within a value it can stay as written.
   std::string_view content_of(simdjson::ondemand::value& value, std::string_view token,
                               std::size_t depth) const {
-    std::string_view content;
+    std::string_view content = token.substr(1, token.size() - 2);
+    if (content.find('\\') == std::string_view::npos) {
+      checked(value.get_raw_json_string());
+      return content;
+    }
     const simdjson::error_code error = value.get_string().get(content);
-    if (error == simdjson::SUCCESS) return content;
-    if (depth == 1 || !has_only_json_escapes(token)) reject(error);
-    return token.substr(1, token.size() - 2);
+    if (error != simdjson::SUCCESS && (depth == 1 || !has_only_json_escapes(token))) reject(error);
+    return error == simdjson::SUCCESS ? content : token.substr(1, token.size() - 2);
   }
 
   void add_children(simdjson::ondemand::value& value, std::size_t depth) {
@@ -129,10 +149,8 @@ class JsonLine::Parser {
     if (*start == '{') {
       add_members(checked(value.get_object()), depth);
     } else {
-      for (auto result : checked(value.get_array())) {
-        simdjson::ondemand::value element = checked(std::move(result));
-        add({}, element, depth);
-      }
+      simdjson::ondemand::array array = checked(value.get_array());
+      for (auto element : array) add({}, checked(element), depth);
     }
     auto next_token = value.current_location();
     if (next_token.error() != simdjson::SUCCESS) reject(simdjson::INCOMPLETE_ARRAY_OR_OBJECT);

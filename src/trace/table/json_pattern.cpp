@@ -86,7 +86,7 @@ bool JsonPattern::match(std::string_view line, Texts& texts) {
 inline bool JsonPattern::fill_holes(std::string_view line, Texts& texts) const {
   std::size_t at = 0;
   for (const Hole& hole : holes_) {
-    if (!line.substr(at).starts_with(hole.before)) return false;
+    if (!begins_with(line.substr(at), hole.before)) return false;
     at += hole.before.size();
     const char* start = line.data() + at;
     if (hole.takes == Takes::string) {
@@ -99,7 +99,7 @@ inline bool JsonPattern::fill_holes(std::string_view line, Texts& texts) const {
     }
     if (hole.text != absent) texts[hole.text].emplace(start, line.data() + at);
   }
-  return !holes_.empty() && line.substr(at) == end_;
+  return !holes_.empty() && same_bytes(line.substr(at), end_);
 }
 
 }  // namespace belga::trace

@@ -7,6 +7,7 @@
 #include "trace/table/json_pattern.hpp"
 #include "trace/table/table.hpp"
 #include "trace/text.hpp"
+#include "trace/words.hpp"
 
 namespace belga::trace {
 namespace {
@@ -132,7 +133,7 @@ class JsonTable : public Table {
       if (place == last_members_.size()) last_members_.emplace_back();
       auto& [last_name, last_at] = last_members_[place++];
       same &= std::exchange(last_at, at) == at;
-      if (last_name == line_.nodes()[at].name) return;
+      if (same_bytes(last_name, line_.nodes()[at].name)) return;
       same = false;
       meet(last_name = line_.nodes()[at].name);
     });
