@@ -166,3 +166,11 @@ def test_the_examples_run(tmp_path):
     run("plot.py", tmp_path / "plot.svg")
     assert "classic" in (tmp_path / "plot.svg").read_text()
     assert "| Gets |" in run("benchmark.py", "--records=500", "--rounds=1")
+
+
+def test_a_file_can_be_mapped_limited_and_read_past_bad_lines(tmp_path):
+    file = tmp_path / "trace.csv"
+    file.write_text("key,op\na,store\nb,fetch\nbroken\na,fetch\nc,fetch\nd,fetch\n")
+    options = {"op_map": {"fetch": "get", "store": "put"}, "limit": 4, "skip_bad_lines": True}
+    expected = replay([("put", "a"), "b", "a", "c"], indexes=["btree"])
+    assert replay(file, indexes=["btree"], **options) == expected

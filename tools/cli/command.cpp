@@ -27,6 +27,8 @@ Command Command::subcommand(const std::string& name, const std::string& summary)
 
 void Command::footer(const std::string& text) { app_->footer(text); }
 
+void Command::footer(std::function<std::string()> make_text) { app_->footer(std::move(make_text)); }
+
 void Command::on_run(std::function<Exit()> action) {
   shared_->actions.emplace_back(app_, std::move(action));
 }

@@ -32,6 +32,7 @@ class Command {
 
   Command subcommand(const std::string& name, const std::string& summary);
   void footer(const std::string& text);
+  void footer(std::function<std::string()> make_text);      // It is called only for --help.
   void group(const std::string& title) { group_ = title; }  // For the options that follow.
   void on_run(std::function<Exit()> action);
 

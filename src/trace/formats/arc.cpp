@@ -46,8 +46,7 @@ class ArcReader : public Reader {
     if (third != "0" && number <= number_ && input_.line() > 1) {
       input_.warn(
           "the third number is not always 0, and the fourth does not count the requests; if this "
-          "is "
-          "no ARC trace, pass --key-column and --op-column");
+          "is no ARC trace, pass --key-column and --op-column");
     }
     number_ = number;
     block_ = *block;

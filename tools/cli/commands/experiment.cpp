@@ -67,7 +67,7 @@ void add_experiment(Command& program) {
   command.option("--shard", "I/N",
                  "Make share I of N of the runs, from 1; a call without it gathers them",
                  [arguments](const std::string& given) { parse_shard(given, arguments->options); });
-  command.footer(describe_experiments());
+  command.footer(describe_experiments);
   command.on_run([arguments] { return run_experiment_command(*arguments); });
 }
 
