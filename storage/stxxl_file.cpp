@@ -11,6 +11,9 @@
 #include "storage/descriptor.hpp"
 #include "storage/uncancellable.hpp"
 
+// This is STXXL's to define. A definition here would be hidden, and so a second one.
+extern template stxxl::stats* volatile stxxl::singleton<stxxl::stats>::instance;
+
 namespace belga::storage {
 
 // STXXL can only open a file by name, and ours has none. So it opens a placeholder, and then
