@@ -17,16 +17,14 @@ class TextArguments {
     bool options_ended = false;
     bool value_is_next = false;
     for (const std::string argument : arguments) {
-      if (std::exchange(value_is_next, false) || (options_ended && !has_subcommands(*command))) {
-        words.push_back(token_for(argument));
-      } else if (argument.starts_with('-')) {
+      const bool is_value =
+          std::exchange(value_is_next, false) || (options_ended && !has_subcommands(*command));
+      if (!is_value && argument.starts_with('-')) {
         options_ended |= argument == "--";
         value_is_next = add_option(*command, argument, words);
-      } else if (has_subcommands(*command)) {
-        const auto is_named = [&](const CLI::App* below) { return below->check_name(argument); };
-        const std::vector<const CLI::App*> named = command->get_subcommands(is_named);
-        words.push_back(named.empty() ? token_for(argument) : argument);
-        if (!named.empty()) command = named[0];
+      } else if (const CLI::App* below = is_value ? nullptr : subcommand(*command, argument)) {
+        words.push_back(argument);
+        command = below;
       } else {
         words.push_back(token_for(argument));
       }
@@ -51,6 +49,12 @@ class TextArguments {
 
   static bool has_subcommands(const CLI::App& command) {
     return !command.get_subcommands([](const CLI::App*) { return true; }).empty();
+  }
+
+  static const CLI::App* subcommand(const CLI::App& command, const std::string& name) {
+    const std::vector<const CLI::App*> named =
+        command.get_subcommands([&](const CLI::App* below) { return below->check_name(name); });
+    return named.empty() ? nullptr : named[0];
   }
 
   static bool takes_value(const CLI::App& command, const std::string& name) {
