@@ -14,6 +14,7 @@ from pathlib import Path
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.install import install
 from setuptools.command.sdist import sdist
 
 HERE = Path(__file__).resolve().parent
@@ -70,6 +71,12 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]
             shutil.copy(module, target)
 
 
+class InstallWithAnyPython(install):  # type: ignore[misc]
+    # Debian's setuptools reads these, and only Debian's Python sets them.
+    install_layout = None
+    prefix_option = None
+
+
 class SdistWithLibrary(sdist):  # type: ignore[misc]
     def make_release_tree(self, base_dir: str, files: list[str]) -> None:
         super().make_release_tree(base_dir, files)
@@ -85,5 +92,5 @@ class SdistWithLibrary(sdist):  # type: ignore[misc]
 setup(
     version=project_version(),
     ext_modules=[Extension("belga._belga", sources=[])],
-    cmdclass={"build_ext": BuildWithCMake, "sdist": SdistWithLibrary},
+    cmdclass={"build_ext": BuildWithCMake, "install": InstallWithAnyPython, "sdist": SdistWithLibrary},
 )
