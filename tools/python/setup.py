@@ -92,5 +92,9 @@ class SdistWithLibrary(sdist):  # type: ignore[misc]
 setup(
     version=project_version(),
     ext_modules=[Extension("belga._belga", sources=[])],
-    cmdclass={"build_ext": BuildWithCMake, "install": InstallWithAnyPython, "sdist": SdistWithLibrary},
+    cmdclass={
+        "build_ext": BuildWithCMake,
+        "install": InstallWithAnyPython,
+        "sdist": SdistWithLibrary,
+    },
 )
