@@ -5,6 +5,7 @@
 #include <string>
 
 #include "belga/error.hpp"
+#include "storage/entropy.hpp"
 #include "storage/scratch_disk.hpp"
 #include "storage/sharing.hpp"
 
@@ -53,6 +54,8 @@ class Volume {
   virtual void sync_names() = 0;
   virtual std::unique_ptr<Device> open_scratch() = 0;
   virtual Sharing& sharing() { return unshared_; }
+  // For the random numbers that end up in the files, so that a simulated run can be repeated.
+  virtual std::uint64_t random_number() { return storage::random_number(); }
 
   [[noreturn]] void throw_removed() const {
     throw Error(ErrorCode::not_found,

@@ -130,6 +130,11 @@ class SimulatedDisk::Volume final : public storage::Volume {
     return std::make_unique<storage::MemoryDevice>();
   }
 
+  std::uint64_t random_number() override {
+    const std::lock_guard lock(disk_->mutex_);
+    return std::uniform_int_distribution<std::uint64_t>()(disk_->random_);
+  }
+
  private:
   std::unique_ptr<storage::Device> open(FileName name) {
     const Running running(Running::test);

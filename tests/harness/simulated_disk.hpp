@@ -70,7 +70,7 @@ class SimulatedDisk : public std::enable_shared_from_this<SimulatedDisk> {
   void account(std::uint64_t old_bytes, std::uint64_t new_bytes);
 
   mutable std::mutex mutex_;
-  mutable std::minstd_rand random_;  // For what a failed call leaves behind.
+  mutable std::minstd_rand random_;  // For the store, and what a failed call leaves behind.
   std::array<Name, 2> names_ = {Name{nullptr}, Name{nullptr}};
 };
 

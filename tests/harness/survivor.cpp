@@ -45,7 +45,7 @@ bool Survivor::attempt(Action action) {
   });
   try {
     (workload_.*action)();
-    EXPECT_FALSE(must_refuse_) << "a failed sync was not reported";
+    EXPECT_FALSE(must_refuse_) << "a failed sync was not reported, in a " << workload_.activity();
     return true;
   } catch (const Error& error) {
     EXPECT_EQ(error.code(), ErrorCode::io) << error.what();

@@ -161,8 +161,8 @@ TEST_P(Damage, ToBothHeadersOrToTheFilesLengthIsReported) {
 struct LoggedStore {
   static constexpr std::size_t puts = 12;
 
-  LoggedStore(Index index, bool sync) {
-    const SimulatedDisk::Handle live = SimulatedDisk::blank();
+  LoggedStore(Index index, bool sync, std::uint64_t disk_seed = 1) {
+    const SimulatedDisk::Handle live = SimulatedDisk::blank(disk_seed);
     Db db = store::Access::open(live->volume(),
                                 {.memory_bytes = 1 << 20, .index = index, .sync = sync});
     for (std::size_t n = 0; n < puts; ++n) {
@@ -245,7 +245,7 @@ TEST_P(Damage, ToALogRecordNotKnownToBeSyncedEndsTheLog) {
 
 TEST_P(Damage, ThatSwapsInAnotherStoresLogIsIgnored) {
   const LoggedStore ours(GetParam(), true);
-  ours.disk->file(FileName::log) = LoggedStore(GetParam(), true).disk->file(FileName::log);
+  ours.disk->file(FileName::log) = LoggedStore(GetParam(), true, 2).disk->file(FileName::log);
   EXPECT_EQ(inspect(open_on(*ours.disk, false)).records, 0);
 }
 

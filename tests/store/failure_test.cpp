@@ -58,6 +58,27 @@ TEST_P(FailingDisk, NowAndThenThroughALongRun) {
   workload.expect_index_adapted();
 }
 
+TEST(FailingSync, InALookupIsReportedByTheNextWrite) {
+  Workload workload(Index::adaptive, true, Workload::large, seed());
+  workload.warm();
+  bool has_failed = false;
+  workload.disk().decide = [&](const DiskCall& call) {
+    if (!call.is_sync() || workload.activity() != std::string_view("lookup")) return Outcome::done;
+    has_failed = true;
+    return Outcome::failed;
+  };
+  for (int step = 0; step < 30000 && !has_failed; ++step) workload.step();
+  workload.disk().decide = nullptr;
+  ASSERT_TRUE(has_failed);
+  EXPECT_THAT([&] { workload.db().put("k", "v"); },
+              fails_with(ErrorCode::io, "reopened, after: the simulated disk failed"));
+  workload.verify();
+  std::mt19937_64 random(seed());
+  workload.crash(random);
+  workload.open();
+  workload.verify();
+}
+
 TEST(FailingDiskAndMemory, NowAndThenAmongRunsAndFilters) {
   std::mt19937_64 random(seed());
   Workload workload(Index::adaptive, true, Workload::cold, random());

@@ -23,7 +23,7 @@ void check_budget(std::size_t memory_bytes, std::size_t page_bytes) {
   throw Error(ErrorCode::not_found, "there is no store at " + name);
 }
 
-Header new_header(const Options& options) {
+Header new_header(const Options& options, std::uint64_t store_id) {
   if (!valid_page_bytes(options.page_bytes)) {
     throw Error(ErrorCode::invalid_argument, "a page size of " +
                                                  std::to_string(options.page_bytes) +
@@ -36,7 +36,7 @@ Header new_header(const Options& options) {
   header.page_bytes = options.page_bytes;
   header.index = static_cast<std::uint32_t>(options.index);
   header.escape_bytes = new_escape_bytes;
-  header.store_id = storage::random_number();
+  header.store_id = store_id;
   return header;
 }
 
@@ -148,7 +148,7 @@ void Engine::attach(std::unique_ptr<storage::Device> counted_data, const FoundHe
 
 // The file is complete and durable before it has a name. False if the name is taken by then.
 bool Engine::create(const RecordSource& stored_records, Catalogued catalogued) {
-  const FoundHeader blank{new_header(options_), std::nullopt};
+  const FoundHeader blank{new_header(options_, volume_->random_number()), std::nullopt};
   attach(counted(volume_->create_data(), options_.page_bytes), blank);
   {
     Draft draft(*writer_);

@@ -1,6 +1,5 @@
 // Opening a store that exists. The log is replayed over the file without changing it, and only
 // then does a writer make the result its own. So an open that fails has changed nothing.
-#include "storage/entropy.hpp"
 #include "storage/log.hpp"
 #include "store/engine/engine.hpp"
 
@@ -77,7 +76,7 @@ void Engine::recover(std::unique_ptr<storage::Device> data) {
 
   std::unique_ptr<storage::Device> log = volume_->open_log();
   const bool was_left_open = log != nullptr;
-  if (log) writer_->skip_generations(storage::random_number() % link_layout::stamps);
+  if (log) writer_->skip_generations(volume_->random_number() % link_layout::stamps);
   if (log && log->size() == 0) log.reset();
   if (log) storage::log(LogLevel::info, {"recovering ", name_, " from its log"});
   const auto read_whole_log = [&](const std::function<void(std::string_view)>& use) {
