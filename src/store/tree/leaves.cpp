@@ -171,7 +171,7 @@ void Leaves::replace(Link leaf, std::string_view key, Items items, std::optional
   std::size_t first = 0;
   PageKind kind{};
   for (const std::size_t end : cut_to_fit(weights_of(items), cut, part_fits)) {
-    if (first > 0) tails_.separate(part(0, first), part(first, end));
+    if (first > 0) tails_.separate(part(0, first), part(first, items.size()));
     NodeHeader header;
     if (streak && streak->index >= first && streak->index < end) {
       header.insert_streak = (streak->index - first + 1) << streak_length_bits | streak->length;

@@ -4,7 +4,8 @@
 
 namespace belga::store {
 
-// Keeps the tails of one leaf's long values two to a page, as its records come and go.
+// Keeps the tails of one leaf's long values two to a page, as its records come and go. A page is
+// freed when no item shown to a call needs it, so each call must see all that may share one.
 class Tails {
  public:
   // The tail of items[index].
