@@ -55,6 +55,22 @@ TEST_P(Sharing, AReaderKeepsItsStateUntilItRefreshes) {
   EXPECT_THAT([&] { table.count(); }, fails_with(ErrorCode::not_found, "dropped"));
 }
 
+// The reader's pages are let go by the snapshot when they are no longer in the last checkpoint.
+TEST_P(Sharing, AReaderKeepsItsPagesWhenASnapshotEnds) {
+  Db writer(path(), options());
+  load_numbers(writer, 3000);
+  const Digest loaded = digest_of_tables(writer);
+  const Db reader(path(), following);
+  {
+    const Snapshot snapshot = writer.snapshot();
+    overwrite_all(writer, 3000, 1);
+    writer.checkpoint();
+  }
+  overwrite_all(writer, 3000, 2);
+  writer.checkpoint();
+  EXPECT_EQ(digest_of_tables(reader), loaded);
+}
+
 TEST_P(Sharing, AReaderHoldsOneCopyAndNoneOnceItIsGone) {
   Db writer(path(), options());
   load_numbers(writer, 10000);

@@ -76,6 +76,17 @@ SlotMap::Bit SlotMap::bit(PageId page) const noexcept {
   return {*groups_[number(page) / group_pages_], within / word_bits, Word{1} << within % word_bits};
 }
 
+SlotMap::Word SlotMap::Group::taken(std::size_t word) const noexcept {
+  Word bits = held[word] | durable[word];
+  for (const std::vector<Word>& checkpoint : kept) bits |= checkpoint[word];
+  return bits;
+}
+
+bool SlotMap::is_free(PageId page) const noexcept {
+  const Bit at = bit(page);
+  return number(page) >= unknown_end_ && (at.group.taken(at.word) & at.mask) == 0;
+}
+
 std::uint32_t SlotMap::lowest_free() {
   search_from_ = std::max(search_from_, unknown_end_);
   for (std::uint32_t index = search_from_ / group_pages_; index < max_groups_; ++index) {
@@ -86,8 +97,7 @@ std::uint32_t SlotMap::lowest_free() {
     const std::uint32_t from = std::max(search_from_, start) - start;
     Word wanted = ~Word{0} << from % word_bits;
     for (std::uint32_t word = from / word_bits; word < words_; ++word, wanted = ~Word{0}) {
-      Word free = wanted & ~(bits.held[word] | bits.durable[word]);
-      for (const std::vector<Word>& kept : bits.kept) free &= ~kept[word];
+      const Word free = wanted & ~bits.taken(word);
       if (free != 0) return search_from_ = start + word * word_bits + std::countr_zero(free);
     }
   }
@@ -152,7 +162,7 @@ bool SlotMap::release(PageId page) noexcept {
   if ((at.group.held[at.word] & at.mask) == 0) return false;
   at.group.live[at.word] &= ~at.mask;
   at.group.held[at.word] &= ~at.mask;
-  if ((at.group.durable[at.word] & at.mask) != 0 || number(page) < floor_) return true;
+  if (!is_free(page) || number(page) < floor_) return true;
   if (released_.size() < max_released) {
     released_.push_back(page);
   } else {

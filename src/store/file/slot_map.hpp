@@ -65,6 +65,9 @@ class SlotMap final : public Slots {
   static constexpr std::uint32_t word_bits = 64;
   static constexpr std::size_t max_released = 8192;
   struct Group {
+    // The pages that some tree or known checkpoint has.
+    Word taken(std::size_t word) const noexcept;
+
     std::vector<Word> live;
     std::vector<Word> held;
     std::vector<Word> durable;
@@ -79,6 +82,7 @@ class SlotMap final : public Slots {
   void keep_durable_if_held() noexcept;
   void stop_keeping(std::size_t index) noexcept;
   Bit bit(PageId page) const noexcept;
+  bool is_free(PageId page) const noexcept;
   Group& group(std::uint32_t index);
   // A group's bits as the last checkpoint has them. They last until the next transfer.
   const Word* read_group(std::uint32_t index);
