@@ -34,5 +34,33 @@ TEST_P(LongValues, SurviveASplitIntoManyLeaves) {
   }
 }
 
+// Lookups push grown records down, which splits leaves and moves the tails in them.
+TEST(LongValuesUnderCursors, StayReadableWhileLookupsRestructure) {
+  constexpr std::uint64_t records = 8000;
+  Db db = memory_store(Index::adaptive, 256 << 10);
+  Contents expected;
+  const auto put = [&](std::uint64_t n, std::size_t bytes) {
+    db.put(number_key(n), expected[number_key(n)] = value_named(n, bytes));
+  };
+  std::mt19937_64 random(seed());
+  const auto look_up_hot = [&](std::uint64_t offset) {
+    for (int i = 0; i < 10000; ++i) db.get(number_key(random() % (records / 16) * 16 + offset));
+  };
+  for (std::uint64_t i = 0; i < records; ++i)
+    put(i * 7919 % records, i * 7919 % 4 == 3 ? 6000 : 90);
+  look_up_hot(0);
+  for (std::uint64_t n = 0; n < records / 4; n += 16) put(n, 1200);
+
+  std::vector<Cursor> cursors;
+  for (std::uint64_t n = 0; n < records; n += 10)
+    cursors.push_back(db.scan({number_key(n), number_key(n + 10)}));
+  const std::uint64_t leaves = inspect(db).leaf_pages;
+  for (const std::uint64_t offset : {2, 4, 6}) look_up_hot(offset);
+  ASSERT_GT(inspect(db).leaf_pages, leaves) << "no lookup split a leaf";
+  Contents found;
+  for (Cursor& cursor : cursors) found.merge(contents_of(std::move(cursor)));
+  EXPECT_TRUE(found == expected);
+}
+
 }  // namespace
 }  // namespace belga::test

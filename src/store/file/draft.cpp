@@ -69,6 +69,7 @@ void Draft::free(Page page) {
 void Draft::free(PageId page, PageKind kind, Generation born) {
   retire(page, born);
   --tree_.count(kind);
+  frees_long_values_ = frees_long_values_ || kind == PageKind::overflow;
 }
 
 void Draft::retire(PageId page, Generation born) {

@@ -53,6 +53,7 @@ class Draft {
   Priority least_priority_;
   RetiredList replaced_;
   std::uint64_t new_pages_ = 0;
+  bool frees_long_values_ = false;
 };
 
 }  // namespace belga::store

@@ -19,6 +19,7 @@
 
 namespace belga::store {
 
+// Whether a cursor may go on with the copy of a leaf that it made before a commit.
 enum class Records { unchanged, changed };
 
 class Versions {

@@ -159,6 +159,8 @@ void Writer::publish_version(Draft& draft, Records records) noexcept {
   generation_ = draft.generation();
   next_generation_ = generation_ + 1;
   born_.clear();
+  // A cursor's copy of a leaf names the pages of long values, and must not outlive them.
+  if (draft.frees_long_values_) records = Records::changed;
   release(pager_.versions().publish(draft.version(), records, std::exchange(draft.replaced_, {})));
 }
 
