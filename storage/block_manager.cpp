@@ -4,6 +4,7 @@
 #include <string>
 
 #include "belga/error.hpp"
+#include "storage/invariant.hpp"
 
 namespace belga::storage {
 
@@ -16,6 +17,7 @@ NewPage BlockManager::allocate() {
     free_.push_back(static_cast<PageId>(live_.size()));
     live_.push_back(false);
   }
+  BELGA_ASSERT(!live_[number(free_.back())]);
   NewPage page{free_.back(), pool_.create(free_.back())};
   std::memset(page.pin.mutable_data(), 0, page_bytes());
   free_.pop_back();
@@ -25,6 +27,7 @@ NewPage BlockManager::allocate() {
 
 void BlockManager::free(PageId page) {
   pool_.discard(checked(page));
+  BELGA_ASSERT(pool_.peek(page) == nullptr && free_.size() < live_.size());
   live_[number(page)] = false;
   free_.push_back(page);
 }

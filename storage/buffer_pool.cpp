@@ -8,6 +8,7 @@
 
 #include "belga/error.hpp"
 #include "storage/bytes.hpp"
+#include "storage/invariant.hpp"
 #include "storage/uncancellable.hpp"
 
 namespace belga::storage {
@@ -236,7 +237,11 @@ bool BufferPool::stage(Lock& lock, PageId page) {
 void BufferPool::write_staged(Lock& lock) {
   if (staged_.empty()) return;
   const auto finish = [&](bool still_dirty) {
-    for (const PageId page : staged_) set_dirty(table_.get(page).frame, still_dirty);
+    for (const PageId page : staged_) {
+      const Entry entry = table_.get(page);
+      BELGA_ASSERT(entry.page == page && content_[entry.frame] == Content::being_written);
+      set_dirty(entry.frame, still_dirty);
+    }
     staged_.clear();
     staged_writes_.clear();
     transfer_done_.notify_all();
@@ -246,7 +251,7 @@ void BufferPool::write_staged(Lock& lock) {
     for (std::size_t i = 0; i < staged_.size() && options_.codec != nullptr; ++i) {
       options_.codec->seal(staged_[i], staging_.span().subspan(i * page_bytes(), page_bytes()));
     }
-    device_.write_many(staged_writes_);
+    write_many(staged_writes_);
   } catch (...) {
     finish(true);
     throw;
@@ -369,10 +374,16 @@ bool BufferPool::evict(Lock& lock, Evict kind) {
     return claim(frame);
   });
   if (!victim) return false;
+  BELGA_ASSERT(table_.get(page_in_[*victim]).busy && !allows_glances());
   if (content_[*victim] == Content::dirty) write_out(lock, *victim);
   replacer_->remove(*victim);
   release(*victim);
   return true;
+}
+
+void BufferPool::write_many(std::span<const WriteRequest> writes) {
+  if (!may_write_) throw Error(ErrorCode::io, "the file may no longer be written");
+  device_.write_many(writes);
 }
 
 // The disk serves many writes in little more time than one. Only the victim stays busy.
@@ -390,6 +401,7 @@ void BufferPool::write_out(Lock& lock, Frame victim) {
   for (std::size_t i = 0; i < count; ++i) writes[i] = {offset(page_in_[batch[i]]), span(batch[i])};
   const auto finish = [&](bool still_dirty) {
     for (std::size_t i = still_dirty ? 0 : 1; i < count; ++i) {
+      BELGA_ASSERT(table_.get(page_in_[batch[i]]).busy && content_[batch[i]] == Content::dirty);
       set_dirty(batch[i], still_dirty);
       table_.set({page_in_[batch[i]], batch[i], false});
     }
@@ -400,7 +412,7 @@ void BufferPool::write_out(Lock& lock, Frame victim) {
     for (std::size_t i = 0; i < count && options_.codec != nullptr; ++i) {
       options_.codec->seal(page_in_[batch[i]], span(batch[i]));
     }
-    device_.write_many(std::span(writes).first(count));
+    write_many(std::span(writes).first(count));
   } catch (...) {
     finish(true);
     throw;
@@ -421,6 +433,7 @@ void BufferPool::wait_for_unpin(Lock& lock) const {
 
 Frame BufferPool::begin_transfer(PageId page) {
   const Frame frame = free_.back();
+  BELGA_ASSERT(table_.get(page).page == no_page && page_in_[frame] == no_page);
   free_.pop_back();
   page_in_[frame] = page;
   table_.set({page, frame, true});
@@ -428,12 +441,15 @@ Frame BufferPool::begin_transfer(PageId page) {
 }
 
 void BufferPool::end_transfer(Frame frame, Priority priority) {
+  BELGA_ASSERT(table_.get(page_in_[frame]) == Entry{page_in_[frame], frame, true});
   replacer_->add(frame, priority);
   table_.set({page_in_[frame], frame, false});
   transfer_done_.notify_all();
 }
 
 void BufferPool::release(Frame frame) {
+  BELGA_ASSERT(table_.get(page_in_[frame]).frame == frame);
+  BELGA_ASSERT(content_[frame] != Content::being_written);
   table_.erase(page_in_[frame]);
   page_in_[frame] = no_page;
   set_dirty(frame, false);
@@ -444,6 +460,7 @@ void BufferPool::release(Frame frame) {
 void BufferPool::set_dirty(Frame frame, bool dirty) {
   const std::size_t others = dirty_pages() - (content_[frame] != Content::clean ? 1 : 0);
   dirty_frames_.store(others + (dirty ? 1 : 0), std::memory_order_relaxed);
+  BELGA_ASSERT(dirty_pages() + withheld_frames_ + options_.clean_frames <= frames());
   content_[frame].store(dirty ? Content::dirty : Content::clean, std::memory_order_relaxed);
 }
 

@@ -143,6 +143,8 @@ class BufferPool {
   void forget_clean();                     // Evicts every page that is neither dirty nor pinned.
   void clear();                            // Both.
 
+  // From now on every write fails, for a device that is no longer ours.
+  void stop_writing() { may_write_ = false; }
   void set_upper_quota(std::size_t frames);
   // Makes a page one of the first to go, unless it is resident.
   void demote(PageId page) noexcept;
@@ -183,6 +185,7 @@ class BufferPool {
   void end_transfer(Frame frame, Priority priority);
   void release(Frame frame);
   void set_dirty(Frame frame, bool dirty);
+  void write_many(std::span<const WriteRequest> writes);
   void write_out(Lock& lock, Frame victim);
   void end_glances();
   bool stage(Lock& lock, PageId page);
@@ -198,6 +201,7 @@ class BufferPool {
   std::unique_ptr<Replacer> replacer_;
   ClockReplacer* clock_ = nullptr;
   std::function<void(PageId, Request)> observer_;
+  std::atomic<bool> may_write_ = true;
   std::atomic<bool> allows_glances_;
   struct alignas(cache_line_bytes) Glances {
     std::atomic<std::uint32_t> count{0};

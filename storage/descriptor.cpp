@@ -83,7 +83,7 @@ Descriptor::~Descriptor() {
     struct flock every_byte {};
     every_byte.l_type = F_UNLCK;
     ::fcntl(number_, F_OFD_SETLK, &every_byte);
-    ::flock(number_, LOCK_UN);
+    unlock();
   }
   {
     const std::lock_guard lock(OpenDescriptors::mutex);
@@ -128,10 +128,15 @@ Descriptor Descriptor::unnamed(const std::filesystem::path& directory) {
 }
 
 bool Descriptor::try_lock(bool exclusive) noexcept {
-  if (::flock(number_, (exclusive ? LOCK_EX : LOCK_SH) | LOCK_NB) != 0) return false;
+  if (::flock(number_, (exclusive ? LOCK_EX : LOCK_SH) | LOCK_NB) != 0) {
+    if (errno == EACCES) errno = EWOULDBLOCK;  // That is SMB's word for it.
+    return false;
+  }
   locked_by_ = ::getpid();
   return true;
 }
+
+void Descriptor::unlock() const noexcept { ::flock(number_, LOCK_UN); }
 
 StandardStreamsReserved::StandardStreamsReserved() noexcept {
   OpenDescriptors::watch_forks();

@@ -37,6 +37,7 @@ class Descriptor {
   // errno set, on failure. Closing then drops this lock and any on its bytes, even while a child on
   // its way to exec has a copy.
   bool try_lock(bool exclusive) noexcept;
+  void unlock() const noexcept;
 
  private:
   friend struct OpenDescriptors;

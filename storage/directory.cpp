@@ -5,6 +5,8 @@
 
 #include <cerrno>
 #include <cstdio>
+#include <cstdlib>
+#include <cstring>
 
 #include "storage/uncancellable.hpp"
 
@@ -16,18 +18,31 @@ namespace {
 std::optional<FileStatus> status_at(int directory, const char* name, int flags) noexcept {
   struct statx found {};
   constexpr unsigned wanted =
-      STATX_TYPE | STATX_MODE | STATX_NLINK | STATX_UID | STATX_GID | STATX_INO;
+      STATX_TYPE | STATX_MODE | STATX_NLINK | STATX_UID | STATX_GID | STATX_INO | STATX_SIZE;
   if (::statx(directory, name, flags, wanted, &found) != 0) return std::nullopt;
   const FileId id{std::uint64_t{found.stx_dev_major} << 32 | found.stx_dev_minor, found.stx_ino};
-  return FileStatus{id, found.stx_mode, found.stx_nlink, found.stx_uid, found.stx_gid};
+  return FileStatus{
+      id, {found.stx_mode, found.stx_uid, found.stx_gid}, found.stx_nlink, found.stx_size};
 }
 
 struct ProcPath {
-  explicit ProcPath(const Descriptor& file) noexcept {
-    std::snprintf(text.data(), text.size(), "/proc/thread-self/fd/%d", file.number());
+  explicit ProcPath(const Descriptor& file, const char* folder = "fd") noexcept {
+    std::snprintf(text.data(), text.size(), "/proc/thread-self/%s/%d", folder, file.number());
   }
   std::array<char, 40> text;
 };
+
+// Returns zero where there is no /proc.
+long mount_of(const Descriptor& file) noexcept {
+  const Uncancellable uncancellable;
+  const Descriptor info =
+      Descriptor::open(AT_FDCWD, ProcPath(file, "fdinfo").text.data(), O_RDONLY);
+  std::array<char, 256> text{};
+  if (!info || ::read(info.number(), text.data(), text.size() - 1) < 0) return 0;
+  constexpr std::string_view label = "mnt_id:";
+  const char* const line = std::strstr(text.data(), label.data());
+  return line != nullptr ? std::strtol(line + label.size(), nullptr, 10) : 0;
+}
 
 }  // namespace
 
@@ -37,6 +52,13 @@ std::optional<FileStatus> status_of(int directory, const char* name) noexcept {
 
 std::optional<FileStatus> status_of(const Descriptor& file) noexcept {
   return status_at(file.number(), "", AT_EMPTY_PATH);
+}
+
+std::optional<FileStamp> stamp_of(const Descriptor& file) noexcept {
+  struct statx found {};
+  if (::statx(file.number(), "", AT_EMPTY_PATH, STATX_SIZE | STATX_MTIME, &found) != 0) return {};
+  const std::uint64_t seconds = found.stx_mtime.tv_sec;
+  return FileStamp{found.stx_size, seconds * std::nano::den + found.stx_mtime.tv_nsec};
 }
 
 std::optional<std::filesystem::path> current_path(const Descriptor& file) {
@@ -61,6 +83,18 @@ std::optional<FileStatus> Directory::find(const std::string& name,
 
 bool Directory::remove(const std::string& name) const noexcept {
   return ::unlinkat(number(), name.c_str(), 0) == 0;
+}
+
+// Linux tells from 5.8 on. Devices cannot be compared instead, since an overlay's differ anyway.
+bool Directory::has_mounted(const Descriptor& file) const noexcept {
+  struct statx found {};
+  if (::statx(file.number(), "", AT_EMPTY_PATH, 0, &found) == 0 &&
+      (found.stx_attributes_mask & STATX_ATTR_MOUNT_ROOT) != 0) {
+    return (found.stx_attributes & STATX_ATTR_MOUNT_ROOT) != 0;
+  }
+  const long own = mount_of(descriptor_);
+  const long other = mount_of(file);
+  return own != 0 && other != 0 && own != other;
 }
 
 bool Directory::can_link(const Descriptor& unnamed) noexcept {

@@ -6,6 +6,7 @@
 #include "belga/error.hpp"
 #include "storage/directory.hpp"
 #include "storage/file_locks.hpp"
+#include "storage/permissions.hpp"
 #include "storage/volume.hpp"
 
 namespace belga::storage {
@@ -14,6 +15,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* log_ending = "-wal";
+constexpr unsigned owner_only = 0600;
 
 // The log must be found again whichever link leads to the store.
 fs::path behind_links(fs::path place) {
@@ -66,7 +68,7 @@ class DiskVolume final : public Volume {
 
   unsigned permissions() const override {
     const std::optional<FileStatus> status = status_of(*data_.descriptor);
-    return status ? status->mode & anyone : 0600;
+    return status ? status->access.mode & anyone : owner_only;
   }
 
   bool has_data() const override {
@@ -84,6 +86,7 @@ class DiskVolume final : public Volume {
                   name_ + " is not a Belga store: it is not a regular file");
     }
     is_published_ = true;
+    is_mounted_alone_ = directory().has_mounted(file);
     return use_as_data(std::move(file), writable);
   }
 
@@ -147,19 +150,20 @@ class DiskVolume final : public Volume {
   }
 
   std::unique_ptr<Device> create_log() override {
+    if (is_mounted_alone_) {
+      throw Error(ErrorCode::io, name_ + " is mounted alone, so a log beside it would be lost");
+    }
     const std::optional<FileStatus> data = directory().find(place_.data, data_.id);
     if (!data) fail(errno, "find");
     OpenFile log{std::make_shared<Descriptor>()};
-    // The log holds the store's data, so it is no more readable than the store.
     *log.descriptor = Descriptor::open(directory().number(), place_.log.c_str(),
-                                       O_CREAT | O_EXCL | O_RDWR, data->mode & anyone);
+                                       O_CREAT | O_EXCL | O_RDWR, data->access.mode & owner_only);
     if (!*log.descriptor) fail(errno, "create the log of");
     try {
       log.id = identity(*log.descriptor);
       log.descriptor->try_lock(true);  // So that no other store takes it for an old one.
-      // After a crash the store's owner must be able to read it. Only root can see to that.
-      [[maybe_unused]] const int ignored =
-          ::fchown(log.descriptor->number(), data->owner, data->group);
+      copy_permissions(*data_.descriptor, *log.descriptor);
+      copied_access_ = data->access;
       std::unique_ptr<Device> device = open_file_device(log.descriptor, log_name_, {});
       log_ = std::move(log);
       locks_.use_log(log_.descriptor);
@@ -181,13 +185,17 @@ class DiskVolume final : public Volume {
   }
 
   Pairing pairing() noexcept override {
+    log_bytes_seen_.reset();
     if (!is_published_) return Pairing::no_log;
     const std::optional<FileStatus> data = directory().find(place_.data, data_.id);
     const bool may_look = data || errno == ENOENT;
     if (data && log_) {
       if (const std::optional<FileStatus> log = directory().find(place_.log, log_.id)) {
-        if ((log->mode & ~data->mode) != 0)
-          ::fchmod(log_.descriptor->number(), data->mode & log->mode & anyone);
+        if (std::exchange(copied_access_, data->access) != data->access ||
+            (log->access.mode & ~data->access.mode) != 0) {
+          copy_permissions(*data_.descriptor, *log_.descriptor);
+        }
+        log_bytes_seen_ = log->bytes;
         return Pairing::together;
       }
     }
@@ -199,6 +207,16 @@ class DiskVolume final : public Volume {
     } catch (const std::exception&) {
       return has_log ? Pairing::apart : Pairing::no_log;
     }
+  }
+
+  std::optional<std::uint64_t> log_bytes_seen() const override { return log_bytes_seen_; }
+  std::optional<FileStamp> data_stamp() const override {
+    return is_published_ ? stamp_of(*data_.descriptor) : std::nullopt;
+  }
+  bool is_mounted_alone() const override { return is_mounted_alone_; }
+  bool has_other_names() const override {
+    const std::optional<FileStatus> status = status_of(*data_.descriptor);
+    return status && status->names > 1;
   }
 
   void sync_names() override {
@@ -229,8 +247,8 @@ class DiskVolume final : public Volume {
   Descriptor open_existing(const std::string& name, int access) const {
     Descriptor file = Descriptor::open(directory().number(), name.c_str(), access | O_NONBLOCK);
     const std::optional<FileStatus> status = file ? status_of(file) : std::nullopt;
-    if (status && !S_ISREG(status->mode)) errno = EISDIR;
-    if (!status || !S_ISREG(status->mode)) return {};
+    if (status && !S_ISREG(status->access.mode)) errno = EISDIR;
+    if (!status || !S_ISREG(status->access.mode)) return {};
     ::fcntl(file.number(), F_SETFL, 0);
     return file;
   }
@@ -276,7 +294,10 @@ class DiskVolume final : public Volume {
   OpenFile log_;
   OpenFile read_log_;
   FileLocks locks_;
+  Access copied_access_ = {};  // The data file's, when the log was last given it.
+  std::optional<std::uint64_t> log_bytes_seen_;
   bool is_published_ = false;
+  bool is_mounted_alone_ = false;
   std::string draft_;  // The unpublished data file's name, if it has one.
 };
 

@@ -24,11 +24,14 @@ bool set_lock(const Descriptor& file, short type, std::uint64_t first, std::uint
   return ::fcntl(file.number(), F_OFD_SETLK, &range) == 0;
 }
 
-// Any one lock of somebody else's that would keep us from taking this one.
+// Any one lock of somebody else's that would keep us from taking this one, which is of the type
+// F_UNLCK if there is none. Nothing, with errno set, if the kernel does not say.
 std::optional<struct flock> obstacle(const Descriptor& file, short type, std::uint64_t first,
                                      std::uint64_t count) {
   struct flock range = bytes_for(type, first, count);
-  if (::fcntl(file.number(), F_OFD_GETLK, &range) != 0 || range.l_type == F_UNLCK) return {};
+  while (::fcntl(file.number(), F_OFD_GETLK, &range) != 0) {
+    if (errno != EINTR) return std::nullopt;
+  }
   return range;
 }
 
@@ -48,45 +51,60 @@ void FileLocks::lock_data(std::shared_ptr<Descriptor> data, bool writable,
   lock_whole(false, has_a_writer);
   must_stay_alone_ = false;
   if (!writable || set_lock(*data_, F_WRLCK, writer_byte, 1)) return;
-  // Some file systems have no such locks, and NFS makes flock one of them. They cannot share.
+  // Some file systems have no such locks, and NFS and SMB make flock one of them. They cannot
+  // share.
   const std::optional<struct flock> other = obstacle(*data_, F_WRLCK, writer_byte, 1);
   if (other && other->l_type == F_WRLCK) {
     throw Error(ErrorCode::locked, name_ + " is locked: " + has_a_writer);
   }
-  if (!other && set_lock(*data_, F_WRLCK, writer_byte, 1)) return;  // It has just left.
-  lock_whole(true, "it is already open");
+  // The other writer may have just left.
+  if (other && other->l_type == F_UNLCK && set_lock(*data_, F_WRLCK, writer_byte, 1)) return;
+  lock_alone("it is already open");
   must_stay_alone_ = true;
 }
 
-void FileLocks::be_alone() { lock_whole(true, "it is already open, and is still in format 1"); }
+// On SMB a handle's own shared lock is in the way of its exclusive one.
+void FileLocks::lock_alone(const char* otherwise) {
+  data_->unlock();
+  lock_whole(true, otherwise);
+}
+
+void FileLocks::be_alone() {
+  if (!must_stay_alone_) lock_alone("it is already open, and is still in format 1");
+}
 
 void FileLocks::admit_readers() noexcept {
   if (!must_stay_alone_) data_->try_lock(false);
 }
 
-void FileLocks::for_each_held(const std::function<void(CheckpointMark)>& visit) noexcept {
-  if (!must_stay_alone_) visit_held(0, CheckpointMark::count, visit);
+bool FileLocks::for_each_held(const std::function<void(CheckpointMark)>& visit) noexcept {
+  return must_stay_alone_ || visit_held(0, CheckpointMark::count, visit);
 }
 
 // The kernel names any lock in a range, not the lowest. Recursing into the shorter side keeps the
 // depth below 61.
-void FileLocks::visit_held(std::uint64_t first, std::uint64_t end,
+bool FileLocks::visit_held(std::uint64_t first, std::uint64_t end,
                            const std::function<void(CheckpointMark)>& visit) noexcept {
   while (first < end) {
     const std::optional<struct flock> found = obstacle(*data_, F_WRLCK, first, end - first);
-    if (!found) return;
+    if (!found || found->l_type == F_UNLCK) return found.has_value();
     const auto low = std::max<std::uint64_t>(found->l_start, first);
     const auto high =
         found->l_len == 0 ? end : std::min<std::uint64_t>(found->l_start + found->l_len, end);
-    if (found->l_len == 1) visit(CheckpointMark(low));  // Any other is some other program's.
+    if (found->l_len == 1) {
+      visit(CheckpointMark(low));
+    } else if (high > CheckpointMark::of_first_checkpoint) {
+      return false;  // Some other program's lock may cover a reader's.
+    }
     if (low - first < end - high) {
-      visit_held(first, low, visit);
+      if (!visit_held(first, low, visit)) return false;
       first = high;
     } else {
-      visit_held(high, end, visit);
+      if (!visit_held(high, end, visit)) return false;
       end = low;
     }
   }
+  return true;
 }
 
 void FileLocks::fence_log(std::uint64_t checkpoint, std::uint64_t end) noexcept {
@@ -99,24 +117,34 @@ void FileLocks::fence_log(std::uint64_t checkpoint, std::uint64_t end) noexcept 
 }
 
 // Without such locks there is no writer either, for it would have to be alone.
-void FileLocks::hold(CheckpointMark mark) {
-  if (set_lock(*data_, F_RDLCK, mark.number(), 1)) return;
+void FileLocks::fail_unless_unsupported() const {
   const int cause = errno;
   if (cause != EINVAL && cause != ENOSYS && cause != EOPNOTSUPP) {
     throw_system_error(cause, "lock " + name_);
   }
 }
 
+void FileLocks::hold(CheckpointMark mark) {
+  if (!set_lock(*data_, F_RDLCK, mark.number(), 1)) fail_unless_unsupported();
+}
+
 void FileLocks::release(CheckpointMark mark) noexcept {
   set_lock(*data_, F_UNLCK, mark.number(), 1);
 }
 
-bool FileLocks::has_writer() { return obstacle(*data_, F_RDLCK, writer_byte, 1).has_value(); }
+std::optional<struct flock> FileLocks::writers_lock(const Descriptor& file, std::uint64_t first,
+                                                    std::uint64_t count) const {
+  const std::optional<struct flock> found = obstacle(file, F_RDLCK, first, count);
+  if (!found) fail_unless_unsupported();
+  return found && found->l_type != F_UNLCK ? found : std::nullopt;
+}
+
+bool FileLocks::has_writer() { return writers_lock(*data_, writer_byte, 1).has_value(); }
 
 std::optional<std::uint64_t> FileLocks::log_fence(std::uint64_t checkpoint) {
   const std::uint64_t first = checkpoint % 2 * log_span;
   const std::optional<struct flock> fence =
-      log_ ? obstacle(*log_, F_RDLCK, first, log_span) : std::nullopt;
+      log_ ? writers_lock(*log_, first, log_span) : std::nullopt;
   if (!fence) return std::nullopt;
   return std::max<std::uint64_t>(fence->l_start, first) - first;
 }

@@ -26,7 +26,7 @@ class FileLocks final : public Sharing {
   bool is_possible() const override { return true; }
   void be_alone() override;
   void admit_readers() noexcept override;
-  void for_each_held(const std::function<void(CheckpointMark)>& visit) noexcept override;
+  bool for_each_held(const std::function<void(CheckpointMark)>& visit) noexcept override;
   void fence_log(std::uint64_t checkpoint, std::uint64_t end) noexcept override;
   void hold(CheckpointMark mark) override;
   void release(CheckpointMark mark) noexcept override;
@@ -35,7 +35,11 @@ class FileLocks final : public Sharing {
 
  private:
   void lock_whole(bool exclusive, const char* otherwise);
-  void visit_held(std::uint64_t first, std::uint64_t end,
+  void lock_alone(const char* otherwise);
+  std::optional<struct flock> writers_lock(const Descriptor& file, std::uint64_t first,
+                                           std::uint64_t count) const;
+  void fail_unless_unsupported() const;
+  bool visit_held(std::uint64_t first, std::uint64_t end,
                   const std::function<void(CheckpointMark)>& visit) noexcept;
 
   std::shared_ptr<Descriptor> data_;

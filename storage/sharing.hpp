@@ -9,6 +9,7 @@ namespace belga::storage {
 // How a reader names a checkpoint to the writer.
 class CheckpointMark {
  public:
+  static constexpr std::uint64_t of_first_checkpoint = std::uint64_t{1} << 32;
   static constexpr std::uint64_t count = std::uint64_t{1} << 61;
 
   CheckpointMark(std::uint64_t checkpoint, std::uint32_t file_pages)
@@ -35,7 +36,10 @@ class Sharing {
   // The writer's. While it is alone, nobody else has the store open; it fails with `locked`.
   virtual void be_alone() {}
   virtual void admit_readers() noexcept {}
-  virtual void for_each_held(const std::function<void(CheckpointMark)>& /*visit*/) noexcept {}
+  // Returns false if there may be holds that it could not see.
+  virtual bool for_each_held(const std::function<void(CheckpointMark)>& /*visit*/) noexcept {
+    return true;
+  }
   // Readers stop here in this checkpoint's log, and read nothing of the next one's.
   virtual void fence_log(std::uint64_t /*checkpoint*/, std::uint64_t /*end*/) noexcept {}
 

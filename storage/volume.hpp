@@ -5,6 +5,7 @@
 #include <string>
 
 #include "belga/error.hpp"
+#include "storage/directory.hpp"
 #include "storage/entropy.hpp"
 #include "storage/scratch_disk.hpp"
 #include "storage/sharing.hpp"
@@ -47,8 +48,15 @@ class Volume {
   virtual std::unique_ptr<Device> create_log() = 0;
   // Removes the log that was created, if it can be found.
   virtual void remove_log() = 0;
-  // It also follows the files if they have moved, and keeps the log as private as the data.
+  // It also follows the files if they have moved, and gives the log the data file's permissions.
   virtual Pairing pairing() noexcept = 0;
+  // The log's size, as the last call of that found it.
+  virtual std::optional<std::uint64_t> log_bytes_seen() const { return std::nullopt; }
+  // It is nothing where no other program can write to the data file.
+  virtual std::optional<FileStamp> data_stamp() const { return std::nullopt; }
+  // In these two cases others may find another log beside the data file than we do.
+  virtual bool is_mounted_alone() const { return false; }
+  virtual bool has_other_names() const { return false; }
 
   // Makes the names given so far survive a power cut.
   virtual void sync_names() = 0;
@@ -60,6 +68,9 @@ class Volume {
   [[noreturn]] void throw_removed() const {
     throw Error(ErrorCode::not_found,
                 name() + " was removed or replaced while open; backup can still save it");
+  }
+  [[noreturn]] void throw_overwritten() const {
+    throw Error(ErrorCode::not_found, name() + " was overwritten while open; open it again");
   }
 
  private:

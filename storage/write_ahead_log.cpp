@@ -86,10 +86,18 @@ void LogWriter::restart(std::uint64_t salt) noexcept {
 
 void LogWriter::shrink_to(std::uint64_t bytes) {
   bytes = std::max(bytes, end_);
-  if (file_bytes() <= bytes) return;
-  device_.resize(bytes);
+  if (file_bytes() > bytes) cut(bytes);
+}
+
+// The file may be shorter, since the last record's padding is not written.
+void LogWriter::cut(std::uint64_t bytes) {
+  if (bytes < device_.size()) device_.resize(bytes);
   filled_end_ = bytes;
   announced_end_ = 0;
+}
+
+bool LogWriter::fits_in(std::uint64_t bytes) const {
+  return round_up<std::uint64_t>(bytes, record_alignment) >= end_;
 }
 
 void LogWriter::prepare(std::span<const std::string_view> parts) {
@@ -121,6 +129,11 @@ void LogWriter::append() {
   const auto header = load<RecordHeader>(buffer_.data());
   end_ += header.stored_bytes();
   chain_ = header.payload_check;
+}
+
+void LogWriter::cut_failed_record() {
+  cut(end_);
+  has_unsynced_cut_ = true;
 }
 
 void LogWriter::fill_ahead(std::uint64_t needed_bytes) {
@@ -157,8 +170,9 @@ void LogWriter::claim_ahead(std::uint64_t needed_bytes) {
 }
 
 void LogWriter::sync() {
-  if (synced_end_ == end_) return;
+  if (synced_end_ == end_ && !has_unsynced_cut_) return;
   device_.sync();
+  has_unsynced_cut_ = false;
   synced_end_ = end_;
   announced_end_ = 0;
 }

@@ -22,11 +22,17 @@ class LogWriter {
 
   // Makes ready a record of these parts, which must last until it is appended.
   void prepare(std::span<const std::string_view> parts);
-  // Allocates nothing. After a failure the record is not in the log, and the next takes its place.
+  // Allocates nothing. After a failure the next record takes its place, but until then it may be
+  // found whole: what the file had before, or a hole, can supply the bytes that were not written.
   void append();
+  // After this and a sync, it is never found.
+  void cut_failed_record();
   void sync();
   void use_spare_memory(std::size_t bytes) { spare_bytes_ = bytes; }
+  std::uint64_t salt() const { return salt_; }
   std::uint64_t size_bytes() const { return end_; }
+  // Whether a file of this size can have all the records.
+  bool fits_in(std::uint64_t bytes) const;
   std::uint64_t file_bytes() const { return std::max(filled_end_, end_); }
   // Cuts the file, but none of its records.
   void shrink_to(std::uint64_t bytes);
@@ -34,6 +40,7 @@ class LogWriter {
   void restart(std::uint64_t salt) noexcept;
 
  private:
+  void cut(std::uint64_t bytes);
   void fill_ahead(std::uint64_t needed_bytes);
   void claim_ahead(std::uint64_t needed_bytes);
 
@@ -44,6 +51,7 @@ class LogWriter {
   std::uint64_t chain_ = 0;
   std::uint64_t end_ = 0;
   std::uint64_t synced_end_ = 0;
+  bool has_unsynced_cut_ = false;
   std::uint64_t filled_end_ = 0;
   std::uint64_t announced_end_ = 0;  // Of the stretch that the device expects small writes in.
   std::size_t spare_bytes_ = 0;

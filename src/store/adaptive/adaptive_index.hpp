@@ -53,7 +53,7 @@ class AdaptiveIndex final : public Tree {
   // In adaptive_state.cpp.
   Lifter lifter(Draft& draft, bool may_write = true);
   bool has_missed_enough_twigs();
-  void observe(const Use& use, bool warms_a_record);
+  void observe(const Use& use, bool warms_a_record) noexcept;
   void observe_overflow(std::uint64_t key_hash, std::size_t value_bytes, bool missed);
   std::size_t plain_inner_pages(const TreeState& tree) const;
   bool needs_plan() const { return oversized_ || planned_share_ != share_; }

@@ -49,7 +49,7 @@ void AdaptiveIndex::note_separators(const Node& separators) {
   bytes_per_separator_ = static_cast<float>(bytes) / separators.count();
 }
 
-void AdaptiveIndex::observe(const Use& use, bool warms_a_record) {
+void AdaptiveIndex::observe(const Use& use, bool warms_a_record) noexcept try {
   const std::unique_lock lock(advisor_mutex_, std::try_to_lock);
   if (!lock) return;
   advisor_.set_room({room_frames_, plain_inner_pages_, leaves_});
@@ -60,6 +60,8 @@ void AdaptiveIndex::observe(const Use& use, bool warms_a_record) {
     warmed_this_tick_ = 0;
     now_ = std::max(now_ + 1, 1U);
   }
+} catch (const std::bad_alloc&) {
+  // The request may be committed already, so it must not fail for the advisor's sake.
 }
 
 // A long value's pages compete for the pool as leaves do.

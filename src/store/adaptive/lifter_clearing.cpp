@@ -1,4 +1,5 @@
 // Clearing the way for writes that must reach the leaves.
+#include "storage/invariant.hpp"
 #include "store/adaptive/lifter.hpp"
 
 namespace belga::store {
@@ -23,6 +24,9 @@ void Lifter::clear(std::string_view key) {
         throw Error(pushed.damage.value());
       continue;
     }
+    BELGA_ASSERT(std::ranges::none_of(editor.twig().filters, [&](const Filter& each) {
+      return each.is_run() && each.over.holds(editor.child());
+    }));
     Items& lifted = editor.twig().lifted;
     const Position at = search(lifted, key);
     if (!at.exact) return;

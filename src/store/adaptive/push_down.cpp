@@ -1,3 +1,4 @@
+#include "storage/invariant.hpp"
 #include "store/adaptive/runs.hpp"
 #include "store/tree/gap_records.hpp"
 #include "store/tree/leaves.hpp"
@@ -155,6 +156,7 @@ class Pusher {
 
   void pack() {
     if (pile_.leaves == 0) return;
+    BELGA_ASSERT(std::ranges::none_of(piled_, is_dirty, &Item::tag));
     const std::vector<std::size_t> ends = cut_evenly(piled_, pages_.body_bytes());
     std::size_t first = 0;
     for (const std::size_t end : ends) {

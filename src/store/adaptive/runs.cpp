@@ -1,5 +1,6 @@
 #include "store/adaptive/runs.hpp"
 
+#include "storage/invariant.hpp"
 #include "store/tree/gap_records.hpp"
 #include "store/tree/leaves.hpp"
 #include "store/tree/node_writer.hpp"
@@ -26,7 +27,11 @@ void spill_into(Draft& draft, TwigEditor& editor, const InnerLevels::Trim& trim,
 Filter write_run(Draft& draft, std::span<const Item> records, Stretch over, Arena& arena) {
   const Page page = draft.allocate(PageKind::run, Priority::passing);
   write_node({page.mutable_body(), draft.pages().body_bytes()}, {}, records);
-  return {page.link(), over, filter_of(records, arena)};
+  const std::string_view bits = filter_of(records, arena);
+  BELGA_ASSERT(std::ranges::all_of(records, [bits](const Item& each) {
+    return is_dirty(each.tag) && may_contain(bits, hash_of(each.key));
+  }));
+  return {page.link(), over, bits};
 }
 
 void mark_clean(Branch& twig, Stretch stretch) {

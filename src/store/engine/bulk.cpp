@@ -79,7 +79,8 @@ void Engine::backup(std::unique_ptr<storage::Volume> copy) {
   Options options = options_;
   options.read_only = options.compress = false;
   options.memory_bytes = std::min<std::size_t>(options.memory_bytes, std::size_t{4} << 20);
-  if (!make(std::move(copy), options, limits_)->create(in_new_store, catalogued)) throw refuse();
+  const std::shared_ptr<Engine> made = make(std::move(copy), options, limits_);
+  if (!made->create(Creation::of_backup, in_new_store, catalogued)) throw refuse();
 }
 
 }  // namespace belga::store

@@ -22,12 +22,13 @@ bool Engine::try_in_place(std::string_view batch) {
   load.record_bytes = storage::LogWriter::most_framing_bytes + batch.size();
   if (!plan_commit(limits_, load).is_plain()) return false;
   KeyBuffer buffer;
-  try {
-    return tree_->put_in_place(keys_.stored(change.table, change.key, buffer), change.value, batch);
-  } catch (const Error& error) {
-    if (error.code() != ErrorCode::disk_full) throw;
-    return false;  // The general path can make room.
-  }
+  // On a full disk the general path can make room.
+  bool is_done = false;
+  full_disk_in([&] {
+    is_done =
+        tree_->put_in_place(keys_.stored(change.table, change.key, buffer), change.value, batch);
+  });
+  return is_done;
 }
 
 // Reads the leaves of the first changes together, where that helps. Returns how many need no more.
@@ -80,15 +81,16 @@ void Engine::apply(Draft& draft, const Change& change) {
 
 void Engine::commit(std::span<const std::string_view> batches) {
   const std::unique_lock lock = lock_for_writing();
-  try {
-    return try_commit(batches);
-  } catch (const Error& error) {
-    if (error.code() != ErrorCode::disk_full) throw;
-  }
-  // A checkpoint needs no new space, and frees both the log and the pages that it replaces.
-  writer_->checkpoint();
-  writer_->slots().trim_if_possible();
+  if (!full_disk_in([&] { try_commit(batches); })) return;
+  free_all_space();
   returning_space_on_failure([&] { try_commit(batches); });
+}
+
+// A checkpoint needs no new space, and frees both the log and the pages that it replaces.
+void Engine::free_all_space() {
+  writer_->checkpoint();
+  shrink_files(Shrinking::fully);
+  writer_->require_writable();
 }
 
 // A large write that fails would otherwise keep the disk full.
@@ -158,11 +160,16 @@ void Engine::commit_within_limits(Draft& draft, std::span<const std::string_view
   if (plan.pages_to_write_first > 0) pager_->pool().flush(plan.pages_to_write_first);
   const bool can_be_logged = !plan.is_checkpoint && bytes <= storage::LogWriter::max_record_bytes;
   const Route route = can_be_logged ? writer_->route_for(options_.sync) : Route::checkpoint;
-  commit(draft, route, batches);
-  if (route == Route::checkpoint) shrink_files(Shrinking::with_slack);
+  // A checkpoint may still commit what the log has no space for.
+  const bool is_full =
+      route != Route::checkpoint && full_disk_in([&] { commit(draft, route, batches); });
+  if (route != Route::checkpoint && !is_full) return;
+  commit(draft, Route::checkpoint);
+  shrink_files(is_full ? Shrinking::fully : Shrinking::with_slack);
 }
 
 void Engine::commit(Draft& draft, Route route, std::span<const std::string_view> batches) {
+  writer_->leave_room_for_erases(draft);
   writer_->commit(draft, route, Records::changed, batches);
   tree_->committed();
 }
@@ -176,9 +183,7 @@ void Engine::sync() {
 
 void Engine::checkpoint() {
   const std::unique_lock lock = lock_for_writing();
-  writer_->checkpoint();
-  shrink_files(Shrinking::fully);
-  writer_->require_writable();
+  free_all_space();
 }
 
 void Engine::empty_pool() {

@@ -97,7 +97,8 @@ class Engine : public std::enable_shared_from_this<Engine> {
   std::unique_ptr<storage::Device> counted(std::unique_ptr<storage::Device> device,
                                            std::size_t page_bytes);
   void attach(std::unique_ptr<storage::Device> counted_data, const FoundHeader& found);
-  bool create(const RecordSource& stored_records, Catalogued catalogued);
+  enum class Creation { for_use, of_backup };
+  bool create(Creation purpose, const RecordSource& stored_records, Catalogued catalogued);
   void detach() noexcept;
 
   // In recovery.cpp and step_up.cpp.
@@ -123,6 +124,7 @@ class Engine : public std::enable_shared_from_this<Engine> {
                             const storage::IoCounts& before);
   CommitLoad load_of(const TreeState& tree) const;
   void free_replaced_pages();
+  void free_all_space();
   void return_space() noexcept;
   void returning_space_on_failure(const std::function<void()>& write);
 

@@ -1,9 +1,20 @@
 #include "store/engine/follower.hpp"
 
+#include "storage/invariant.hpp"
+#include "store/engine/hidden_log.hpp"
+
 namespace belga::store {
 namespace {
+
 constexpr Generation not_yet_replaced = UINT64_MAX;
+
+// Whether a writer of this store can have put `later` in the place of `held`.
+bool can_follow(const Header& held, const Header& later) {
+  return later.store_id == held.store_id &&
+         (later.checkpoint > held.checkpoint || later.checksum == held.checksum);
 }
+
+}  // namespace
 
 Follower::Follower(storage::Volume& volume, ReadHeader read_header)
     : volume_(volume),
@@ -36,7 +47,7 @@ void Follower::hold_newest(FoundHeader found) {
     const std::uint64_t checkpoint = found.header.checkpoint;
     if (may_change_) sharing_.hold(mark);
     try {
-      log_ = volume_.open_log();
+      open_log_of(found.header);
       if (may_change_) found = newest_header();
     } catch (...) {
       sharing_.release(mark);
@@ -50,10 +61,22 @@ void Follower::hold_newest(FoundHeader found) {
   is_fresh_ = true;
 }
 
+void Follower::open_log_of(const Header& header) {
+  log_ = header.may_have_log() ? volume_.open_log() : nullptr;
+}
+
 void Follower::read_log(const UseBatch& use) {
-  if (!log_) return;
-  const std::optional<std::uint64_t> fence = sharing_.log_fence(found_.header.checkpoint);
-  storage::read_log(*log_, position_, use, fence.value_or(UINT64_MAX), joined_bytes);
+  BELGA_ASSERT(position_.salt == found_.header.log_salt());
+  if (log_) {
+    const std::optional<std::uint64_t> fence = sharing_.log_fence(found_.header.checkpoint);
+    storage::read_log(*log_, position_, use, fence.value_or(UINT64_MAX), joined_bytes);
+  }
+  if (position_.offset > 0 || !found_.header.may_have_log()) return;
+  const std::optional<Error> hidden =
+      hidden_log(volume_, found_.header, log_ ? FoundLog::without_records : FoundLog::none,
+                 sharing_.has_writer());
+  // A writer that closes removes its log, but only after it has replaced the header.
+  if (hidden && is_current()) throw Error(*hidden);
 }
 
 void Follower::read_whole_log(const UseBatch& use) {
@@ -77,10 +100,11 @@ void Follower::catch_up(Writer& writer, const std::function<void()>& adopt, cons
   if (!is_fresh_) {
     if (volume_.pairing() == storage::Pairing::data_removed) volume_.throw_removed();
     const FoundHeader newest = newest_header();
+    if (!can_follow(found_.header, newest.header)) volume_.throw_overwritten();
     if (newest.header.checkpoint != found_.header.checkpoint) {
       switch_to(newest);
     } else {
-      log_ = volume_.open_log();
+      open_log_of(found_.header);
     }
   }
   for (const std::uint64_t first_seen = found_.header.checkpoint;;) {
@@ -101,6 +125,7 @@ void Follower::catch_up(Writer& writer, const std::function<void()>& adopt, cons
 }
 
 void Follower::release_unused(Versions& versions) noexcept {
+  BELGA_ASSERT(is_adopted_);
   if (old_bases_.empty()) return;
   const Generation oldest = versions.oldest_held();
   std::erase_if(old_bases_, [&](const OldBase& old) {

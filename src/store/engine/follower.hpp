@@ -46,6 +46,7 @@ class Follower {
   };
 
   void hold_newest(FoundHeader found);
+  void open_log_of(const Header& header);
   void release_unused(Versions& versions) noexcept;
 
   storage::Volume& volume_;

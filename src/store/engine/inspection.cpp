@@ -222,11 +222,19 @@ class Inspector final : public DirectoryVisitor {
     // The other half of its page may be another record's in this leaf.
     const auto [partner, is_first] =
         leaf_tails_.emplace(reference.tail.page, reference.tail_offset);
-    if (!is_first &&
-        std::exchange(partner->second, SIZE_MAX) + reference.tail_offset == pages_.body_bytes() / 2)
-      return;
-    if (page(reference.tail.page, PageKind::overflow))
-      pages_.read(reference.tail, PageKind::overflow, Priority::passing);
+    const bool shares_page =
+        !is_first &&
+        std::exchange(partner->second, SIZE_MAX) + reference.tail_offset == pages_.body_bytes() / 2;
+    if (shares_page || page(reference.tail.page, PageKind::overflow)) check_tail(reference);
+  }
+
+  // Each reference is checked, since one of two may be left over from a page that was freed.
+  void check_tail(const Reference& reference) const {
+    const Page page = pages_.read(reference.tail, PageKind::overflow, Priority::passing);
+    const std::string_view half =
+        storage::text_of(page.body() + reference.tail_offset, pages_.body_bytes() / 2);
+    if (half.find_first_not_of('\0', reference.tail_bytes) != std::string_view::npos)
+      throw_damaged(page.id(), "it has the end of another value than the one that refers to it");
   }
 
   void check_accounts() {

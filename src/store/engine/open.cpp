@@ -67,6 +67,7 @@ void Engine::open() {
   try {
     if (!options_.read_only) return open_or_create();
     open_last_checkpoint();
+    const std::lock_guard lock(writer_->lock());
     catch_up();
     follower_->read_whole_log([this](std::string_view batch) { replay(batch); });
   } catch (...) {
@@ -78,7 +79,7 @@ void Engine::open() {
 void Engine::open_or_create() {
   std::unique_ptr<storage::Device> data = open_data();
   if (!data && options_.create_if_missing) {
-    if (create([] { return std::nullopt; }, {})) return journal_->start();
+    if (create(Creation::for_use, [] { return std::nullopt; }, {})) return;
     data = open_data();  // Somebody else made it first.
   }
   if (!data) throw_no_store(name_);
@@ -147,10 +148,11 @@ void Engine::attach(std::unique_ptr<storage::Device> counted_data, const FoundHe
 }
 
 // The file is complete and durable before it has a name. False if the name is taken by then.
-bool Engine::create(const RecordSource& stored_records, Catalogued catalogued) {
+bool Engine::create(Creation purpose, const RecordSource& stored_records, Catalogued catalogued) {
   const FoundHeader blank{new_header(options_, volume_->random_number()), std::nullopt};
   attach(counted(volume_->create_data(), options_.page_bytes), blank);
   {
+    const std::lock_guard lock(writer_->lock());
     Draft draft(*writer_);
     draft.tree().catalogued = catalogued;
     build_tree(draft, tree_->directory(), stored_records);
@@ -163,9 +165,15 @@ bool Engine::create(const RecordSource& stored_records, Catalogued catalogued) {
     return false;
   }
   try {
+    // Btrfs forgets the contents of a file that was synced only while it had no name.
+    pager_->device().sync();
     volume_->sync_names();
+    if (purpose == Creation::of_backup) return true;
+    journal_->start();
+    if (journal_->accepts(false)) writer_->start_logging();
   } catch (...) {
     volume_->withdraw_data();
+    failure_in(ErrorCode::io, [this] { journal_->remove(); });
     throw;
   }
   return true;
@@ -183,7 +191,7 @@ void Engine::close() {
   try {
     if (!options_.read_only) {
       const std::unique_lock lock = lock_for_writing();
-      writer_->checkpoint();
+      writer_->stop_logging();
       if (pager_->pages_written() > 0) shrink_files(Shrinking::fully);
       writer_->require_writable();
       journal_->remove();

@@ -40,13 +40,27 @@ void OpenTransaction::or_abort(const std::function<void()>& change) {
   }
 }
 
+// Space can only be freed without a draft, so the transaction is undone and made again from its
+// log record.
+template <typename Step>
+void OpenTransaction::with_all_space(const Step& step) {
+  const std::optional<Error> full = full_disk_in(step);
+  if (!full) return;
+  if (!can_be_logged_) throw Error(*full);
+  engine_.open_draft_.reset();
+  engine_.free_all_space();
+  draft_ = &engine_.open_draft_.emplace(*engine_.writer_);
+  engine_.apply(*draft_, log_);
+  step();
+}
+
 void OpenTransaction::write(std::string_view batch) {
-  Draft& changed = draft_to_change();
+  draft_to_change();
   // Its log record is in memory, outside the budget. A longer one is not worth that.
   constexpr std::size_t least_log_bytes = std::size_t{1} << 20;
   const std::size_t most_log_bytes = std::max(engine_.options().memory_bytes / 4, least_log_bytes);
   const auto apply = [&] {
-    engine_.apply(changed, batch);
+    with_all_space([&] { engine_.apply(*draft_, batch); });
     can_be_logged_ = can_be_logged_ && log_.size() + batch.size() <= most_log_bytes;
     can_be_logged_ ? static_cast<void>(log_.append(batch)) : std::string().swap(log_);
   };
@@ -71,20 +85,15 @@ void OpenTransaction::bulk_load(TableId table, const RecordSource& records) {
 }
 
 void OpenTransaction::commit() {
-  Draft& finished = draft_to_change();
+  draft_to_change();
   const auto commit_draft = [&] {
     if (!can_be_logged_) {
-      engine_.commit(finished, Route::checkpoint);
+      engine_.commit(*draft_, Route::checkpoint);
       return engine_.shrink_files(Engine::Shrinking::with_slack);
     }
     if (log_.empty()) return;
     const std::string_view batch = log_;
-    try {
-      engine_.commit_within_limits(finished, {&batch, 1}, before_);
-    } catch (const Error& error) {
-      if (error.code() != ErrorCode::disk_full) throw;
-      engine_.commit(finished, Route::checkpoint);  // That needs no new space.
-    }
+    with_all_space([&] { engine_.commit_within_limits(*draft_, {&batch, 1}, before_); });
   };
   or_abort(std::ref(commit_draft));
   end();

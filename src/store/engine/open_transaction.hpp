@@ -26,6 +26,8 @@ class OpenTransaction {
   Draft& draft();
   Draft& draft_to_change();
   void or_abort(const std::function<void()>& change);
+  template <typename Step>
+  void with_all_space(const Step& step);
   void end() noexcept;
 
   Engine& engine_;

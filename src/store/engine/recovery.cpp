@@ -2,6 +2,7 @@
 // then does a writer make the result its own. So an open that fails has changed nothing.
 #include "storage/log.hpp"
 #include "store/engine/engine.hpp"
+#include "store/engine/hidden_log.hpp"
 
 namespace belga::store {
 namespace {
@@ -65,7 +66,7 @@ void Engine::refresh() {
 
 void Engine::recover(std::unique_ptr<storage::Device> data) {
   FoundHeader found = find_header(*data);
-  if (found.header.version < format_version) {
+  if (found.header.version == 1) {
     waiting_for_lock([this] { volume_->sharing().be_alone(); });
     found = find_header(*data);
   }
@@ -73,10 +74,12 @@ void Engine::recover(std::unique_ptr<storage::Device> data) {
   storage::Device& file = *data;
   const std::uint64_t old_bytes = file.size();
   storage::OverlayDevice& overlay = attach_overlaid(std::move(data), found);
+  const std::lock_guard lock(writer_->lock());
 
   std::unique_ptr<storage::Device> log = volume_->open_log();
-  const bool was_left_open = log != nullptr;
-  if (log) writer_->skip_generations(volume_->random_number() % link_layout::stamps);
+  FoundLog found_log = log ? FoundLog::without_records : FoundLog::none;
+  const bool was_left_open = log || found.header.is_logging != 0;
+  if (was_left_open) writer_->skip_generations(volume_->random_number() % link_layout::stamps);
   if (log && log->size() == 0) log.reset();
   if (log) storage::log(LogLevel::info, {"recovering ", name_, " from its log"});
   const auto read_whole_log = [&](const std::function<void(std::string_view)>& use) {
@@ -84,6 +87,7 @@ void Engine::recover(std::unique_ptr<storage::Device> data) {
     storage::LogPosition position(found.header.log_salt());
     storage::read_log(*log, position, use, UINT64_MAX, Follower::joined_bytes);
     storage::require_log_ends(*log, position, name_ + "-wal");
+    if (position.offset > 0) found_log = FoundLog::with_records;
   };
   bool is_writing = false;
   const auto begin_writing = [&] {
@@ -99,13 +103,17 @@ void Engine::recover(std::unique_ptr<storage::Device> data) {
   };
   try {
     read_whole_log([this](std::string_view batch) { replay(batch); });
-    if (found.header.version < format_version) {
+    if (const auto hidden = hidden_log(*volume_, found.header, found_log, false))
+      throw Error(*hidden);
+    if (found.header.version == 1) {
       step_up(write_through);
     } else {
       write_through();
       // Even with nothing replayed. The new salt disowns any records beyond the log's end, and a
       // header whose sync failed is replaced before the pages that its old bytes name are reused.
-      if (was_left_open || found.odd_copy) writer_->checkpoint(true);
+      // For format 2 it is also the step up.
+      if (was_left_open || found.odd_copy || found.header.version < format_version)
+        writer_->checkpoint(true);
     }
   } catch (...) {
     if (is_writing && !writer_->refuses_writes() && file.size() > old_bytes) file.resize(old_bytes);

@@ -1,4 +1,4 @@
-// The step from format 1 to format 2. It is one checkpoint: old pages stay as they are.
+// The step up from format 1. It is one checkpoint: old pages stay as they are.
 #include "store/engine/scanner.hpp"
 #include "store/tree/node_writer.hpp"
 

@@ -1,5 +1,7 @@
 #include "store/file/draft.hpp"
 
+#include "storage/invariant.hpp"
+
 namespace belga::store {
 
 Draft::Draft(Writer& writer, Priority least)
@@ -8,6 +10,7 @@ Draft::Draft(Writer& writer, Priority least)
       tree_(writer.tree_),
       generation_(writer.next_generation_),
       least_priority_(least) {
+  BELGA_ASSERT(writer_.lock_.is_locked() && writer_.born_.empty());
   writer_.require_writable();
   writer_.pay_for_slot_map();
 }
@@ -22,15 +25,14 @@ Draft::~Draft() {
     }
     writer_.retired_.give_back(each);
   }
-  for (const Extent extent : writer_.born_) writer_.release(extent);
+  for (const Extent extent : writer_.born_.extents()) writer_.release(extent);
   writer_.born_.clear();
 }
 
 Page Draft::allocate(PageKind kind, Priority priority) {
-  std::vector<Extent>& born = writer_.born_;
-  if (born.size() == born.capacity()) born.reserve(2 * born.size() + 16);
-  const PageId id = writer_.space_.allocate();
-  if (born.empty() || !born.back().extend_by(id)) born.push_back({number(id), 1});
+  writer_.born_.make_room();
+  const PageId id = writer_.allocate();
+  writer_.born_.add(id);
   storage::Pin pin = pages_.pool().create(id, std::max(priority, least_priority_));
   stamp_page(pin.mutable_data(), kind, generation_);
   ++tree_.count(kind);

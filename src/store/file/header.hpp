@@ -9,7 +9,7 @@
 
 namespace belga::store {
 
-inline constexpr std::uint32_t format_version = 2;
+inline constexpr std::uint32_t format_version = 3;
 inline constexpr std::size_t header_bytes = 4096;
 inline constexpr std::size_t header_copies = 2;
 inline constexpr std::size_t max_escape_bytes = 8;
@@ -80,7 +80,7 @@ struct Header {
   PageCounts pages = {};
   std::uint32_t lift_clock = 0;
   std::uint32_t lift_share = 0;
-  // From here to `reserved`, format 1 has zeros.
+  // From here to the end of `reserved`, format 1 has zeros.
   std::uint32_t root_note = 0;
   std::uint8_t escape_bytes = 0;  // See KeySpace.
   std::uint8_t has_catalog = 0;
@@ -89,7 +89,13 @@ struct Header {
   // For the first groups, the generation of the current bitmap, modulo 255, plus one.
   std::array<std::uint8_t, 64> bitmap_stamps = {};
   std::uint32_t runs = 0;
-  std::array<std::uint8_t, 88> reserved = {};
+  // From here on, so has format 2. The salt is drawn anew for each checkpoint, so that its log fits
+  // no other, not even that of a copy which has since taken as many checkpoints.
+  std::uint64_t salt = 0;
+  // Only if this is set may the checkpoint have a log. A closed store's is clear, so a writer must
+  // draw a salt before it logs, and its log does not fit a copy of the closed store either.
+  std::uint8_t is_logging = 0;
+  std::array<std::uint8_t, 79> reserved = {};
   // A bit for each group of the slot map.
   std::array<std::uint8_t, max_groups / 8> group_in_second_copy = {};
   std::array<std::uint8_t, max_groups / 8> group_full = {};
@@ -115,7 +121,12 @@ struct Header {
     any_was_compressed = tree.catalogued.any_was_compressed ? 1 : 0;
   }
   storage::CheckpointMark mark() const { return storage::CheckpointMark(checkpoint, file_pages); }
-  std::uint64_t log_salt() const { return store_id ^ checkpoint * 0x9E3779B97F4A7C15; }
+  // Whether it has the two fields that say which log is its own, and whether it has one.
+  bool tells_of_log() const { return version >= 3; }
+  bool may_have_log() const { return !tells_of_log() || is_logging != 0; }
+  std::uint64_t log_salt() const {
+    return tells_of_log() ? salt : store_id ^ checkpoint * 0x9E3779B97F4A7C15;
+  }
 };
 static_assert(sizeof(Header) == header_bytes && std::has_unique_object_representations_v<Header>);
 

@@ -18,6 +18,8 @@ class Journal {
 
   // Puts a new log in the place of the last session's, as far as that can be done.
   void start() noexcept;
+  // The store is closing, so no checkpoint from now on has a log.
+  void stop() { is_stopped_ = true; }
   // Looks at the files' names. Throws if the data file has none left.
   void check_names();
   // Whether a record can be logged. Names are looked at for the first, for a durable one, and
@@ -25,11 +27,18 @@ class Journal {
   bool accepts(bool durable);
   // Whether a recovery was sure to find the log at the last look.
   bool is_beside_data() const { return pairing_ == storage::Pairing::together; }
+  // Whether it would also find just the records that were appended.
+  bool is_sound() const { return is_beside_data() && !is_spoiled_; }
+  // Whether the next checkpoint may be followed by records.
+  bool goes_on() const { return !is_stopped_ && may_be_beside_data(); }
+  std::uint64_t salt() const { return file_->writer.salt(); }
 
   // The batches become one record, so that a crash keeps all of them or none.
   void prepare(std::span<const std::string_view> batches) { file_->writer.prepare(batches); }
-  void append() { file_->writer.append(); }
+  void append();
+  void cut_failed_record() { file_->writer.cut_failed_record(); }
   void sync();
+  void sync_name();
   // Of the budget, while the store does not need it.
   void use_spare_memory(std::size_t bytes) {
     if (file_) file_->writer.use_spare_memory(bytes);
@@ -44,7 +53,7 @@ class Journal {
     if (file_ && is_beside_data()) file_->writer.shrink_to(bytes);
   }
 
-  storage::Sharing& sharing() const { return volume_.sharing(); }
+  storage::Volume& volume() const { return volume_; }
   std::uint64_t file_bytes() const {
     return file_ && is_beside_data() ? file_->writer.file_bytes() : 0;
   }
@@ -60,6 +69,9 @@ class Journal {
     bool name_is_synced = false;
   };
   void create();
+  bool may_be_beside_data() const {
+    return is_beside_data() || pairing_ == storage::Pairing::unknown;
+  }
 
   storage::Volume& volume_;
   storage::IoTally& tally_;
@@ -69,6 +81,10 @@ class Journal {
   std::uint64_t checkpoint_ = 0;
   std::optional<File> file_;
   storage::Pairing pairing_ = storage::Pairing::no_log;
+  // A reader may have taken a record whose append failed, and would not follow the one that took
+  // its place. Or somebody has cut the log. Either way the next commit must be a checkpoint.
+  bool is_spoiled_ = false;
+  bool is_stopped_ = false;
 };
 
 }  // namespace belga::store

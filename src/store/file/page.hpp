@@ -28,7 +28,8 @@ enum class PageKind : std::uint8_t {
   slot_map,
   // Stands in for a damaged leaf. It has the records written since, and other keys are unknown.
   partial_leaf,
-  run,  // Writes on their way from a twig to its leaves.
+  run,    // Writes on their way from a twig to its leaves.
+  notes,  // What a writer knows about readers, for the next writer.
 };
 constexpr bool is_leaf(PageKind kind) {
   return kind == PageKind::leaf || kind == PageKind::partial_leaf;
@@ -90,16 +91,24 @@ class Page {
                                : "it is not the kind of page expected here");
 }
 
-// Runs a step that changes nothing before it fails. Returns the damage that it met, if any.
+// Runs a step that changes nothing before it fails. Returns its error, if that has this code.
 template <typename Step>
-std::optional<Error> damage_in(const Step& step) {
+std::optional<Error> failure_in(ErrorCode code, const Step& step) {
   try {
     step();
     return std::nullopt;
   } catch (const Error& error) {
-    if (error.code() != ErrorCode::corruption) throw;
+    if (error.code() != code) throw;
     return error;
   }
+}
+template <typename Step>
+std::optional<Error> damage_in(const Step& step) {
+  return failure_in(ErrorCode::corruption, step);
+}
+template <typename Step>
+std::optional<Error> full_disk_in(const Step& step) {
+  return failure_in(ErrorCode::disk_full, step);
 }
 
 constexpr Priority usual_priority(PageKind kind) {

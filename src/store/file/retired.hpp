@@ -5,20 +5,10 @@
 #include <memory>
 #include <vector>
 
+#include "store/file/extent.hpp"
 #include "store/file/page.hpp"
 
 namespace belga::store {
-
-struct Extent {
-  std::uint32_t first;
-  std::uint32_t count;
-
-  bool extend_by(PageId page) {
-    if (first + count != number(page)) return false;
-    ++count;
-    return true;
-  }
-};
 
 struct Retired {
   Extent pages;

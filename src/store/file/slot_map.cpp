@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <bit>
 
+#include "storage/invariant.hpp"
 #include "storage/log.hpp"
+#include "store/file/note_chain.hpp"
 
 namespace belga::store {
 namespace {
@@ -26,13 +28,13 @@ SlotMap::SlotMap(storage::Device& device, const storage::PageCodec& codec, const
                  storage::Sharing& sharing)
     : device_(device),
       codec_(codec),
-      sharing_(sharing),
       durable_(header),
       words_((header.page_bytes - page_layout::body) / sizeof(Word)),
       group_pages_(words_ * word_bits),
       max_groups_(std::min<std::uint32_t>(Header::max_groups, first_private_page / group_pages_)),
       file_pages_(device.size() / header.page_bytes),
-      buffer_(header.page_bytes) {
+      buffer_(header.page_bytes),
+      readers_(sharing, header.mark(), file_pages_) {
   if (header.file_pages > max_groups_ * group_pages_) {
     throw Error(ErrorCode::corruption, "the header is damaged: its page count is impossible");
   }
@@ -53,10 +55,9 @@ SlotMap::Group& SlotMap::group(std::uint32_t index) {
   if (is_stored(index)) std::copy_n(read_group(index), words_, loaded->live.begin());
   loaded->live[0] |= own_bits(index);
   loaded->held = loaded->durable = loaded->live;
-  loaded->kept.assign(kept_.size(), loaded->live);
   groups_.resize(std::max(group_count(), index + 1));
   groups_[index] = std::move(loaded);
-  peak_groups_ = std::max(peak_groups_, ++loaded_groups_);
+  ++loaded_groups_;
   return *groups_[index];
 }
 
@@ -72,32 +73,34 @@ const SlotMap::Word* SlotMap::read_group(std::uint32_t index) {
 }
 
 SlotMap::Bit SlotMap::bit(PageId page) const noexcept {
+  const std::uint32_t index = number(page) / group_pages_;
   const std::uint32_t within = number(page) % group_pages_;
-  return {*groups_[number(page) / group_pages_], within / word_bits, Word{1} << within % word_bits};
+  BELGA_ASSERT(index < groups_.size() && groups_[index]);
+  return {*groups_[index], within / word_bits, Word{1} << within % word_bits};
 }
 
-SlotMap::Word SlotMap::Group::taken(std::size_t word) const noexcept {
-  Word bits = held[word] | durable[word];
-  for (const std::vector<Word>& checkpoint : kept) bits |= checkpoint[word];
-  return bits;
+SlotMap::Word SlotMap::taken(std::uint32_t index, std::size_t word) const noexcept {
+  const Group& bits = *groups_[index];
+  return bits.held[word] | bits.durable[word] | readers_.pages_in(index, word);
 }
 
 bool SlotMap::is_free(PageId page) const noexcept {
   const Bit at = bit(page);
-  return number(page) >= unknown_end_ && (at.group.taken(at.word) & at.mask) == 0;
+  return number(page) >= readers_.unknown_end() &&
+         (taken(number(page) / group_pages_, at.word) & at.mask) == 0;
 }
 
 std::uint32_t SlotMap::lowest_free() {
-  search_from_ = std::max(search_from_, unknown_end_);
+  search_from_ = std::max(search_from_, readers_.unknown_end());
   for (std::uint32_t index = search_from_ / group_pages_; index < max_groups_; ++index) {
     const bool unread = index < groups_.size() && !groups_[index];
     if (unread && flag(durable_.group_full, index)) continue;
-    const Group& bits = group(index);
+    group(index);
     const std::uint32_t start = index * group_pages_;
     const std::uint32_t from = std::max(search_from_, start) - start;
     Word wanted = ~Word{0} << from % word_bits;
     for (std::uint32_t word = from / word_bits; word < words_; ++word, wanted = ~Word{0}) {
-      const Word free = wanted & ~bits.taken(word);
+      const Word free = wanted & ~taken(index, word);
       if (free != 0) return search_from_ = start + word * word_bits + std::countr_zero(free);
     }
   }
@@ -107,10 +110,11 @@ std::uint32_t SlotMap::lowest_free() {
 }
 
 PageId SlotMap::allocate() {
-  if (read_end_ > 0 && released_.empty() && lowest_free() >= file_pages_) review_readers();
+  if (is_read_by_others() && released_.empty() && lowest_free() >= file_pages_) review_readers();
   const PageId page = released_.empty() ? PageId{lowest_free()} : released_.back();
   if (number(page) >= file_pages_) grow(number(page) + 1);
   if (!released_.empty()) released_.pop_back();
+  BELGA_ASSERT(is_free(page) && number(page) < file_pages_);
   const Bit at = bit(page);
   at.group.live[at.word] |= at.mask;
   at.group.held[at.word] |= at.mask;
@@ -131,6 +135,11 @@ void SlotMap::grow(std::uint32_t pages) {
   }
 }
 
+void SlotMap::make_room_for(std::uint64_t tree_pages) {
+  const std::uint64_t pages = tree_pages + own_pages(tree_pages);
+  if (pages > file_pages_) grow(pages);
+}
+
 void SlotMap::allocate_from(std::uint32_t page) noexcept {
   released_.clear();
   search_from_ = floor_ = page;
@@ -140,26 +149,28 @@ void SlotMap::require_live(PageId page) {
   const std::uint32_t index = number(page) / group_pages_;
   if (index < groups_.size() && number(page) >= first_tree_page(index)) {
     group(index);
-    if (const Bit at = bit(page); (at.group.live[at.word] & at.mask) != 0) return;
+    if (bit(page).is_in(&Group::live)) return;
   }
   throw_damaged(page, "the tree refers to it, but it is marked as free");
 }
 
 void SlotMap::retire(PageId page) noexcept {
   const Bit at = bit(page);
+  BELGA_ASSERT(at.is_in(&Group::live) && at.is_in(&Group::held));
   at.group.live[at.word] &= ~at.mask;
-  if ((at.group.durable[at.word] & at.mask) != 0) ++replaced_pages_;
+  if (at.is_in(&Group::durable)) ++replaced_pages_;
 }
 
 void SlotMap::revive(PageId page) noexcept {
   const Bit at = bit(page);
-  if ((at.group.durable[at.word] & at.mask) != 0) --replaced_pages_;
+  BELGA_ASSERT(!at.is_in(&Group::live) && at.is_in(&Group::held));
+  if (at.is_in(&Group::durable)) --replaced_pages_;
   at.group.live[at.word] |= at.mask;
 }
 
 bool SlotMap::release(PageId page) noexcept {
   const Bit at = bit(page);
-  if ((at.group.held[at.word] & at.mask) == 0) return false;
+  if (!at.is_in(&Group::held)) return false;
   at.group.live[at.word] &= ~at.mask;
   at.group.held[at.word] &= ~at.mask;
   if (!is_free(page) || number(page) < floor_) return true;
@@ -198,8 +209,7 @@ std::vector<PageId> SlotMap::last_live(std::size_t count) {
 
 bool SlotMap::is_durable(PageId page) {
   require_live(page);
-  const Bit at = bit(page);
-  return (at.group.durable[at.word] & at.mask) != 0;
+  return bit(page).is_in(&Group::durable);
 }
 
 // One past the last tree page whose bit is set.
@@ -239,6 +249,7 @@ void SlotMap::write_group(std::uint32_t index, Header& header) {
     std::fill(words.begin(), words.end(), 0);
     words[0] = own_bits(index);
   }
+  BELGA_ASSERT((words[0] & own_bits(index)) == own_bits(index));
   const bool second_copy = !flag(durable_.group_in_second_copy, index);
   const PageId page{map_page(index, second_copy)};
   stamp_page(buffer_.data(), PageKind::slot_map, header.generation);
@@ -252,59 +263,68 @@ void SlotMap::write_group(std::uint32_t index, Header& header) {
 }
 
 void SlotMap::stored(const Header& header) noexcept {
-  keep_durable_if_held();
+  readers_.advance_to(header.mark());
+  for (std::uint32_t index = 0; index < group_count(); ++index) {
+    Group* const bits = groups_[index].get();
+    if (bits == nullptr || bits->live == bits->durable) continue;
+    readers_.copy_group(index, bits->durable);
+    std::ranges::copy(bits->live, bits->durable.begin());
+  }
   durable_ = header;
-  replaced_pages_ = 0;
-  allocate_from(0);
-  review_readers();
-  for (const std::unique_ptr<Group>& bits : groups_) {
-    if (bits) std::copy_n(bits->live.begin(), words_, bits->durable.begin());
-  }
+  replaced_pages_ = notes_end_ = floor_ = 0;
+  note_readers();
 }
 
-// Without the memory for its bits it is one of the unknown checkpoints, which only costs space.
-void SlotMap::keep_durable_if_held() noexcept {
-  bool is_held = false;
-  sharing_.for_each_held([&](storage::CheckpointMark mark) { is_held |= mark == durable_.mark(); });
-  if (!is_held) return;
-  const std::size_t index = kept_.size();
-  try {
-    kept_.push_back({durable_.mark(), true});
-    for (const std::unique_ptr<Group>& bits : groups_) {
-      if (bits) bits->kept.push_back(bits->durable);
-    }
-  } catch (const std::bad_alloc&) {
-    stop_keeping(index);
-  }
-}
-
-void SlotMap::stop_keeping(std::size_t index) noexcept {
-  const auto erase = [index](auto& list) {
-    if (index < list.size()) list.erase(list.begin() + index);
-  };
-  erase(kept_);
-  for (const std::unique_ptr<Group>& bits : groups_) {
-    if (bits) erase(bits->kept);
-  }
+void SlotMap::renewed(const Header& header) noexcept {
+  readers_.advance_to(header.mark());
+  durable_ = header;
+  note_readers();
 }
 
 void SlotMap::review_readers() noexcept {
-  for (Kept& each : kept_) each.is_held = false;
-  unknown_end_ = read_end_ = 0;
-  sharing_.for_each_held([this](storage::CheckpointMark mark) {
-    if (mark == durable_.mark()) return;
-    read_end_ = std::max(read_end_, mark.file_pages());
-    const auto known = std::ranges::find(kept_, mark, &Kept::mark);
-    if (known != kept_.end()) {
-      known->is_held = true;
-    } else {
-      unknown_end_ = std::max(unknown_end_, mark.file_pages());
-    }
-  });
-  for (std::size_t index = kept_.size(); index-- > 0;) {
-    if (!kept_[index].is_held) stop_keeping(index);
+  readers_.review();
+  readers_bytes_ = readers_.memory_bytes();
+  allocate_from(floor_);
+}
+
+PageId SlotMap::first_note_page() const {
+  return PageId{map_page(0, !flag(durable_.group_in_second_copy, 0))};
+}
+
+// It counts as durable, so that it is free again after the next checkpoint.
+void SlotMap::keep_for_notes(PageId page) {
+  group(number(page) / group_pages_);
+  const Bit at = bit(page);
+  at.group.durable[at.word] |= at.mask;
+  notes_end_ = std::max(notes_end_, number(page) + 1);
+}
+
+// This follows the headers, because until they are written a reader may still take the old one.
+void SlotMap::note_readers() noexcept {
+  review_readers();
+  const auto further_page = [this] {
+    const PageId page{lowest_free()};
+    if (number(page) >= file_pages_) grow(number(page) + 1);
+    keep_for_notes(page);
+    return page;
+  };
+  try {
+    if (const NoteChain::Notes notes = readers_.encode(); !notes.empty())
+      NoteChain(device_, codec_, durable_).write(first_note_page(), notes, further_page);
+  } catch (const std::exception& error) {
+    storage::log(LogLevel::info, {error.what()});
   }
-  search_from_ = floor_;
+}
+
+void SlotMap::find_readers() {
+  review_readers();
+  if (!is_read_by_others()) return;
+  damage_in([this] {
+    NoteChain chain(device_, codec_, durable_);
+    readers_.decode(chain.read(first_note_page(), [this](PageId page) { keep_for_notes(page); }),
+                    max_groups_, words_);
+  });
+  review_readers();
 }
 
 void SlotMap::trim_if_possible(std::uint64_t slack_pages) noexcept {
@@ -317,9 +337,10 @@ void SlotMap::trim_if_possible(std::uint64_t slack_pages) noexcept {
 
 void SlotMap::trim(std::uint64_t slack_pages) {
   allocate_from(floor_);  // A recently freed page beyond the new end would grow the file again.
-  if (read_end_ > 0) review_readers();
+  if (is_read_by_others()) review_readers();
+  const std::uint32_t read_end = is_read_by_others() ? std::max(readers_.end(), notes_end_) : 0;
   const std::uint64_t end =
-      slack_pages + std::max({end_of(&Group::held), durable_.file_pages, read_end_});
+      slack_pages + std::max({end_of(&Group::held), durable_.file_pages, read_end});
   if (end >= file_pages_) return;
   file_pages_ = end;
   device_.resize(end * buffer_.size());

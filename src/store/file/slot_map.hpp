@@ -4,8 +4,9 @@
 // names the current one, so storing the map never needs an allocation. Groups are read on demand.
 //
 // A page has three bits: live (in the newest tree), held (live, or an older tree that somebody
-// still reads has it) and durable (in the last checkpoint). It has one more for each older
-// checkpoint that another process reads. Of one from before we opened, only the end is known.
+// still reads has it) and durable (in the last checkpoint). Other processes may read older
+// checkpoints too; see HeldCheckpoints. What is known of those is noted for the next writer, which
+// could otherwise reuse no page within their files.
 //
 // Invariants:
 //  1. A live page is held. The headers and bitmaps are always live.
@@ -19,6 +20,7 @@
 #include <vector>
 
 #include "store/file/header.hpp"
+#include "store/file/held_checkpoints.hpp"
 #include "store/file/slots.hpp"
 
 namespace belga::store {
@@ -35,20 +37,25 @@ class SlotMap final : public Slots {
   bool release(PageId page) noexcept override;
   // Nothing below this page is handed out until the next checkpoint.
   void allocate_from(std::uint32_t page) noexcept;
-  // Asks which older checkpoints other processes still read.
-  void review_readers() noexcept;
+  // Grows the file, if need be, to hold this many pages of the tree.
+  void make_room_for(std::uint64_t tree_pages);
+  // For opening: finds out which older checkpoints other processes read, and what pages they have.
+  void find_readers();
 
   // The live pages of the tree, in order.
   void for_each_live(const std::function<void(PageId)>& visit);
   std::vector<PageId> last_live(std::size_t count);  // From the end.
   bool is_durable(PageId page);
   std::uint64_t replaced_pages() const { return replaced_pages_; }  // Durable, and no longer live.
-  bool is_read_by_others() const { return read_end_ > 0; }
+  bool is_read_by_others() const { return readers_.end() > 0; }
+  std::uint64_t file_bytes() const { return file_pages_ * durable_.page_bytes; }
 
   // Writes the changed bitmaps beside the current ones, and notes them in `header`.
   void store(Header& header);
   // That header is now durable.
   void stored(const Header& header) noexcept;
+  // The same for one that names the same bitmaps as the last.
+  void renewed(const Header& header) noexcept;
   // Cuts the file after its last page in use.
   void trim(std::uint64_t slack_pages = 0);
   // The same but for some slack, where a failure must not hide the outcome of what went before.
@@ -58,29 +65,34 @@ class SlotMap final : public Slots {
   std::uint64_t own_pages(std::uint64_t file_pages) const {
     return first_tree_page(0) + file_pages / group_pages_ * 2;
   }
-  std::size_t peak_memory_bytes() const { return peak_groups_ * 3 * words_ * sizeof(Word); }
+  std::size_t memory_bytes() const {
+    return loaded_groups_ * 3 * words_ * sizeof(Word) + readers_bytes_;
+  }
 
  private:
   using Word = std::uint64_t;
   static constexpr std::uint32_t word_bits = 64;
   static constexpr std::size_t max_released = 8192;
   struct Group {
-    // The pages that some tree or known checkpoint has.
-    Word taken(std::size_t word) const noexcept;
-
     std::vector<Word> live;
     std::vector<Word> held;
     std::vector<Word> durable;
-    std::vector<std::vector<Word>> kept;  // In the order of kept_.
   };
   struct Bit {
     Group& group;
     std::size_t word;
     Word mask;
+
+    bool is_in(std::vector<Word> Group::*bits) const { return ((group.*bits)[word] & mask) != 0; }
   };
 
-  void keep_durable_if_held() noexcept;
-  void stop_keeping(std::size_t index) noexcept;
+  void review_readers() noexcept;
+  void note_readers() noexcept;
+  // The notes begin in the first group's spare bitmap, so a few readers cost no space.
+  PageId first_note_page() const;
+  void keep_for_notes(PageId page);
+  // The pages that some tree or known checkpoint has.
+  Word taken(std::uint32_t index, std::size_t word) const noexcept;
   Bit bit(PageId page) const noexcept;
   bool is_free(PageId page) const noexcept;
   Group& group(std::uint32_t index);
@@ -100,7 +112,6 @@ class SlotMap final : public Slots {
 
   storage::Device& device_;
   const storage::PageCodec& codec_;
-  storage::Sharing& sharing_;
   Header durable_;
   std::uint32_t words_;
   std::uint32_t group_pages_;
@@ -109,19 +120,13 @@ class SlotMap final : public Slots {
   storage::AlignedBuffer buffer_;
   std::vector<std::unique_ptr<Group>> groups_;  // Null until needed.
   std::size_t loaded_groups_ = 0;
-  std::size_t peak_groups_ = 0;
   std::vector<PageId> released_;  // Recently freed, which spares a search.
   std::uint32_t search_from_ = 0;
   std::uint32_t floor_ = 0;
   std::uint64_t replaced_pages_ = 0;
-
-  struct Kept {
-    storage::CheckpointMark mark;
-    bool is_held;
-  };
-  std::vector<Kept> kept_;
-  std::uint32_t unknown_end_ = 0;  // Any page below this may be in a checkpoint that is not kept.
-  std::uint32_t read_end_ = 0;     // No other process reads a page from here on.
+  HeldCheckpoints readers_;
+  std::size_t readers_bytes_ = 0;
+  std::uint32_t notes_end_ = 0;
 };
 
 }  // namespace belga::store

@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "storage/invariant.hpp"
+
 namespace belga::store {
 
 void Versions::hold(Hold& newest) noexcept {
@@ -15,6 +17,8 @@ void Versions::drop(Hold& held) noexcept {
 }
 
 void Versions::append(Hold& newest, Generation generation) noexcept {
+  BELGA_ASSERT(newest.kept_.empty());
+  BELGA_ASSERT(newest_ == nullptr || newest_->version_.generation <= generation);
   newest.version_ = version_of(generation);
   newest.newer_ = nullptr;
   newest.older_ = std::exchange(newest_, &newest);
@@ -22,6 +26,7 @@ void Versions::append(Hold& newest, Generation generation) noexcept {
 }
 
 void Versions::unlink(Hold& held) noexcept {
+  BELGA_ASSERT(held.kept_.empty() || held.kept_.youngest() <= held.version_.generation);
   Hold* const older = held.older_;
   while (!held.kept_.empty() &&
          (older == nullptr || held.kept_.youngest() > older->version_.generation)) {
@@ -53,6 +58,7 @@ void Versions::drop_finished_readers() noexcept {
 RetiredList Versions::publish(Version version, Records records, RetiredList replaced) noexcept {
   const std::lock_guard lock(mutex_);
   const Generation last = generation_;
+  BELGA_ASSERT(version.generation > last && (version.generation - last) % 2 == 1);
   if (records == Records::changed) ++changes_;
   start_at(version);
   if (records == Records::changed) ++changes_;
@@ -84,6 +90,7 @@ Versions::Editing::Editing(Versions& versions, Generation born) noexcept
 }
 
 void Versions::Editing::publish(Version version) noexcept {
+  BELGA_ASSERT(is_alone_ && versions_.is_editing_);
   versions_.start_at(version);
   versions_.changes_ += 2;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <thread>
 
+#include "storage/invariant.hpp"
 #include "storage/log.hpp"
 #include "store/file/draft.hpp"
 
@@ -14,15 +15,16 @@ Writer::Writer(Pager& pager, Journal& journal, const FoundHeader& found, bool re
       read_only_(read_only),
       header_(found.header),
       odd_header_(found.odd_copy),
-      slots_(pager.device(), pager.codec(), header_, journal.sharing()),
+      slots_(pager.device(), pager.codec(), header_, journal.volume().sharing()),
       private_slots_(header_.file_pages),
       space_(read_only ? static_cast<Slots&>(private_slots_) : slots_),
       tree_(header_.tree()),
       generation_(read_only ? first_private_generation : header_.generation),
-      next_generation_(generation_ + 1) {
+      next_generation_(generation_ + 1),
+      watch_(journal.volume(), pager) {
   pager_.versions().start_at(tree_.version(generation_));
   journal_.restart(header_);
-  if (!read_only) slots_.review_readers();
+  if (!read_only) slots_.find_readers();
 }
 
 bool Writer::try_restructure(const std::function<void(Draft&)>& change) {
@@ -36,6 +38,7 @@ bool Writer::try_restructure(const std::function<void(Draft&)>& change) {
     {
       Draft draft(*this, read_only_ ? Priority::resident : Priority::passing);
       change(draft);
+      leave_room_for_erases(draft);
       commit(draft, Route::none, Records::unchanged);
     }
     if (after_restructuring_) after_restructuring_();
@@ -49,15 +52,41 @@ bool Writer::try_restructure(const std::function<void(Draft&)>& change) {
 
 Route Writer::route_for(bool durable) {
   if (!journal_.accepts(durable)) return Route::checkpoint;
+  if (durable) require_own_file(OverwriteWatch::Look::quick);
   return durable ? Route::synced_log : Route::log;
+}
+
+// A log keeps the space of its old records, since it would only claim that again.
+template <typename Step>
+void Writer::with_space_of_log(const Step& step) {
+  const std::optional<Error> full = full_disk_in(step);
+  if (!full) return;
+  if (journal_.file_bytes() <= log_bytes()) throw Error(*full);
+  journal_.shrink_to(0);
+  step();
+}
+
+PageId Writer::allocate() {
+  PageId page = no_page;
+  with_space_of_log([&] { page = space_.allocate(); });
+  return page;
+}
+
+void Writer::leave_room_for_erases(const Draft& draft) {
+  // An erase copies the paths to the two ends of its range, and the neighbours that it merges with.
+  constexpr std::uint64_t pages_for_an_erase = 16;
+  const std::uint64_t pages = draft.tree_.total_pages();
+  if (read_only_ || pages <= tree_.total_pages()) return;
+  with_space_of_log([&] { slots_.make_room_for(pages + pages_for_an_erase); });
 }
 
 void Writer::commit(Draft& draft, Route route, Records records,
                     std::span<const std::string_view> batches) {
+  BELGA_ASSERT(lock_.is_locked() && (!read_only_ || route == Route::none));
   if (route == Route::checkpoint) {
     prepare_checkpoint(draft);
   } else if (route != Route::none) {
-    journal_.prepare(batches);
+    prepare_record(batches);
   }
   persist(route);
   publish(draft, route, records);
@@ -65,15 +94,37 @@ void Writer::commit(Draft& draft, Route route, Records records,
 
 void Writer::checkpoint(bool even_if_current) {
   if (!even_if_current && generation_ == header_.generation && log_bytes() == 0) {
-    return journal_.check_names();
+    return look_at_files(OverwriteWatch::Look::quick);
   }
   Draft nothing(*this);
   commit(nothing, Route::checkpoint, Records::unchanged);
 }
 
+// The log's name is synced first, so that a log which is missing after a power cut is news.
+void Writer::start_logging() {
+  if (header_.is_logging != 0) return;
+  or_refuse_writes([this] { journal_.sync_name(); });
+  renew_header(true);
+}
+
+void Writer::stop_logging() {
+  journal_.stop();
+  checkpoint();
+  if (header_.is_logging != 0) renew_header(false);
+}
+
+// The new header names the same pages as the last, so it needs no flush and suits any moment at
+// which the log is empty, even with a draft open.
+void Writer::renew_header(bool is_logging) {
+  BELGA_ASSERT(log_bytes() == 0);
+  prepare_header().is_logging = is_logging ? 1 : 0;
+  or_refuse_writes([this] { write_headers(); });
+  adopt_header();
+  slots_.renewed(header_);
+}
+
 void Writer::step_up(Draft& draft, std::size_t escape_bytes) {
   prepare_checkpoint(draft);
-  next_header_.header().version = format_version;
   next_header_.header().escape_bytes = escape_bytes;
   persist(Route::checkpoint);
   publish(draft, Route::checkpoint, Records::changed);
@@ -92,7 +143,7 @@ void Writer::rebase(const Header& header, const TreeState& tree) {
 
 void Writer::for_each_live(const std::function<void(PageId)>& visit) {
   if (!read_only_) return slots_.for_each_live(visit);
-  SlotMap(pager_.device(), pager_.codec(), header_, journal_.sharing())
+  SlotMap(pager_.device(), pager_.codec(), header_, journal_.volume().sharing())
       .for_each_live([&](PageId page) {
         if (!private_slots_.has_replaced(page)) visit(page);
       });
@@ -100,9 +151,9 @@ void Writer::for_each_live(const std::function<void(PageId)>& visit) {
 }
 
 void Writer::sync() {
-  journal_.check_names();
+  look_at_files(OverwriteWatch::Look::quick);
   if (log_bytes() == 0) return;
-  if (!journal_.is_beside_data()) return checkpoint();
+  if (!journal_.is_sound()) return checkpoint();
   or_refuse_writes([this] { journal_.sync(); });
 }
 
@@ -111,14 +162,59 @@ void Writer::sync_pages() {
   or_refuse_writes([this] { pager_.device().sync(); });
 }
 
-void Writer::prepare_checkpoint(const Draft& draft) {
+void Writer::look_at_files(OverwriteWatch::Look look) {
   journal_.check_names();
-  reclaim();
+  require_own_file(look);
+}
+
+void Writer::require_own_file(OverwriteWatch::Look look) {
+  if (!watch_.is_overwritten(look, header_, slots_.file_bytes())) return;
+  is_overwritten_ = true;
+  pager_.pool().stop_writing();
+  require_writable();
+}
+
+void Writer::prepare_record(std::span<const std::string_view> batches) {
+  start_logging();
+  journal_.prepare(batches);
+}
+
+// Only after an I/O error may a write that failed come to light later.
+void Writer::append_record() {
+  BELGA_ASSERT(header_.is_logging != 0 && journal_.salt() == header_.log_salt());
+  try {
+    journal_.append();
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::io) withdraw_record();
+    throw;
+  } catch (const std::bad_alloc&) {
+    withdraw_record();
+    throw;
+  }
+}
+
+void Writer::withdraw_record() {
+  if (const std::optional<Error> full = full_disk_in([this] { journal_.cut_failed_record(); }))
+    throw Error(ErrorCode::io, full->what());
+  or_refuse_writes([this] { journal_.sync(); });
+}
+
+Header& Writer::prepare_header() {
+  look_at_files(OverwriteWatch::Look::thorough);
   Header& next = next_header_.header() = header_;
   // Its number says which copy is written first. That is the odd one, or else the one that the
   // checkpoint before wrote last: if its sync failed, it may be visible and yet not on the disk.
   ++next.checkpoint;
   if (odd_header_ && *odd_header_ != next.checkpoint % header_copies) ++next.checkpoint;
+  next.version = format_version;
+  next.salt = journal_.volume().random_number();
+  if (!journal_.goes_on()) next.is_logging = 0;
+  return next;
+}
+
+void Writer::prepare_checkpoint(const Draft& draft) {
+  Header& next = prepare_header();
+  reclaim();
   next.generation = draft.is_empty() ? generation_ : draft.generation();
   next.set_tree(draft.tree_);
   pager_.pool().flush();
@@ -126,28 +222,39 @@ void Writer::prepare_checkpoint(const Draft& draft) {
 }
 
 void Writer::persist(Route route) {
-  if (route == Route::log || route == Route::synced_log) journal_.append();
+  BELGA_ASSERT(route != Route::synced_log || journal_.is_beside_data());
+  if (route == Route::log || route == Route::synced_log) append_record();
   if (route == Route::synced_log) or_refuse_writes([this] { journal_.sync(); });
   if (route != Route::checkpoint) return;
+  BELGA_ASSERT(pager_.pool().dirty_pages() == 0);
   or_refuse_writes([this] {
-    storage::Device& device = pager_.device();
-    device.sync();
-    const std::size_t first = next_header_.header().checkpoint % header_copies;
-    for (const std::size_t copy : {first, 1 - first}) {
-      next_header_.write(device, copy);
-      device.sync();
-    }
+    pager_.device().sync();
+    write_headers();
   });
 }
 
+void Writer::write_headers() {
+  const std::size_t first = next_header_.header().checkpoint % header_copies;
+  BELGA_ASSERT(!refuses_writes() && odd_header_.value_or(first) == first);
+  for (const std::size_t copy : {first, 1 - first}) {
+    next_header_.write(pager_.device(), copy);
+    pager_.device().sync();
+  }
+}
+
+void Writer::adopt_header() noexcept {
+  header_ = next_header_.header();
+  odd_header_.reset();
+  journal_.restart(header_);
+}
+
 void Writer::publish(Draft& draft, Route route, Records records) noexcept {
+  BELGA_ASSERT(!refuses_writes());
   if (route == Route::checkpoint) {
-    header_ = next_header_.header();
-    odd_header_.reset();
+    adopt_header();
+    slots_.stored(header_);
     pages_synced_ = pager_.pages_written();
     pages_of_last_checkpoint_ = pages_synced_ - std::exchange(pages_checkpointed_, pages_synced_);
-    slots_.stored(header_);
-    journal_.restart(header_);
   }
   if (route == Route::synced_log) journal_.publish();
   tree_ = draft.tree_;
@@ -176,6 +283,7 @@ void Writer::or_refuse_writes(const Step& step) {
 
 void Writer::require_writable() const {
   if (!refuses_writes()) return;
+  if (is_overwritten_) journal_.volume().throw_overwritten();
   try {
     std::rethrow_exception(failure_);
   } catch (const std::exception& error) {
@@ -210,7 +318,7 @@ void Writer::release(RetiredList pages) noexcept {
 // The first group is part of the store's fixed overhead; the others grow with the data.
 void Writer::pay_for_slot_map() {
   storage::BufferPool& pool = pager_.pool();
-  const std::size_t groups_frames = slots_.peak_memory_bytes() / pool.page_bytes();
+  const std::size_t groups_frames = slots_.memory_bytes() / pool.page_bytes();
   const std::size_t frames =
       std::min(groups_frames - std::min<std::size_t>(groups_frames, 2), pool.frames() / 4);
   if (frames <= frames_paid_) return;

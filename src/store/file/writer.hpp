@@ -10,15 +10,16 @@
 // A small write without sync may skip the draft. Preparing then only plans its change to a dirty
 // page, which is in no checkpoint, and publishing makes it while no reader is there.
 //
-// States: writable, until a sync or a header write fails and what the disk holds is unknown; from
-// then on refusing. A read-only store's writer replays its log and restructures, in private pages.
+// States: writable, until a sync or a header write fails or the file is overwritten, so that what
+// the disk holds is unknown; from then on refusing. A read-only store's writer replays its log and
+// restructures, in private pages.
 //
 // Invariants:
 //  1. Only the holder of the lock has a draft, and only one.
 //  2. No page of the last checkpoint is overwritten before both headers name a later one.
 //  3. A header is written only after all pages that it leads to are synced, and only while the
 //     other header is whole and synced.
-//  4. The log's salt is that of the published header.
+//  4. A record is logged only under a header that says so, and with that header's salt.
 //  5. A durable commit is logged only if a recovery would find the log. Otherwise it is a
 //     checkpoint, which needs no name.
 //  6. A call that throws has published nothing. Once the writer refuses, no draft begins.
@@ -28,6 +29,7 @@
 #include <exception>
 
 #include "store/file/journal.hpp"
+#include "store/file/overwrite_watch.hpp"
 #include "store/file/pager.hpp"
 #include "store/file/private_slots.hpp"
 #include "store/file/slot_map.hpp"
@@ -69,7 +71,7 @@ class Writer {
   // The pages that the tree should have. A read-only store needs the checkpoint's bitmaps for that.
   void for_each_live(const std::function<void(PageId)>& visit);
   std::uint64_t log_bytes() const { return journal_.pending_bytes(); }
-  bool refuses_writes() const { return failure_ != nullptr; }
+  bool refuses_writes() const { return failure_ != nullptr || is_overwritten_; }
   void require_writable() const;
 
   // The cheapest route for a commit that can be logged.
@@ -81,18 +83,24 @@ class Writer {
   // older than `born`. False, with nothing done, if a reader may see them.
   template <typename Change>
   bool commit_in_place(std::string_view batch, Generation born, const Change& change) {
-    journal_.prepare({&batch, 1});
+    prepare_record({&batch, 1});
     Versions::Editing editing(pager_.versions(), born);
     if (!editing) return false;
-    journal_.append();
+    append_record();
     change();
     generation_ = next_generation_++;
     editing.publish(tree_.version(generation_));
     return true;
   }
+  // Fails with disk_full if the draft adds pages, and would leave too few for erasing any.
+  void leave_room_for_erases(const Draft& draft);
   // Commits nothing new, by a checkpoint, unless the last one has everything.
   void checkpoint(bool even_if_current = false);
-  // Commits the draft by the checkpoint that changes the format.
+  // Has the header say that there is a log. The first record does that, unless this came before.
+  void start_logging();
+  // For closing: a checkpoint whose header says that there is none.
+  void stop_logging();
+  // Commits the draft by the checkpoint that ends format 1.
   void step_up(Draft& draft, std::size_t escape_bytes);
   // For a read-only store: commits a later checkpoint's tree in the place of its own.
   void rebase(const Header& header, const TreeState& tree);
@@ -113,8 +121,20 @@ class Writer {
 
  private:
   friend class Draft;
+  PageId allocate();
+  template <typename Step>
+  void with_space_of_log(const Step& step);
+  void look_at_files(OverwriteWatch::Look look);
+  void require_own_file(OverwriteWatch::Look look);
+  void prepare_record(std::span<const std::string_view> batches);
+  void append_record();
+  void withdraw_record();
+  Header& prepare_header();
   void prepare_checkpoint(const Draft& draft);
   void persist(Route route);
+  void write_headers();
+  void adopt_header() noexcept;
+  void renew_header(bool is_logging);
   void publish(Draft& draft, Route route, Records records) noexcept;
   void publish_version(Draft& draft, Records records) noexcept;
   template <typename Step>
@@ -138,6 +158,8 @@ class Writer {
   Generation generation_;
   Generation next_generation_;  // An abandoned draft's is not used again.
   std::exception_ptr failure_;
+  OverwriteWatch watch_;
+  bool is_overwritten_ = false;
   std::uint32_t restructures_to_skip_ = 0;
   std::function<void()> after_restructuring_;
   std::uint64_t pages_synced_ = 0;  // These two are counts of pages written, at those moments.
@@ -145,7 +167,7 @@ class Writer {
   std::uint64_t pages_of_last_checkpoint_ = 0;
   std::size_t frames_paid_ = 0;
   RetiredStock retired_;
-  std::vector<Extent> born_;  // The draft's, kept here so that its memory is reused.
+  ExtentSet born_;  // The draft's, kept here so that its memory is reused.
 };
 
 }  // namespace belga::store

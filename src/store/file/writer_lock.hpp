@@ -4,8 +4,8 @@
 
 #include <atomic>
 #include <cerrno>
-#include <thread>
 
+#include "storage/thread_stripe.hpp"
 #include "storage/uncancellable.hpp"
 
 namespace belga::store {
@@ -26,20 +26,24 @@ class WriterLock {
     }
   }
   void unlock() noexcept {
-    user_.store({}, std::memory_order_relaxed);
+    user_.store(0, std::memory_order_relaxed);
     ::sem_post(&free_);
+  }
+  bool is_locked() noexcept {
+    int free = 0;
+    return ::sem_getvalue(&free_, &free) == 0 && free <= 0;
   }
 
   // Says that the calling thread keeps the lock while the user's code runs, which may call the
   // store again and must not wait for itself.
-  void lend() noexcept { user_.store(std::this_thread::get_id(), std::memory_order_relaxed); }
+  void lend() noexcept { user_.store(storage::thread_number(), std::memory_order_relaxed); }
   bool is_lent_to_caller() const noexcept {
-    return user_.load(std::memory_order_relaxed) == std::this_thread::get_id();
+    return user_.load(std::memory_order_relaxed) == storage::thread_number();
   }
 
  private:
   sem_t free_{};
-  std::atomic<std::thread::id> user_;
+  std::atomic<std::uint64_t> user_{0};
 };
 
 }  // namespace belga::store

@@ -1,5 +1,6 @@
 #include "store/tree/inner_levels.hpp"
 
+#include "storage/invariant.hpp"
 #include "store/tree/twig_editor.hpp"
 
 namespace belga::store {
@@ -157,7 +158,11 @@ void InnerLevels::change_leaf(Draft& draft, std::string_view key, const LeafChan
   if (editor.is_leaf_outdated()) leaf = with_records(*leaf, std::nullopt);
   if (!editor.has_leaf_filter()) return editor.set_leaf(*leaf);
   const Item part{{}, payload_of(*leaf)};
-  editor.twig().replace({editor.child(), editor.child() + 1}, {&part, 1}, editor.arena());
+  const Stretch changed{editor.child(), editor.child() + 1};
+  editor.twig().replace(changed, {&part, 1}, editor.arena());
+  BELGA_ASSERT(std::ranges::none_of(editor.twig().filters, [changed](const Filter& each) {
+    return !each.is_run() && each.over.overlaps(changed);
+  }));
   editor.save();
 }
 

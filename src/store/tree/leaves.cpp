@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "storage/invariant.hpp"
 #include "store/tree/leaf_put.hpp"
 
 namespace belga::store {
@@ -156,6 +157,7 @@ bool Leaves::share_with_neighbour(const Gap& gap, bool with_left, const Items& i
 
 void Leaves::replace_both(const Gap& left, const Gap& right, Items items,
                           std::optional<std::size_t> cut, std::optional<Streak> streak) {
+  BELGA_ASSERT(left.runs.empty() && right.runs.empty());
   draft_.free(pages_.read(right.leaf, PageKind::leaf));
   directory_.erase(draft_, right.low);
   replace(left.leaf, left.low, std::move(items), cut, streak);
@@ -172,6 +174,8 @@ void Leaves::replace(Link leaf, std::string_view key, Items items, std::optional
   PageKind kind{};
   for (const std::size_t end : cut_to_fit(weights_of(items), cut, part_fits)) {
     if (first > 0) tails_.separate(part(0, first), part(first, items.size()));
+    BELGA_ASSERT(fits(part(first, end)));
+    BELGA_ASSERT(std::ranges::none_of(part(first, end), is_dirty, &Item::tag));
     NodeHeader header;
     if (streak && streak->index >= first && streak->index < end) {
       header.insert_streak = (streak->index - first + 1) << streak_length_bits | streak->length;

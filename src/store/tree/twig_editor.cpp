@@ -1,5 +1,6 @@
 #include "store/tree/twig_editor.hpp"
 
+#include "storage/invariant.hpp"
 #include "store/tree/node_writer.hpp"
 
 namespace belga::store {
@@ -134,6 +135,11 @@ Items TwigEditor::write_parts(std::optional<std::size_t> cut) {
   const Branch& branch = twig();
   Items parts;
   for (const Stretch part : cut_twig(cut)) {
+    BELGA_ASSERT(branch.size_bytes(part) <= pages_.body_bytes());
+    BELGA_ASSERT(std::ranges::all_of(branch.filters, [part](const Filter& each) {
+      return !each.over.overlaps(part) ||
+             (part.first <= each.over.first && each.over.end <= part.end);
+    }));
     const bool is_new = part.first > 0 || current_ == no_page || std::exchange(keeps_page_, false);
     const Page page = is_new ? draft_.allocate(PageKind::inner)
                              : draft_.overwrite(pages_.read(current_, PageKind::inner));
