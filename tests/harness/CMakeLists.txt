@@ -1,4 +1,4 @@
-# What the store's tests and the soak share: a simulated disk, failing memory, a checked workload.
+# What the tests of the store and the soak share: a simulated disk, failing memory, and the checker.
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(belga_harness OBJECT ${sources})
 target_link_libraries(belga_harness PUBLIC belga_store belga_test_support)

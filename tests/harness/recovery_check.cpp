@@ -91,6 +91,8 @@ void RecoveryCheck::check(const CrashState& state, std::vector<CrashState>* late
   };
   Options options = state.options;
   options.sync = true;
+  if (random_() % 8 == 0)
+    options.memory_bytes = options.page_bytes * (random_() % 2 == 0 ? 16 : 200);
   db = store::Access::open(state.disk->volume(), options);
 
   const Digest digest = recovered_digest(*db);

@@ -7,11 +7,72 @@
 #include "storage/memory_device.hpp"
 
 namespace belga::test {
+namespace {
+
+[[noreturn]] void throw_full() { throw Error(ErrorCode::disk_full, "the simulated disk is full"); }
+
+}  // namespace
+
+// What one opener of the store has locked.
+class SimulatedDisk::Process final : public storage::Sharing {
+ public:
+  using Mark = storage::CheckpointMark;
+
+  explicit Process(Handle disk) : disk_(std::move(disk)) {}
+  ~Process() override {
+    const std::lock_guard lock(disk_->mutex_);
+    for (const std::uint64_t mark : marks_) disk_->held_marks_.extract(mark);
+    if (disk_->writer_ == this) disk_->writer_ = nullptr;
+  }
+
+  bool is_possible() const override { return true; }
+  bool for_each_held(const std::function<void(Mark)>& visit) noexcept override try {
+    const Running running(Running::test);
+    disk_->perform(*this, {DiskCall::Kind::look_at_locks, FileName::data}, [&] {
+      for (const std::uint64_t mark : disk_->held_marks_) visit(Mark(mark));
+    });
+    return true;
+  } catch (const Error&) {
+    return false;
+  }
+  void fence_log(std::uint64_t checkpoint, std::uint64_t end) noexcept override {
+    const std::lock_guard lock(disk_->mutex_);
+    fence_ = {checkpoint, end};
+  }
+
+  void hold(Mark mark) override {
+    const Running running(Running::test);
+    const std::lock_guard lock(disk_->mutex_);
+    if (marks_.insert(mark.number()).second) disk_->held_marks_.insert(mark.number());
+  }
+  void release(Mark mark) noexcept override {
+    const std::lock_guard lock(disk_->mutex_);
+    if (marks_.erase(mark.number()) > 0) disk_->held_marks_.extract(mark.number());
+  }
+  bool has_writer() override {
+    const std::lock_guard lock(disk_->mutex_);
+    return disk_->writer_ != nullptr;
+  }
+  std::optional<std::uint64_t> log_fence(std::uint64_t checkpoint) override {
+    const std::lock_guard lock(disk_->mutex_);
+    const Process* const writer = disk_->writer_;
+    if (writer == nullptr || writer->log != log || !writer->fence_) return std::nullopt;
+    return writer->fence_->first % 2 == checkpoint % 2 ? writer->fence_->second : 0;
+  }
+
+  File log;  // The disk's lock guards it.
+  std::atomic<bool> is_dead = false;
+
+ private:
+  Handle disk_;
+  std::set<std::uint64_t> marks_;
+  std::optional<std::pair<std::uint64_t, std::uint64_t>> fence_;
+};
 
 class SimulatedDisk::Device final : public storage::Device {
  public:
-  Device(Handle disk, FileName name, File file)
-      : disk_(std::move(disk)), name_(name), file_(std::move(file)) {}
+  Device(Handle disk, std::shared_ptr<const Process> process, FileName name, File file)
+      : disk_(std::move(disk)), process_(std::move(process)), name_(name), file_(std::move(file)) {}
 
   void read(std::uint64_t offset, std::span<std::byte> into) override {
     read_many(std::array{storage::ReadRequest{offset, into}});
@@ -21,6 +82,7 @@ class SimulatedDisk::Device final : public storage::Device {
     const Running running(Running::test);
     for (const storage::ReadRequest& each : requests) {
       disk_->perform(
+          *process_,
           {DiskCall::Kind::read, name_, each.offset, each.into.size(), &each != requests.data()},
           [&] { file_->visible().read(each.offset, each.into); },
           [&] { std::memset(each.into.data(), 0xEE, each.into.size()); });
@@ -30,14 +92,15 @@ class SimulatedDisk::Device final : public storage::Device {
   void write(std::uint64_t offset, std::span<const std::byte> from) override {
     const Running running(Running::test);
     disk_->perform(
-        {DiskCall::Kind::write, name_, offset, from.size()}, [&] { write_what_fits(offset, from); },
+        *process_, {DiskCall::Kind::write, name_, offset, from.size()},
+        [&] { write_what_fits(offset, from); },
         [&] { write_what_fits(offset, from.first(from.size() * (disk_->random_() % 3) / 2)); });
   }
 
   void sync() override {
     const Running running(Running::test);
     disk_->perform(
-        {DiskCall::Kind::sync, name_}, [&] { file_->sync(); },
+        *process_, {DiskCall::Kind::sync, name_}, [&] { file_->sync(); },
         [&] {
           std::mt19937_64 random(disk_->random_());
           file_->fail_sync(random);
@@ -51,7 +114,7 @@ class SimulatedDisk::Device final : public storage::Device {
 
   void resize(std::uint64_t bytes) override {
     const Running running(Running::test);
-    disk_->perform({DiskCall::Kind::resize, name_, bytes}, [&] {
+    disk_->perform(*process_, {DiskCall::Kind::resize, name_, bytes}, [&] {
       if (disk_->room_for(*file_, bytes) < bytes) throw_full();
       disk_->account(file_->visible().size(), bytes);
       file_->resize(bytes);
@@ -59,10 +122,6 @@ class SimulatedDisk::Device final : public storage::Device {
   }
 
  private:
-  [[noreturn]] static void throw_full() {
-    throw Error(ErrorCode::disk_full, "the simulated disk is full");
-  }
-
   void write_what_fits(std::uint64_t offset, std::span<const std::byte> from) {
     const std::uint64_t old_bytes = file_->visible().size();
     const std::uint64_t end = disk_->room_for(*file_, offset + from.size());
@@ -72,6 +131,7 @@ class SimulatedDisk::Device final : public storage::Device {
   }
 
   Handle disk_;
+  std::shared_ptr<const Process> process_;
   FileName name_;
   File file_;
 };
@@ -82,20 +142,22 @@ class SimulatedDisk::Volume final : public storage::Volume {
 
   std::string name() const override { return "simulated"; }
   bool has_data() const override { return disk_->has(FileName::data); }
-  std::unique_ptr<storage::Device> open_data(bool /*writable*/) override {
+  std::unique_ptr<storage::Device> open_data(bool writable) override {
+    if (writable) become_writer();
     return open(FileName::data);
   }
   std::unique_ptr<storage::Device> open_log() override { return open(FileName::log); }
 
   std::unique_ptr<storage::Device> create_data() override {
     const Running running(Running::test);
-    disk_->perform({DiskCall::Kind::open, FileName::data},
+    disk_->perform(*process_, {DiskCall::Kind::open, FileName::data},
                    [&] { draft_ = std::make_shared<SimulatedFile>(); });
-    return std::make_unique<Device>(disk_, FileName::data, draft_);
+    return std::make_unique<Device>(disk_, process_, FileName::data, draft_);
   }
 
   bool publish_data() override {
     if (has_data()) return false;
+    draft_->link();
     rename(FileName::data, draft_);
     return true;
   }
@@ -103,7 +165,7 @@ class SimulatedDisk::Volume final : public storage::Volume {
   void withdraw_data() noexcept override {
     const Running running(Running::test);
     const std::lock_guard lock(disk_->mutex_);
-    disk_->rename(FileName::data, nullptr);
+    if (!process_->is_dead) disk_->rename(FileName::data, nullptr);
   }
 
   std::unique_ptr<storage::Device> create_log() override {
@@ -111,7 +173,8 @@ class SimulatedDisk::Volume final : public storage::Volume {
     if (disk_->has(FileName::log)) throw Error(ErrorCode::io, "the simulated log exists");
     const auto log = std::make_shared<SimulatedFile>();
     rename(FileName::log, log);
-    return std::make_unique<Device>(disk_, FileName::log, log);
+    use_log(log);
+    return std::make_unique<Device>(disk_, process_, FileName::log, log);
   }
 
   void remove_old_log() override { remove_log(); }
@@ -121,14 +184,18 @@ class SimulatedDisk::Volume final : public storage::Volume {
   void sync_names() override {
     const Running running(Running::test);
     const bool names_data = disk_->names_[static_cast<int>(FileName::data)].size() > 1;
-    disk_->perform({DiskCall::Kind::sync_names, names_data ? FileName::data : FileName::log}, [&] {
-      for (Name& name : disk_->names_) name.erase(name.begin(), name.end() - 1);
-    });
+    disk_->perform(*process_,
+                   {DiskCall::Kind::sync_names, names_data ? FileName::data : FileName::log}, [&] {
+                     for (Name& name : disk_->names_) name.erase(name.begin(), name.end() - 1);
+                     if (disk_->has(FileName::data)) disk_->file(FileName::data).sync_name();
+                   });
   }
 
   std::unique_ptr<storage::Device> open_scratch() override {
     return std::make_unique<storage::MemoryDevice>();
   }
+
+  storage::Sharing& sharing() override { return *process_; }
 
   std::uint64_t random_number() override {
     const std::lock_guard lock(disk_->mutex_);
@@ -139,21 +206,38 @@ class SimulatedDisk::Volume final : public storage::Volume {
   std::unique_ptr<storage::Device> open(FileName name) {
     const Running running(Running::test);
     File file;
-    disk_->perform({DiskCall::Kind::open, name}, [&] { file = disk_->visible(name); });
-    return file ? std::make_unique<Device>(disk_, name, file) : nullptr;
+    disk_->perform(*process_, {DiskCall::Kind::open, name}, [&] { file = disk_->visible(name); });
+    if (name == FileName::log) use_log(file);
+    return file ? std::make_unique<Device>(disk_, process_, name, file) : nullptr;
   }
 
   void rename(FileName name, const File& file) {
     const Running running(Running::test);
-    disk_->perform({DiskCall::Kind::name, name}, [&] { disk_->rename(name, file); });
+    disk_->perform(*process_, {DiskCall::Kind::name, name}, [&] { disk_->rename(name, file); });
+  }
+
+  void become_writer() {
+    const std::lock_guard lock(disk_->mutex_);
+    disk_->writer_ = process_.get();
+  }
+
+  void use_log(const File& log) {
+    const std::lock_guard lock(disk_->mutex_);
+    process_->log = log;
   }
 
   Handle disk_;
+  std::shared_ptr<Process> process_ = std::make_shared<Process>(disk_);
   File draft_;
 };
 
 std::unique_ptr<storage::Volume> SimulatedDisk::volume() {
   return std::make_unique<Volume>(shared_from_this());
+}
+
+void SimulatedDisk::kill_writer() {
+  const std::lock_guard lock(mutex_);
+  if (Process* const writer = std::exchange(writer_, nullptr)) writer->is_dead = true;
 }
 
 SimulatedDisk::Handle SimulatedDisk::after_power_cut(std::mt19937_64& random) const {
@@ -183,13 +267,17 @@ void SimulatedDisk::rename(FileName name, File file) {
   names_[static_cast<int>(name)].push_back(std::move(file));
 }
 
-void SimulatedDisk::perform(const DiskCall& call, const std::function<void()>& work,
+void SimulatedDisk::perform(const Process& caller, const DiskCall& call,
+                            const std::function<void()>& work,
                             const std::function<void()>& on_failure) {
-  const Outcome outcome = decide ? decide(call) : Outcome::done;
+  const Outcome outcome = decide && !caller.is_dead ? decide(call) : Outcome::done;
+  if (outcome == Outcome::killed) kill_writer();
   const std::lock_guard lock(mutex_);
+  if (caller.is_dead) throw Error(ErrorCode::io, "the simulated process was killed");
   if (outcome == Outcome::done) work();
-  if (outcome != Outcome::failed) return;
+  if (outcome != Outcome::failed && outcome != Outcome::full) return;
   if (on_failure) on_failure();
+  if (outcome == Outcome::full) throw_full();
   throw Error(ErrorCode::io, "the simulated disk failed");
 }
 

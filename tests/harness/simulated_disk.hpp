@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <mutex>
+#include <set>
 
 #include "harness/simulated_file.hpp"
 #include "storage/volume.hpp"
@@ -13,7 +14,7 @@ namespace belga::test {
 enum class FileName { data, log };
 
 struct DiskCall {
-  enum class Kind { read, write, sync, sync_names, resize, open, name };
+  enum class Kind { read, write, sync, sync_names, resize, open, name, look_at_locks };
   Kind kind;
   FileName file;  // For sync_names: the data file if its name is unsynced.
   std::uint64_t offset = 0;
@@ -24,13 +25,17 @@ struct DiskCall {
   bool writes_header() const {
     return kind == Kind::write && file == FileName::data && offset <= store::header_bytes;
   }
-  bool changes_disk() const { return kind != Kind::read && kind != Kind::open; }
+  bool changes_disk() const {
+    return kind != Kind::read && kind != Kind::open && kind != Kind::look_at_locks;
+  }
 };
 
 enum class Outcome {
   done,
   failed,   // It throws. A write may have been made in part or in full.
+  full,     // The same, with the error disk_full, as on a file system that has holes or copies.
   skipped,  // It returns, having done nothing.
+  killed,   // The writer is killed before it.
 };
 
 class SimulatedDisk : public std::enable_shared_from_this<SimulatedDisk> {
@@ -39,7 +44,10 @@ class SimulatedDisk : public std::enable_shared_from_this<SimulatedDisk> {
   explicit SimulatedDisk(std::uint64_t seed) : random_(seed) {}
   static Handle blank(std::uint64_t seed = 1) { return std::make_shared<SimulatedDisk>(seed); }
 
+  // Each stands for a process of its own.
   std::unique_ptr<storage::Volume> volume();
+  // Its locks end, and each of its later calls fails without reaching the disk.
+  void kill_writer();
 
   // Asked before each call, in the caller's thread and with no lock held.
   std::function<Outcome(const DiskCall&)> decide;
@@ -55,6 +63,7 @@ class SimulatedDisk : public std::enable_shared_from_this<SimulatedDisk> {
 
  private:
   class Device;
+  class Process;
   class Volume;
   using File = std::shared_ptr<SimulatedFile>;
   // What a name has led to since it was last synced, the latest last.
@@ -63,7 +72,7 @@ class SimulatedDisk : public std::enable_shared_from_this<SimulatedDisk> {
   const File& visible(FileName name) const { return names_[static_cast<int>(name)].back(); }
   void rename(FileName name, File file);
   // Runs `work` and `on_failure` under the lock.
-  void perform(const DiskCall& call, const std::function<void()>& work,
+  void perform(const Process& caller, const DiskCall& call, const std::function<void()>& work,
                const std::function<void()>& on_failure = {});
   // The largest size up to `wanted` that the file can have now.
   std::uint64_t room_for(const SimulatedFile& file, std::uint64_t wanted) const;
@@ -72,6 +81,8 @@ class SimulatedDisk : public std::enable_shared_from_this<SimulatedDisk> {
   mutable std::mutex mutex_;
   mutable std::minstd_rand random_;  // For the store, and what a failed call leaves behind.
   std::array<Name, 2> names_ = {Name{nullptr}, Name{nullptr}};
+  std::multiset<std::uint64_t> held_marks_;
+  Process* writer_ = nullptr;
 };
 
 }  // namespace belga::test

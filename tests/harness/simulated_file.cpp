@@ -84,6 +84,7 @@ void SimulatedFile::sync() {
   } else {
     durable_ = visible_;
   }
+  link_ = Link::synced;
   unsynced_.clear();
 }
 
@@ -103,6 +104,7 @@ void SimulatedFile::flip_bits(std::uint64_t offset, std::byte mask) {
 }
 
 FileImage SimulatedFile::after_power_cut(std::mt19937_64& random) const {
+  if (link_ == Link::without_contents) return {};
   // With fixed odds, a long run of writes would never be kept or lost as a whole.
   struct Percentages {
     unsigned kept;

@@ -39,6 +39,10 @@ class SimulatedFile {
   void sync();
   // As on Linux: what was not written stays visible, and no later sync writes it.
   void fail_sync(std::mt19937_64& random);
+  // As on btrfs: if the name of a file that had none is synced before the file is synced again, a
+  // power cut leaves it empty.
+  void link() { link_ = Link::unsynced; }
+  void sync_name() { link_ = link_ == Link::synced ? link_ : Link::without_contents; }
   void flip_bits(std::uint64_t offset, std::byte mask);
 
   // Each unsynced change is kept, dropped or torn. Tearing harms only the bytes of that write.
@@ -53,6 +57,9 @@ class SimulatedFile {
     void tear(FileImage& image, std::mt19937_64& random) const;
   };
 
+  enum class Link { synced, unsynced, without_contents };
+
+  Link link_ = Link::synced;
   FileImage visible_;
   FileImage durable_;
   std::vector<Change> unsynced_;

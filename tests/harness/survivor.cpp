@@ -9,7 +9,8 @@ Survivor::Survivor(Workload& workload, std::mt19937_64& random, Faults wanted)
 
 void Survivor::run(Action action) {
   if (!workload_.is_open() && !attempt(&Workload::open)) return;
-  if (action == &Workload::open || attempt(action) || !workload_.is_open()) return;
+  const bool has_succeeded = action == &Workload::open || attempt(action);
+  if ((has_succeeded && !must_refuse_) || !workload_.is_open()) return;
   const bool was_armed = std::exchange(is_armed_, false);
   check_after_failure();
   is_armed_ = was_armed;
@@ -17,6 +18,7 @@ void Survivor::run(Action action) {
 
 void Survivor::finish() {
   is_armed_ = false;
+  workload_.disk().spare_bytes.reset();
   if (workload_.is_open()) {
     workload_.expect_no_frame_held();
     attempt(&Workload::close);
@@ -28,42 +30,83 @@ void Survivor::finish() {
 }
 
 Outcome Survivor::decide(const DiskCall& call) {
-  if (!is_armed_ || !faults_.disk || !faults_.disk(call)) return Outcome::done;
-  ++faults;
-  disk_failed_ = true;
-  must_refuse_ = must_refuse_ || call.is_sync() || call.writes_header();
-  return Outcome::failed;
+  Outcome outcome = Outcome::done;
+  if (is_armed_ && faults_.disk && faults_.disk(call)) {
+    outcome = Outcome::failed;
+    events_.disk_failed = true;
+  } else if (is_armed_ && call.changes_disk() && faults_.kill && faults_.kill()) {
+    outcome = Outcome::killed;
+    events_.was_killed = true;
+  } else if (is_armed_ && call.kind == DiskCall::Kind::write && faults_.no_space_for_write &&
+             faults_.no_space_for_write()) {
+    outcome = Outcome::full;
+    events_.was_short_of_space = true;
+  }
+  if (outcome == Outcome::done) {
+    events_.headers_written += call.writes_header() && !must_refuse_ ? 1 : 0;
+  } else {
+    ++faults;
+    must_refuse_ = must_refuse_ || call.is_sync() || call.writes_header();
+  }
+  return outcome;
 }
 
 bool Survivor::attempt(Action action) {
-  disk_failed_ = memory_failed_ = false;
+  events_ = {};
   const std::size_t attempts_before = workload_.history().attempts();
-  const FailingMemory memory([this] {
-    if (!is_armed_ || !faults_.memory || !faults_.memory()) return false;
-    ++faults;
-    return memory_failed_ = true;
-  });
+  bool has_succeeded = false;
+  bool is_undone = false;  // Unlike after a failed transfer, no crash may bring the write to light.
   try {
+    const FailingMemory memory([this] {
+      if (!is_armed_ || !faults_.memory || !faults_.memory()) return false;
+      ++faults;
+      return events_.memory_failed = true;
+    });
     (workload_.*action)();
-    EXPECT_FALSE(must_refuse_) << "a failed sync was not reported, in a " << workload_.activity();
-    return true;
+    has_succeeded = true;
   } catch (const Error& error) {
-    EXPECT_EQ(error.code(), ErrorCode::io) << error.what();
+    is_undone = error.code() == ErrorCode::disk_full;
+    refusals_for_space += is_undone ? 1 : 0;
+    const bool may_be_full = events_.was_short_of_space || workload_.disk().spare_bytes;
+    const bool may_fail = events_.disk_failed || events_.was_killed || must_refuse_;
+    EXPECT_TRUE(is_undone ? may_be_full : may_fail && error.code() == ErrorCode::io)
+        << "in a " << workload_.activity() << ": " << error.what();
   } catch (const std::bad_alloc&) {
-    EXPECT_TRUE(memory_failed_);
-    EXPECT_TRUE(disk_failed_ || action != &Workload::close) << "closing needed memory";
-    // Unlike after a failed transfer, no crash may bring the write to light.
-    if (!disk_failed_) workload_.history().keep_attempts(attempts_before);
+    is_undone = !must_refuse_;
+    EXPECT_TRUE(events_.memory_failed);
+    EXPECT_TRUE(faults_.no_space_for_write || events_.disk_failed || events_.was_killed ||
+                action != &Workload::close)
+        << "closing needed memory";
   }
-  ++errors;
+  if (is_undone && !events_.disk_failed && !events_.was_killed)
+    workload_.history().keep_attempts(attempts_before);
+  if (events_.was_killed) {
+    ++kills;
+    workload_.kill();
+  } else if (has_succeeded && must_refuse_) {
+    expect_silence_allowed();
+  }
+  errors += has_succeeded ? 0 : 1;
   must_refuse_ = must_refuse_ && workload_.is_open();
-  return false;
+  return has_succeeded && !events_.was_killed;
+}
+
+// A call whose own work is done leaves it to the next write to report a failed sync. That is a
+// lookup, or a write whose checkpoint was complete before the file was shrunk.
+void Survivor::expect_silence_allowed() {
+  ASSERT_TRUE(workload_.is_open()) << "closing did not report a failed sync";
+  if (workload_.activity() == std::string_view("lookup")) return;
+  EXPECT_GE(events_.headers_written, 2)
+      << "a failed sync was not reported, in a " << workload_.activity();
+  workload_.history().mark_durable();
 }
 
 void Survivor::check_after_failure() {
+  const Events failure = events_;
   workload_.verify();
-  if (errors % 4 == 0 || must_refuse_) check.run(CrashState::power_cut(workload_, random_));
-  if (!disk_failed_) check.run(CrashState::kill(workload_));
+  if (errors % 4 == 0 || must_refuse_ || refusals_for_space > 0)
+    check.run(CrashState::power_cut(workload_, random_));
+  if (!failure.disk_failed) check.run(CrashState::kill(workload_));
   if (!must_refuse_) return;
   Db& db = workload_.db();
   const auto is_refused = fails_with(ErrorCode::io, "refused until the store is reopened");

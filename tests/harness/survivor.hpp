@@ -6,13 +6,17 @@ namespace belga::test {
 
 using Action = void (Workload::*)();
 
-// What goes wrong. Either may be empty.
+// What goes wrong. Any may be empty.
 struct Faults {
   std::function<bool(const DiskCall&)> disk;
   std::function<bool()> memory = {};
+  // These two are asked only about calls that can have that fate.
+  std::function<bool()> kill = {};
+  std::function<bool()> no_space_for_write = {};
 };
 
-// Runs a workload as a careful user would, while the disk refuses calls and memory runs out.
+// Runs a workload as a careful user would, while the disk refuses calls and fills up, memory
+// runs out, and the writer is killed.
 class Survivor {
  public:
   Survivor(Workload& workload, std::mt19937_64& random, Faults faults);
@@ -25,10 +29,13 @@ class Survivor {
   RecoveryCheck check;
   std::size_t faults = 0;
   std::size_t errors = 0;
+  std::size_t refusals_for_space = 0;
+  std::size_t kills = 0;
 
  private:
   Outcome decide(const DiskCall& call);
   bool attempt(Action action);
+  void expect_silence_allowed();
   void check_after_failure();
 
   Workload& workload_;
@@ -36,8 +43,14 @@ class Survivor {
   Faults faults_;
   bool is_armed_ = true;
   bool must_refuse_ = false;
-  bool disk_failed_ = false;  // During the present action.
-  bool memory_failed_ = false;
+  // What has happened during the present action.
+  struct Events {
+    bool disk_failed = false;
+    bool memory_failed = false;
+    bool was_short_of_space = false;
+    bool was_killed = false;
+    unsigned headers_written = 0;  // Before any call failed.
+  } events_;
 };
 
 // Runs the script from `start` once for each N, under faults_at(N), until it meets no fault.

@@ -1,51 +1,68 @@
 #pragma once
 
 #include "harness/failing_memory.hpp"
-#include "harness/history.hpp"
+#include "harness/onlookers.hpp"
 #include "harness/rounds.hpp"
-#include "harness/simulated_disk.hpp"
 
 namespace belga::test {
 
-// Random use of a store on a simulated disk, with each answer checked. Most requests go to
-// scattered hot keys, so that the adaptive index lifts and the belga index restructures.
+// Random use of a store on a simulated disk, with each answer checked. Tests run its actions in an
+// order of their own, and the Checker in every order.
 class Workload {
  public:
   struct Shape {
     std::uint64_t keys;
     std::size_t pool_pages;
-    bool is_cold = false;  // No key is hot, many are absent, and no value is long.
+    bool is_cold = false;  // See Requests::cold.
   };
   static const Shape large;  // About four times its pool.
   static const Shape small;
   static const Shape cold;  // For runs and filters.
 
+  // With tame requests, most of which go to scattered hot keys, so that the adaptive index lifts
+  // and the belga index restructures.
   Workload(Index index, bool sync, Shape shape, std::uint64_t seed);
+  Workload(const Options& options, const Requests& requests);
   // Goes on, with the store closed, from a copy of the disk as a kill would leave it.
   Workload fork() const;
   // The same in place, after a power cut if no acknowledged write may be lost by one.
   void crash(std::mt19937_64& random);
+  // Kills the writer alone. Its followers go on.
+  void kill();
+  // For the next open.
+  void configure(std::size_t pool_pages, bool sync, std::uint64_t log_bytes);
 
-  // Each of these lets the store's exceptions pass.
+  // The actions. Each lets the store's exceptions pass.
   void open();
   void close();
-  void load();  // Every key, in bulk.
   void warm();  // Open, load, and some thousands of lookups and puts.
-  void look_up();
-  void write();
+  void step();  // Any of the usual ones.
+
+  // In workload_writes.cpp.
+  void load();  // Every key, in bulk.
   void bulk_load();
-  void compact();
+  void write();
+  void erase_range();
+  void transact();  // Over several tables, which it may create and drop. Some abort.
+
+  void look_up();
+  void multi_get();
+  void scan();
+  void count();
+  void open_cursors();
+  void move_cursors();
+  void swap_snapshot();
+  void read_snapshot();
+  void change_follower();
+  void read_follower();
+
   void sync();
   void checkpoint();
+  void compact();
+  void recompress();
   void backup();
-  void scan();
-  void multi_get();
-  void erase_range();
-  void swap_snapshot();
-  void transact();  // Over several tables, which it may create and drop. Some abort.
-  void count();
-  void step();    // Any of the above that suits an open store, and more.
-  void verify();  // All records and the store's own check.
+  void verify();            // All records and the store's own check.
+  void verify_onlookers();  // The same for every snapshot and follower.
 
   bool is_open() const { return db_.has_value(); }
   bool was_created() const { return was_created_; }
@@ -53,27 +70,37 @@ class Workload {
   SimulatedDisk& disk() const { return *disk_; }
   const History& history() const { return history_; }
   History& history() { return history_; }
+  Requests& requests() { return *requests_; }
   const Options& options() const { return options_; }
   const char* activity() const { return activity_; }
 
   // Fails the test unless the index has shown, at some verify(), what sets it apart.
   void expect_index_adapted() const;
+  const std::map<std::string, double>& peak_figures() const { return peak_figures_; }
   void expect_no_frame_held();
 
  private:
-  std::string key();
-  std::string value();
-  void change_table(Transaction& transaction, Effect& effect);
+  const Model& model() const { return history_.model(); }
+  Dice& dice() { return requests_->dice(); }
+  CheckedReader& reader();  // For a read of the newest state.
+  void drop_store();
+
+  std::string some_table() const;
+  Table table(const std::string& name);
   void load(const Contents& records);
-  void commit(const WriteBatch& batch, Effect effect);
+  void commit(Effect effect, const std::function<void()>& call);
+  struct Pending;  // An open transaction.
+  void change_table(Pending& pending);
 
   Options options_;
-  Shape shape_;
-  std::mt19937_64 random_;
+  store::CheckpointLimits limits_ = {.log_bytes = 40 << 10};
+  std::unique_ptr<Requests> requests_;  // The readers point to it.
   SimulatedDisk::Handle disk_;
   History history_;
   std::optional<Db> db_;
-  std::optional<std::pair<Snapshot, Digest>> snapshot_;
+  std::optional<CheckedReader> reader_;
+  Snapshots snapshots_;
+  Followers followers_;
   bool was_created_ = false;
   const char* activity_ = "";
   std::map<std::string, double> peak_figures_;
