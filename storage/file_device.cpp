@@ -12,7 +12,6 @@
 #include "belga/error.hpp"
 #include "storage/log.hpp"
 #include "storage/mapped_window.hpp"
-#include "storage/stxxl_file.hpp"
 #include "storage/transfer_rings.hpp"
 #include "storage/uncancellable.hpp"
 
@@ -32,7 +31,6 @@ class FileDevice final : public Device {
   FileDevice(std::shared_ptr<const Descriptor> file, std::string name, const FileOptions& options)
       : file_(std::move(file)), name_(std::move(name)), direct_(options.direct) {
     if (options.transfers == Transfers::through_ring) rings_.emplace();
-    if (options.transfers == Transfers::through_stxxl) stxxl_.emplace(fd());
     if (options.direct && ::fcntl(fd(), F_SETFL, O_DIRECT) != 0) fall_back_to_buffered();
   }
 
@@ -114,9 +112,7 @@ class FileDevice final : public Device {
     const int descriptor = fd();
     for (;;) {
       const bool was_direct = direct_;
-      const int cause = stxxl_ && StxxlFile::is_usable()
-                            ? serve_in_turn(*stxxl_, offset, bytes, reading)
-                            : serve_at_once(descriptor, offset, bytes, reading);
+      const int cause = serve(descriptor, offset, bytes, reading);
       if (cause == 0) return;
       if (cause == EINVAL && was_direct) {
         fall_back_to_buffered();
@@ -126,15 +122,7 @@ class FileDevice final : public Device {
     }
   }
 
-  int serve_in_turn(StxxlFile& file, std::uint64_t offset, std::span<std::byte> bytes,
-                    bool reading) {
-    const int cause = file.serve(offset, bytes, reading);
-    if (cause == 0 || !reading || offset < size()) return cause;
-    std::memset(bytes.data(), 0, bytes.size());
-    return 0;
-  }
-
-  int serve_at_once(int descriptor, std::uint64_t offset, std::span<std::byte> left, bool reading) {
+  int serve(int descriptor, std::uint64_t offset, std::span<std::byte> left, bool reading) {
     while (!left.empty()) {
       const ssize_t moved = reading ? ::pread(descriptor, left.data(), left.size(), offset)
                                     : ::pwrite(descriptor, left.data(), left.size(), offset);
@@ -155,7 +143,6 @@ class FileDevice final : public Device {
   std::atomic<bool> direct_;
   MappedWindow window_;
   std::optional<TransferRings> rings_;
-  std::optional<StxxlFile> stxxl_;
 };
 
 }  // namespace

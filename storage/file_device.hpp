@@ -9,9 +9,8 @@
 namespace belga::storage {
 
 enum class Transfers {
-  at_once,        // Positional calls, which overlap between threads.
-  through_ring,   // The same, and io_uring for several transfers together.
-  through_stxxl,  // STXXL serves each, under its per-file lock, and feeds stxxl::stats.
+  at_once,       // Positional calls, which overlap between threads.
+  through_ring,  // The same, and io_uring for several transfers together.
 };
 
 struct FileOptions {

@@ -1,6 +1,8 @@
 #pragma once
 
+#if BELGA_WITH_URING
 #include <liburing.h>
+#endif
 
 #include <array>
 #include <atomic>
@@ -19,6 +21,7 @@ class TransferRings {
 
   // Of up to `depth` requests, returns those that were done in full. The caller must do the others
   // itself: the short and failed ones, or all while no ring can be had.
+#if BELGA_WITH_URING
   template <typename Request>
   Done run(int descriptor, std::span<const Request> requests) noexcept;
 
@@ -45,6 +48,12 @@ class TransferRings {
 
   std::array<Ring, 4> rings_;
   std::atomic<bool> is_refused_ = false;
+#else
+  template <typename Request>
+  Done run(int /*descriptor*/, std::span<const Request> /*requests*/) noexcept {
+    return {};
+  }
+#endif
 };
 
 }  // namespace belga::storage

@@ -3,15 +3,13 @@
 
 #include "belga/lab.hpp"
 #include "lab/access.hpp"
+#include "lab/device.hpp"
 #include "lab/registry.hpp"
 #include "storage/scratch_disk.hpp"
 #include "trees/offline.hpp"
 
 namespace belga::lab {
 namespace {
-
-static_assert(static_cast<int>(Device::direct) == static_cast<int>(storage::DeviceKind::direct) &&
-              static_cast<int>(Device::memory) == static_cast<int>(storage::DeviceKind::memory));
 
 constexpr unsigned pages_between_calls = 64;
 
@@ -34,8 +32,8 @@ Options resolved(std::string_view name, Options options) {
 struct Tree::State {
   State(std::string_view name, const Options& given)
       : options(resolved(name, given)),
-        disk(options.page_bytes, options.frames, static_cast<storage::DeviceKind>(options.device),
-             options.scratch_directory) {
+        disk(options.page_bytes, options.frames,
+             open_device(options.device, options.scratch_directory)) {
     const auto& kind = tree_kind(name);
     if (kind.offline) {
       trees::require_future_fits(std::string(name), given.future.size());
@@ -56,7 +54,9 @@ struct Tree::State {
   }
 
   // Any transfer may find that the disk refuses direct I/O.
-  void note_device() { options.device = static_cast<Device>(disk.kind()); }
+  void note_device() {
+    if (options.device == Device::direct && !disk.direct()) options.device = Device::buffered;
+  }
 
   // All keys past the last are the same miss.
   model::Key narrow(Key key) const { return std::min(key, options.keys + 1); }

@@ -1,6 +1,5 @@
 #include <fcntl.h>
 #include <gtest/gtest.h>
-#include <stxxl/bits/io/iostats.h>
 #include <unistd.h>
 
 #include <random>
@@ -26,30 +25,25 @@ void exercise(ScratchDisk& disk) {
   disk.pool().flush();
 }
 
-TEST(IoCounter, EqualsTheKernelsAndStxxlsOnEveryDevice) {
+TEST(IoCounter, EqualsTheKernelsOnEveryDevice) {
   ScratchDisk in_memory(4096, 8);
   exercise(in_memory);
   const IoCounts expected = in_memory.counts();
   ASSERT_GT(expected.reads, 500);
   for (const DeviceKind kind : {DeviceKind::direct, DeviceKind::buffered}) {
-    ScratchDisk disk(4096, 8, kind);
-    const stxxl::stats_data before(*stxxl::stats::get_instance());
+    ScratchDisk disk(4096, 8, open_scratch_device(kind, {}));
     const test::KernelIo kernel = test::kernel_io_of([&] { exercise(disk); });
-    const stxxl::stats_data witness = stxxl::stats_data(*stxxl::stats::get_instance()) - before;
     EXPECT_EQ(disk.counts().reads, expected.reads);
     EXPECT_EQ(disk.counts().writes, expected.writes);
     // Whole pages: a sanitizer's runtime writes a few bytes of its own.
     EXPECT_EQ(kernel.read_bytes / 4096, expected.reads);
     EXPECT_EQ(kernel.written_bytes / 4096, expected.writes);
-    EXPECT_EQ(witness.get_reads(), expected.reads);
-    EXPECT_EQ(witness.get_writes(), expected.writes);
   }
 }
 
 TEST(Device, ReadsWhatWasWrittenAndZerosPastTheEnd) {
   for (const DeviceKind kind : all_kinds) {
-    for (const Transfers transfers :
-         {Transfers::at_once, Transfers::through_ring, Transfers::through_stxxl}) {
+    for (const Transfers transfers : {Transfers::at_once, Transfers::through_ring}) {
       const auto device = open_scratch_device(kind, {}, transfers);
       const AlignedBuffer buffer(3 * 4096);
       const auto page = [&](int i) { return buffer.span().subspan(i * 4096, 4096); };
@@ -80,18 +74,18 @@ TEST(Device, FallsBackWhereDirectTransfersAreRefused) {
   const bool is_refused = ::write(probe, std::string(100, 'v').data(), 100) != 100;
   if (probe >= 0) ::close(probe);
 
-  ScratchDisk disk(100, 3, DeviceKind::direct, directory.path());
+  ScratchDisk disk(100, 3, open_scratch_device(DeviceKind::direct, directory.path()));
   for (int i = 0; i < 9; ++i) save<int>(disk.pages().allocate().pin.mutable_data(), i);
   EXPECT_EQ(load<int>(disk.pages().read(PageId{2}).data()), 2);
-  EXPECT_EQ(disk.kind(), is_refused ? DeviceKind::buffered : DeviceKind::direct);
+  EXPECT_EQ(disk.direct(), !is_refused);
 }
 
 TEST(Device, ScratchFilesHaveNoName) {
   const test::TempDir directory;
-  ScratchDisk disk(512, 3, DeviceKind::direct, directory.path());
+  ScratchDisk disk(512, 3, open_scratch_device(DeviceKind::direct, directory.path()));
   exercise(disk);
   EXPECT_TRUE(std::filesystem::is_empty(directory.path()));
-  EXPECT_THAT([&] { ScratchDisk(512, 3, DeviceKind::direct, directory / "absent"); },
+  EXPECT_THAT([&] { open_scratch_device(DeviceKind::direct, directory / "absent"); },
               test::fails_with(ErrorCode::not_found, "absent"));
 }
 

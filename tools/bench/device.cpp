@@ -6,6 +6,7 @@
 
 #include <cstring>
 
+#include "lab/device.hpp"
 #include "storage/descriptor.hpp"
 #include "storage/scratch_disk.hpp"
 #include "trace/generator.hpp"
@@ -29,7 +30,7 @@ class Stack {
   Stack() {
     for (std::uint32_t page = 0; page < file_pages; ++page) write(page);
   }
-  bool works() const { return disk_.kind() == storage::DeviceKind::direct; }
+  bool works() const { return disk_.direct(); }
   std::uint64_t transfers() const { return disk_.counts().reads + disk_.counts().writes; }
 
   void read(std::uint32_t page) { disk_.pool().read(storage::PageId{page}); }
@@ -37,7 +38,7 @@ class Stack {
 
  private:
   storage::ScratchDisk disk_{page_bytes, storage::BufferPool::min_frames,
-                             storage::DeviceKind::direct};
+                             lab::open_device(lab::Device::direct, {})};
 };
 
 class Bare {

@@ -16,9 +16,6 @@ install(FILES "${PROJECT_BINARY_DIR}/belga-config.cmake" tools/cmake/FindSTXXL.c
 
 file(RELATIVE_PATH pc_to_includedir
   "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
-if(BELGA_WITH_TRACES)
-  set(pc_trace_libs "-Wl,--push-state,--as-needed -lz -llzma -lsimdjson -Wl,--pop-state")
-endif()
 foreach(module IN ITEMS belga belga-shared)
   configure_file(tools/cmake/${module}.pc.in ${module}.pc @ONLY)
   install(FILES "${PROJECT_BINARY_DIR}/${module}.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")

@@ -7,13 +7,26 @@ include(GNUInstallDirs)
 # tests/package/check-shared fails when one has.
 set(BELGA_SOVERSION 1)
 
-set(dependencies
-  STXXL::stxxl spdlog::spdlog PkgConfig::XXHASH PkgConfig::URING PkgConfig::ZSTD Threads::Threads)
-if(BELGA_WITH_TRACES)
-  # Not every compiler drops the libraries that a program has no use for, unless it is asked.
-  list(APPEND dependencies
-    -Wl,--push-state,--as-needed ZLIB::ZLIB LibLZMA::LibLZMA simdjson::simdjson -Wl,--pop-state)
+# Each library is named twice: as CMake knows it, and for belga.pc.
+set(dependencies spdlog::spdlog PkgConfig::XXHASH PkgConfig::ZSTD Threads::Threads)
+set(belga_pc_requires "spdlog libxxhash libzstd")
+if(BELGA_WITH_URING)
+  list(APPEND dependencies PkgConfig::URING)
+  string(APPEND belga_pc_requires " liburing")
 endif()
+
+# The store needs none of these. Not every compiler drops an unused library unless it is asked.
+list(APPEND dependencies -Wl,--push-state,--as-needed)
+set(belga_pc_libs_as_needed "")
+if(BELGA_WITH_STXXL)
+  list(APPEND dependencies STXXL::stxxl)
+  string(APPEND belga_pc_libs_as_needed " -lstxxl")
+endif()
+if(BELGA_WITH_TRACES)
+  list(APPEND dependencies ZLIB::ZLIB LibLZMA::LibLZMA simdjson::simdjson)
+  string(APPEND belga_pc_libs_as_needed " -lz -llzma -lsimdjson")
+endif()
+list(APPEND dependencies -Wl,--pop-state)
 
 add_library(belga_library STATIC)
 add_library(belga::belga ALIAS belga_library)

@@ -46,6 +46,17 @@ function(belga_layer name)
   target_link_libraries(belga_${name} PUBLIC belga_options ${ARGN})
 endfunction()
 
+# belga_use_optional(TARGET PART SOURCE) links the library PART if it was found, and otherwise
+# leaves out the source that calls it. The target's code can test BELGA_WITH_PART.
+function(belga_use_optional target part source)
+  target_compile_definitions(${target} PRIVATE BELGA_WITH_${part}=$<BOOL:${BELGA_WITH_${part}}>)
+  if(BELGA_WITH_${part})
+    target_link_libraries(${target} PRIVATE ${belga_${part}_target})
+  else()
+    set_source_files_properties(${source} PROPERTIES HEADER_FILE_ONLY ON)
+  endif()
+endfunction()
+
 # Drops the test files with no test named *Thread*. Sets `has_threads` if any test file is left.
 function(belga_keep_thread_tests sources_name)
   set(has_threads OFF PARENT_SCOPE)

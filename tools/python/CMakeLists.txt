@@ -17,7 +17,10 @@ Python3_add_library(belga_python MODULE WITH_SOABI ${sources})
 set_target_properties(belga_python PROPERTIES OUTPUT_NAME _belga
   LIBRARY_OUTPUT_DIRECTORY "${package}" LINK_DEPENDS "${exports}" CXX_VISIBILITY_PRESET hidden
   UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-target_compile_definitions(belga_python PRIVATE BELGA_VERSION="${PROJECT_VERSION}")
+list(TRANSFORM belga_left_out REPLACE ".+" [["\0"]] OUTPUT_VARIABLE quoted)
+list(JOIN quoted "," quoted)
+target_compile_definitions(belga_python PRIVATE
+  BELGA_VERSION="${PROJECT_VERSION}" "BELGA_LEFT_OUT=${quoted}")
 target_link_libraries(belga_python PRIVATE belga_options belga::belga pybind11::headers)
 target_link_options(belga_python PRIVATE "LINKER:--version-script=${exports}")
 

@@ -8,6 +8,7 @@ PYBIND11_MODULE(_belga, module) {
   // Not with atexit, because finalisers still write after that.
   Py_AtExit(Store::close_all);
   module.attr("version") = BELGA_VERSION;
+  module.attr("left_out") = pybind11::make_tuple(BELGA_LEFT_OUT);
   add_error_type(module);
   add_handle(module);
   add_scan(module);

@@ -13,6 +13,8 @@ from ._store import Db, Snapshot, Transaction, open
 from ._traces import advise, bounds, generate, replay
 
 __version__ = _belga.version
+# A sentence for each optional library that was missing when the package was built.
+left_out = _belga.left_out
 
 __all__ = [
     "Db",
@@ -26,6 +28,7 @@ __all__ = [
     "bounds",
     "generate",
     "lab",
+    "left_out",
     "open",
     "replay",
 ]

@@ -10,6 +10,7 @@ _Keywords = dict[str, Any]
 _Warn = Callable[[str], None]
 
 version: str
+left_out: tuple[str, ...]
 
 class Error(Exception):
     code: str
