@@ -30,7 +30,7 @@ inline std::string page_start(std::string_view title) {
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Paging" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <style>
 body { font: 16px/1.5 Helvetica, Arial, sans-serif; color: #222; background: white;
        max-width: 56em; margin: 2em auto; padding: 0 1em; }

@@ -35,6 +35,7 @@ TEST_F(AdviseCommand, ItEndsInPlainWordsAndWritesOnePage) {
   EXPECT_THAT(said, testing::HasSubstr("the plain B+tree is as good as any"));
   EXPECT_EQ(output_of("grep -c '<polyline' page"), "3\n");
   EXPECT_THAT(read("page"), testing::Not(testing::ContainsRegex("<a>|src=|href=|<script|nan|inf")));
+  EXPECT_THAT(read("page"), forbids_loading());
 }
 
 TEST_F(AdviseCommand, WhatCannotWorkIsRefusedBeforeTheRun) {

@@ -53,6 +53,7 @@ TEST_F(DrawCommand, StepsAreTheOperationsOfTheLastSearch) {
   EXPECT_THAT(
       page, HasSubstr("[[0,0,0,1,8,[4,5,6]],[0,1,1,0,4,[1,2]],[1,2,1,0,6,[3]],[0,1,1,0,14,[7]]]"));
   EXPECT_THAT(page, testing::Not(testing::ContainsRegex("src=|href=")));
+  EXPECT_THAT(page, forbids_loading());
 
   write("trace", output_of("belga gen uniform --keys 40 --requests 9"));
   for (const std::string tree : {"belga", "working-set", "greedy", "tango-blocked", "belga-wide"}) {

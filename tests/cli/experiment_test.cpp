@@ -49,6 +49,7 @@ TEST_F(ExperimentCommand, ASweepGivesReplaysCountsInCsvFiguresAndOnePage) {
   EXPECT_EQ(output_of("ls out/*.svg | wc -l"), "5\n");
   EXPECT_EQ(output_of("grep -c '<svg' out/index.html"), "5\n");
   EXPECT_THAT(read("out/index.html"), Not(testing::ContainsRegex("src=|href=['\"][^#]")));
+  EXPECT_THAT(read("out/index.html"), forbids_loading());
 }
 
 TEST_F(ExperimentCommand, EachSeedIsARunAndFiguresShowTheirRange) {

@@ -1,6 +1,7 @@
 // The tests of the command run the real program, as a user's shell would.
 #pragma once
 
+#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
 #include <map>
@@ -32,6 +33,12 @@ class JsonLine {
   std::map<std::string, double> numbers_;
   std::map<std::string, std::string> texts_;
 };
+
+// Matches a web page that has the browser refuse to load anything for it.
+inline auto forbids_loading() {
+  return testing::ContainsRegex(
+      R"(<meta http-equiv="Content-Security-Policy"\s+content="default-src 'none';)");
+}
 
 // Runs bash in a fresh directory, which is also $TMPDIR, with the built `belga` first on the path.
 class CommandTest : public testing::Test {

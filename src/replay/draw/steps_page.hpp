@@ -7,7 +7,7 @@ inline constexpr const char* steps_page_head = R"page(<!DOCTYPE html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Paging"
+<meta http-equiv="Content-Security-Policy"
       content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <style>
 body { font: 16px/1.5 Helvetica, Arial, sans-serif; color: #222; background: white; margin: 1.5em; }
