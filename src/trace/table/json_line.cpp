@@ -95,12 +95,13 @@ class JsonLine::Parser {
   void add_members(simdjson::ondemand::object&& object, std::size_t depth) {
     for (auto result : object) {
       simdjson::ondemand::field& field = checked(result);
-      add(member_name(field), field.value(), depth);
+      add(member_name(result), field.value(), depth);
     }
   }
 
-  std::string_view member_name(simdjson::ondemand::field& field) const {
-    const char* const start = field.key().raw();
+  // The result's unescaped_key() is called alike in every release of simdjson. The field's is not.
+  std::string_view member_name(simdjson::simdjson_result<simdjson::ondemand::field>& field) const {
+    const char* const start = field.value_unsafe().key().raw();
     const char* end = start;
     while (*end != '"' && *end != '\\') ++end;
     return *end == '"' ? std::string_view(start, end) : checked(field.unescaped_key());
