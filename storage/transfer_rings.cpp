@@ -2,7 +2,9 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <thread>
 
 #include "storage/descriptor.hpp"
 #include "storage/uncancellable.hpp"
@@ -10,6 +12,14 @@
 namespace belga::storage {
 
 namespace {
+
+// About the time of one transfer on a solid-state disk.
+constexpr std::chrono::microseconds watch_interval{100};
+
+// After any other failure, such as a sandbox's refusal, io_uring is not called again.
+bool may_pass(int cause) {
+  return cause == EINTR || cause == EAGAIN || cause == EMFILE || cause == ENFILE || cause == ENOMEM;
+}
 
 std::size_t bytes_in(const ReadRequest& request) { return request.into.size(); }
 std::size_t bytes_in(const WriteRequest& request) { return request.from.size(); }
@@ -29,11 +39,11 @@ TransferRings::Done TransferRings::run(int descriptor, std::span<const Request> 
   for (Ring& ring : rings_) {
     if (ring.in_use.test_and_set(std::memory_order_acquire)) continue;
     const Uncancellable uncancellable;
-    const int cause = ring.open();
-    const Done done = cause == 0 ? ring.run(descriptor, requests) : 0;
+    Done done;
+    int cause = ring.open();
+    if (cause == 0) cause = ring.run(descriptor, requests, done);
     ring.in_use.clear(std::memory_order_release);
-    const bool may_pass = cause == EMFILE || cause == ENFILE || cause == ENOMEM;
-    if (cause != 0 && !may_pass) is_refused_ = true;
+    if (cause != 0 && !may_pass(cause)) is_refused_ = true;
     return done;
   }
   return {};
@@ -50,26 +60,36 @@ int TransferRings::Ring::open() noexcept {
 }
 
 template <typename Request>
-TransferRings::Done TransferRings::Ring::run(int descriptor,
-                                             std::span<const Request> requests) noexcept {
+int TransferRings::Ring::run(int descriptor, std::span<const Request> requests,
+                             Done& done) noexcept {
   for (std::size_t i = 0; i < requests.size(); ++i) {
     io_uring_sqe* entry = io_uring_get_sqe(&ring_);
     prepare(entry, descriptor, requests[i]);
     io_uring_sqe_set_data64(entry, i);
   }
   const int submitted = io_uring_submit_and_wait(&ring_, requests.size());
-  Done done;
-  for (int waiting = submitted; waiting > 0;) {
+  int cause = std::max(-submitted, 0);
+  for (int waiting = submitted; waiting > 0; --waiting) {
     io_uring_cqe* result = nullptr;
-    // The kernel owns the buffers until it answers, so an interrupted wait is repeated.
-    if (io_uring_wait_cqe(&ring_, &result) != 0) continue;
+    if (cause == 0) cause = -io_uring_wait_cqe(&ring_, &result);
+    if (cause != 0) result = watch_for_completion();
     const std::uint64_t i = io_uring_cqe_get_data64(result);
     done[i] = result->res == static_cast<int>(bytes_in(requests[i]));
     io_uring_cqe_seen(&ring_, result);
-    --waiting;
   }
+  // Requests that the kernel did not take would otherwise go with the next ones.
   if (submitted != static_cast<int>(requests.size())) close();
-  return done;
+  return cause;
+}
+
+// The kernel owns a request's buffer until it answers, so a failed wait cannot abandon it. The
+// answer still comes to the memory that we share, as surely as a blocking call would return.
+io_uring_cqe* TransferRings::Ring::watch_for_completion() noexcept {
+  io_uring_cqe* result = nullptr;
+  while (io_uring_cq_ready(&ring_) == 0 || io_uring_peek_cqe(&ring_, &result) != 0) {
+    std::this_thread::sleep_for(watch_interval);
+  }
+  return result;
 }
 
 void TransferRings::Ring::close() noexcept {

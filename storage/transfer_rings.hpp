@@ -20,7 +20,8 @@ class TransferRings {
   using Done = std::bitset<depth>;
 
   // Of up to `depth` requests, returns those that were done in full. The caller must do the others
-  // itself: the short and failed ones, or all while no ring can be had.
+  // itself: the short and failed ones, or all while no ring can be had. In either case the
+  // kernel has let go of every buffer.
 #if BELGA_WITH_URING
   template <typename Request>
   Done run(int descriptor, std::span<const Request> requests) noexcept;
@@ -33,13 +34,15 @@ class TransferRings {
     Ring(const Ring&) = delete;
     Ring& operator=(const Ring&) = delete;
 
-    int open() noexcept;  // Returns zero or an errno value.
+    // These two return zero, or an errno value if the ring itself failed.
+    int open() noexcept;
     template <typename Request>
-    Done run(int descriptor, std::span<const Request> requests) noexcept;
+    int run(int descriptor, std::span<const Request> requests, Done& done) noexcept;
 
     std::atomic_flag in_use;
 
    private:
+    io_uring_cqe* watch_for_completion() noexcept;
     void close() noexcept;
 
     io_uring ring_{};
