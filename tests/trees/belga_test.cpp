@@ -40,7 +40,7 @@ struct Belga {
     const std::size_t switches = reference.search(key);
     ASSERT_EQ(tree.path_switches() - before, switches);
     ASSERT_LE(tree.model_cost() - cost, cost_constant * cost_unit(keys, B, switches));
-    if (std::bit_width(keys) >= B) return;  // Some path takes several nodes.
+    if (std::cmp_greater_equal(std::bit_width(keys), B)) return;  // Some path takes several nodes.
     ASSERT_LE(tree.model_cost() - cost, 2 * switches + 1);
   }
 
