@@ -8,7 +8,9 @@ namespace belga::trace {
 struct Access {
   static const Recording& recording(const Trace& trace);
   // Found at the first call, and kept with the trace.
-  static const Ranks& ranks(const Trace& trace, const ProgressHook& progress = {});
+  static const Ranks& ranks(const Trace& trace, const ProgressHook& progress);
+  // With a default argument in its place, GCC suspects that the result refers to that temporary.
+  static const Ranks& ranks(const Trace& trace) { return ranks(trace, {}); }
 };
 
 }  // namespace belga::trace

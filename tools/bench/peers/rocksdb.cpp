@@ -6,6 +6,7 @@
 #include <rocksdb/listener.h>
 #include <rocksdb/sst_file_writer.h>
 #include <rocksdb/table.h>
+#include <rocksdb/version.h>
 
 #include <atomic>
 #include <thread>
@@ -114,8 +115,28 @@ class RocksPeer final : public LsmPeer {
   }
 
   // One shard, so that a small cache is still one LRU.
-  static std::shared_ptr<rocksdb::Cache> lru(std::size_t bytes) {
-    return rocksdb::NewLRUCache(bytes, /*num_shard_bits=*/0);
+  static rocksdb::LRUCacheOptions lru(std::size_t bytes) {
+    rocksdb::LRUCacheOptions cache;
+    cache.capacity = bytes;
+    cache.num_shard_bits = 0;
+    return cache;
+  }
+
+  // RocksDB 8 replaced its cache of blocks as they are stored with one that compresses them anew.
+  static void set_caches(rocksdb::BlockBasedTableOptions& tables, std::size_t plain_bytes,
+                         std::size_t compressed_bytes) {
+    rocksdb::LRUCacheOptions plain = lru(plain_bytes);
+    if (compressed_bytes > 0) {
+#if ROCKSDB_MAJOR >= 8
+      rocksdb::CompressedSecondaryCacheOptions compressed;
+      static_cast<rocksdb::LRUCacheOptions&>(compressed) = lru(compressed_bytes);
+      compressed.compression_type = rocksdb::kZSTD;
+      plain.secondary_cache = rocksdb::NewCompressedSecondaryCache(compressed);
+#else
+      tables.block_cache_compressed = rocksdb::NewLRUCache(lru(compressed_bytes));
+#endif
+    }
+    tables.block_cache = rocksdb::NewLRUCache(plain);
   }
 
   rocksdb::TableFactory* tables_with_cache(std::size_t bytes) const {
@@ -123,8 +144,7 @@ class RocksPeer final : public LsmPeer {
     rocksdb::BlockBasedTableOptions tables;
     tables.block_size = settings_.block_bytes;
     tables.block_align = !settings_.compress;  // RocksDB refuses the two together.
-    tables.block_cache = lru(bytes - compressed_bytes);
-    if (compressed_bytes > 0) tables.block_cache_compressed = lru(compressed_bytes);
+    set_caches(tables, bytes - compressed_bytes, compressed_bytes);
     tables.cache_index_and_filter_blocks = true;
     tables.metadata_cache_options.unpartitioned_pinning = rocksdb::PinningTier::kAll;
     tables.index_block_restart_interval = 16;
@@ -142,7 +162,7 @@ class RocksPeer final : public LsmPeer {
     options.compression_opts.zstd_max_train_bytes = 100 * settings_.dictionary_bytes;
     if (settings_.count_whole_pages) options.listeners.push_back(remainders_);
     options.table_factory.reset(tables_with_cache(cache_bytes(settings_) - row_bytes));
-    if (row_bytes > 0) options.row_cache = lru(row_bytes);
+    if (row_bytes > 0) options.row_cache = rocksdb::NewLRUCache(lru(row_bytes));
     options.optimize_filters_for_hits = !settings_.filters;
     options.write_buffer_size = write_buffer_bytes(settings_);
     options.target_file_size_base = std::max<std::size_t>(settings_.memory_bytes / 2, 1 << 22);
