@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(belga VERSION 0.1.0 LANGUAGES CXX
+project(belga VERSION 0.2.0 LANGUAGES CXX
   DESCRIPTION "External-memory storage engine built on Belga B-trees")
 
 option(BELGA_BUILD_TOOLS "Build the belga command" ${PROJECT_IS_TOP_LEVEL})
@@ -28,6 +28,7 @@ add_subdirectory(storage)
 foreach(layer IN LISTS belga_layers)
   add_subdirectory(src/${layer})
 endforeach()
+add_subdirectory(src/release_0_1)
 list(PREPEND belga_layers storage)
 include(BelgaLibrary)
 

@@ -3,8 +3,7 @@
 
 include(GNUInstallDirs)
 
-# It rises with each release in which a public C++ struct or class has changed its size or layout.
-# tests/package/check-shared fails when one has.
+# This stands for the C interface, which only grows. The C++ symbols have a version of their own.
 set(BELGA_SOVERSION 1)
 
 # Each library is named twice: as CMake knows it, and for belga.pc.
@@ -44,8 +43,16 @@ foreach(library IN ITEMS belga_library belga_shared)
 endforeach()
 set_target_properties(belga_library PROPERTIES OUTPUT_NAME belga EXPORT_NAME belga)
 
+set(added_fields "${CMAKE_CURRENT_LIST_DIR}/added_fields.txt")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${added_fields}")
+file(STRINGS "${added_fields}" fields REGEX "^[^#]")
+string(SHA1 fields_digest "${fields}")
+string(SUBSTRING ${fields_digest} 0 8 fields_digest)
+set(exports "${PROJECT_BINARY_DIR}/exports.map")
+configure_file("${CMAKE_CURRENT_LIST_DIR}/exports.map.in" "${exports}" @ONLY)
+
+target_sources(belga_shared PRIVATE $<TARGET_OBJECTS:belga_release_0_1>)
 # Its link libbelga.so is never beside libbelga.a, or -lbelga would take it instead.
-set(exports "${CMAKE_CURRENT_LIST_DIR}/exports.map")
 set_target_properties(belga_shared PROPERTIES OUTPUT_NAME belga EXPORT_NAME shared
   SOVERSION ${BELGA_SOVERSION} VERSION ${BELGA_SOVERSION}.${PROJECT_VERSION}
   LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/shared" LINK_DEPENDS "${exports}")
@@ -57,5 +64,5 @@ else()
   target_link_options(belga_shared PRIVATE "LINKER:--no-undefined")
 endif()
 if(NOT PROJECT_IS_TOP_LEVEL AND NOT BELGA_INSTALL)
-  set_target_properties(belga_shared PROPERTIES EXCLUDE_FROM_ALL ON)
+  set_target_properties(belga_shared belga_release_0_1 PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()
