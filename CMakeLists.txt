@@ -11,6 +11,9 @@ option(BELGA_INSTALL "Add the rules for installing and packaging" ${PROJECT_IS_T
 option(BELGA_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 set(BELGA_SANITIZE "" CACHE STRING "Value for -fsanitize, such as address,undefined")
 
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux" OR NOT CMAKE_SIZEOF_VOID_P EQUAL 8)
+  message(FATAL_ERROR "Belga needs 64-bit Linux")
+endif()
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
