@@ -44,3 +44,10 @@ foreach(package IN ITEMS ZLIB LibLZMA simdjson nlohmann_json)
     belga_leave_out(TRACES "${package}: it has no traces, replay or experiments")
   endif()
 endforeach()
+
+# glibc has iconv. But GNU libiconv's header, which conda has, takes its place and needs its library.
+find_library(BELGA_ICONV_LIBRARY iconv)
+set(belga_iconv "")
+if(BELGA_ICONV_LIBRARY)
+  set(belga_iconv "${BELGA_ICONV_LIBRARY}")
+endif()
