@@ -2,6 +2,7 @@
 #include <climits>
 
 #include "store/adaptive/lifter.hpp"
+#include "store/tree/node_writer.hpp"
 
 namespace belga::store {
 
