@@ -1,4 +1,5 @@
 // The page of `advise --html`. Its one chart is plain SVG, so that it needs no gnuplot.
+#include <algorithm>
 #include <cmath>
 
 #include "belga/advice.hpp"

@@ -1,5 +1,7 @@
 #include "belga/experiment.hpp"
 
+#include <set>
+
 #include "replay/experiment/gnuplot.hpp"
 #include "replay/experiment/paper.hpp"
 #include "replay/experiment/report.hpp"
