@@ -20,8 +20,8 @@ class TransferRings {
   using Done = std::bitset<depth>;
 
   // Of up to `depth` requests, returns those that were done in full. The caller must do the others
-  // itself: the short and failed ones, or all while no ring can be had. In either case the
-  // kernel has let go of every buffer.
+  // itself: the short and failed ones, or all while no ring can be had. By then the kernel has
+  // let go of every buffer.
 #if BELGA_WITH_URING
   template <typename Request>
   Done run(int descriptor, std::span<const Request> requests) noexcept;

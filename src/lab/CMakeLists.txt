@@ -1,2 +1,2 @@
 belga_layer(lab belga_trees)
-belga_use_optional(belga_lab STXXL stxxl_device.cpp)
+belga_use_optional(belga_lab STXXL STXXL::stxxl stxxl_device.cpp)

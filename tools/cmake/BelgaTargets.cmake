@@ -46,12 +46,12 @@ function(belga_layer name)
   target_link_libraries(belga_${name} PUBLIC belga_options ${ARGN})
 endfunction()
 
-# belga_use_optional(TARGET PART SOURCE) links the library PART if it was found, and otherwise
+# belga_use_optional(TARGET PART LIBRARY SOURCE) links the library if PART was found, and otherwise
 # leaves out the source that calls it. The target's code can test BELGA_WITH_PART.
-function(belga_use_optional target part source)
+function(belga_use_optional target part library source)
   target_compile_definitions(${target} PRIVATE BELGA_WITH_${part}=$<BOOL:${BELGA_WITH_${part}}>)
   if(BELGA_WITH_${part})
-    target_link_libraries(${target} PRIVATE ${belga_${part}_target})
+    target_link_libraries(${target} PRIVATE ${library})
   else()
     set_source_files_properties(${source} PROPERTIES HEADER_FILE_ONLY ON)
   endif()
