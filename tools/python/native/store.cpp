@@ -1,6 +1,7 @@
 #include "store.hpp"
 
 #include <set>
+#include <thread>
 
 #include "values.hpp"
 
@@ -54,7 +55,7 @@ void Store::close() {
 }
 
 void Store::refuse_loader() const {
-  if (loader_ != std::this_thread::get_id()) return;
+  if (loader_ != this_thread()) return;
   refuse("a bulk load's source must not write to the store, or close it");
 }
 

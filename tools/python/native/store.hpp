@@ -53,8 +53,8 @@ class Store {
 
   // While one exists, this thread runs a bulk load, whose source may call the store.
   [[nodiscard]] auto loading() {
-    loader_ = std::this_thread::get_id();
-    return Finally([this] { loader_ = {}; });
+    loader_ = this_thread();
+    return Finally([this] { loader_ = ThreadNumber::none; });
   }
   void refuse_loader() const;
 
@@ -73,7 +73,7 @@ class Store {
   std::atomic<unsigned> calls_ = 0;
   Condition idle_;
   Turn writing_;
-  std::thread::id loader_;
+  ThreadNumber loader_ = ThreadNumber::none;
   std::shared_ptr<Transaction> current_;
   std::uint64_t changes_ = 0;
 };

@@ -15,6 +15,12 @@ void count_forks() {
   if (::pthread_atfork(nullptr, nullptr, [] { ++forks; }) != 0) throw std::bad_alloc();
 }
 
+ThreadNumber this_thread() {
+  static std::atomic<std::uint64_t> threads_seen = 0;
+  thread_local const ThreadNumber number{++threads_seen};
+  return number;
+}
+
 bool is_interpreter_exiting() { return Py_IsInitialized() == 0; }
 
 void Condition::wait_until(const std::function<bool()>& is_met) {
@@ -43,7 +49,7 @@ void Turn::wait(Kind kind, const std::function<void()>& check) {
     throw Error(ErrorCode::invalid_argument, "another thread was using this during a fork");
   }
   // By thread, so that a signal handler does not queue behind the call that it interrupted.
-  const std::thread::id me = std::this_thread::get_id();
+  const ThreadNumber me = this_thread();
   const auto place = queue_.insert(queue_.end(), me);
   const Finally leave([&] {
     queue_.erase(place);
@@ -58,7 +64,7 @@ void Turn::wait(Kind kind, const std::function<void()>& check) {
 void Turn::forget_other_threads() {
   queue_.clear();
   takers_ = 0;
-  holder_ = {};
+  holder_ = ThreadNumber::none;
 }
 
 }  // namespace belga::python

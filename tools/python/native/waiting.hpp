@@ -6,13 +6,16 @@
 #include <cstdint>
 #include <functional>
 #include <list>
-#include <thread>
 
 namespace belga::python {
 
 // How many forks lie between this process and the one that called count_forks().
 inline unsigned forks = 0;
 void count_forks();
+
+// Unlike a std::thread::id, this is never given to a later thread.
+enum class ThreadNumber : std::uint64_t { none };
+ThreadNumber this_thread();
 
 // Then no other thread will run Python code again.
 bool is_interpreter_exiting();
@@ -52,23 +55,23 @@ class Turn {
   }
   void give_back() {
     if (--takers_ != 0) return;
-    holder_ = {};
+    holder_ = ThreadNumber::none;
     changed_.announce();
   }
 
-  bool is_mine() const { return holder_ == std::this_thread::get_id(); }
-  void adopt() { holder_ = std::this_thread::get_id(); }
+  bool is_mine() const { return holder_ == this_thread(); }
+  void adopt() { holder_ = this_thread(); }
   void forget_other_threads();
 
  private:
   bool is_free_for(Kind kind) const {
-    return kind == Kind::alone ? takers_ == 0 : holder_ == std::thread::id();
+    return kind == Kind::alone ? takers_ == 0 : holder_ == ThreadNumber::none;
   }
   void wait(Kind kind, const std::function<void()>& check);
 
   unsigned takers_ = 0;
-  std::thread::id holder_;  // Only if it was taken alone.
-  std::list<std::thread::id> queue_;
+  ThreadNumber holder_ = ThreadNumber::none;  // Only if it was taken alone.
+  std::list<ThreadNumber> queue_;
   unsigned forks_ = forks;  // When it was last taken.
   Condition changed_;
 };
