@@ -1,5 +1,6 @@
 import array
 import copy
+import ctypes
 import itertools
 import os
 import pickle
@@ -26,6 +27,21 @@ def test_keys_and_values_are_bytes_like_or_text(db):
         pytest.raises(TypeError, db.get, wrong)
         pytest.raises(TypeError, db.__setitem__, "a", wrong)
     pytest.raises(UnicodeEncodeError, db.get, "\ud800")
+
+
+def test_buffers_of_addresses_are_refused(db):
+    column = np.array(["first", "second"], dtype=object)
+    pointers = (ctypes.py_object, ctypes.c_void_p, ctypes.c_char_p, ctypes.c_wchar_p,
+                ctypes.POINTER(ctypes.c_int), ctypes.CFUNCTYPE(None))
+    for wrong in (column, memoryview(column), np.zeros(1, dtype=[("a", "i4"), ("b", "O")]),
+                  *((kind * 2)() for kind in pointers)):
+        pytest.raises(TypeError, db.__setitem__, "key", wrong).match("addresses")
+        pytest.raises(TypeError, db.__setitem__, wrong, "value").match("addresses")
+    assert len(db) == 0
+    for plain in (np.ones(2, dtype=complex), np.ones(1, dtype=[("Oz", "i4"), ("P", "c8")]),
+                  np.array(["text"])):
+        db["key"] = plain
+        assert db["key"] == plain.tobytes()
 
 
 def test_failures_are_errors_with_codes(db, path, tmp_path, fails):

@@ -39,6 +39,18 @@ void raise_or_throw() {
   }
 }
 
+// Whether a buffer's items, described as in PEP 3118, have objects or pointers in them. The names
+// of fields stand between colons, and a Z that precedes a real number's letter makes it complex.
+bool has_addresses(std::string_view format) {
+  bool is_in_name = false;
+  for (; !format.empty(); format.remove_prefix(1)) {
+    is_in_name = is_in_name != (format.front() == ':');
+    const bool is_complex = format.front() == 'Z' && format.find_first_of("efdg") == 1;
+    if (!is_in_name && !is_complex && format.find_first_of("OPzZ&X") == 0) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 void refuse(const std::string& message) { throw Error(ErrorCode::invalid_argument, message); }
@@ -84,7 +96,13 @@ void Bytes::convert(py::handle object) {
   // NumPy's numbers have buffers, but nobody means those.
   const bool is_number = PyNumber_Check(given) != 0 && PySequence_Check(given) == 0;
   if (PyObject_CheckBuffer(given) == 0 || is_number) refuse_type("bytes or str", object);
-  copy_ = owned(PyBytes_FromObject(given));
+  const py::object buffer = owned(PyMemoryView_FromObject(given));
+  if (const char* const format = PyMemoryView_GET_BUFFER(buffer.ptr())->format;
+      format != nullptr && has_addresses(format)) {
+    throw py::type_error(std::string("this ") + Py_TYPE(given)->tp_name +
+                         " holds the addresses of objects, not their data; serialise it first");
+  }
+  copy_ = owned(PyBytes_FromObject(buffer.ptr()));
   view_ = Bytes(copy_).view();
 }
 
