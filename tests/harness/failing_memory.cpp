@@ -1,5 +1,7 @@
 #include "harness/failing_memory.hpp"
 
+#include <malloc.h>
+
 #include <algorithm>
 #include <cstddef>
 #include <cstdlib>
@@ -10,6 +12,7 @@ namespace {
 
 thread_local const std::function<bool()>* allocation_fails = nullptr;
 thread_local Running::Code running_code = Running::test;
+thread_local std::int64_t heap_bytes = 0;
 
 void* allocate_or_fail(std::size_t bytes, std::size_t alignment) {
   if (allocation_fails != nullptr && running_code == Running::library) {
@@ -20,6 +23,7 @@ void* allocate_or_fail(std::size_t bytes, std::size_t alignment) {
   if (::posix_memalign(&block, std::max(alignment, alignof(std::max_align_t)), bytes) != 0) {
     throw std::bad_alloc();
   }
+  heap_bytes += static_cast<std::int64_t>(::malloc_usable_size(block));
   return block;
 }
 
@@ -31,6 +35,8 @@ FailingMemory::~FailingMemory() { allocation_fails = before_; }
 
 Running::Running(Code code) : before_(std::exchange(running_code, code)) {}
 Running::~Running() { running_code = before_; }
+
+std::int64_t heap_bytes_of_thread() { return heap_bytes; }
 
 }  // namespace belga::test
 
@@ -50,7 +56,10 @@ void* operator new[](std::size_t bytes, const std::nothrow_t& tag) noexcept {
 }
 
 // Not inlined, or GCC takes them for a mismatch of new and free.
-[[gnu::noinline]] void operator delete(void* block) noexcept { std::free(block); }
+[[gnu::noinline]] void operator delete(void* block) noexcept {
+  belga::test::heap_bytes -= static_cast<std::int64_t>(::malloc_usable_size(block));
+  std::free(block);
+}
 void operator delete(void* block, std::size_t /*bytes*/) noexcept { operator delete(block); }
 void operator delete[](void* block) noexcept { operator delete(block); }
 void operator delete[](void* block, std::size_t /*bytes*/) noexcept { operator delete(block); }

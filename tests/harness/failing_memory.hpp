@@ -1,6 +1,7 @@
 // The tests' operator new, which can run out of memory inside the library.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <utility>
 
@@ -31,6 +32,9 @@ class Running {
  private:
   Code before_;
 };
+
+// How many more bytes this thread has allocated than it has freed.
+std::int64_t heap_bytes_of_thread();
 
 template <typename Call>
 decltype(auto) in_library(const Call& call) {

@@ -60,6 +60,9 @@ inline Db memory_store(Index index, std::size_t memory_bytes,
 // A test that runs once for every index.
 class EveryIndex : public testing::TestWithParam<Index> {
  protected:
+  EveryIndex() = default;
+  explicit EveryIndex(const std::filesystem::path& parent) : directory_(parent) {}
+
   Options options(std::size_t memory_bytes = 256 << 10) const {
     return {.memory_bytes = memory_bytes, .index = GetParam(), .sync = false, .direct_io = false};
   }
@@ -70,11 +73,13 @@ class EveryIndex : public testing::TestWithParam<Index> {
 };
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the argument names a class.
-#define BELGA_TEST_EVERY_INDEX(suite)                                             \
-  class suite : public ::belga::test::EveryIndex {};                              \
+#define BELGA_RUN_FOR_EVERY_INDEX(suite)                                          \
   INSTANTIATE_TEST_SUITE_P(                                                       \
       Store, suite, testing::Values(Index::btree, Index::belga, Index::adaptive), \
       [](const auto& each) { return std::string(store::index_name(each.param)); })
+#define BELGA_TEST_EVERY_INDEX(suite)                \
+  class suite : public ::belga::test::EveryIndex {}; \
+  BELGA_RUN_FOR_EVERY_INDEX(suite)
 // NOLINTEND(bugprone-macro-parentheses)
 
 }  // namespace belga::test

@@ -145,6 +145,7 @@ class SyncNamer {
     const bool is_data = call.file == FileName::data;
     if (call.kind == DiskCall::Kind::sync_names) return is_data ? "StoreName" : "LogName";
     if (call.kind == DiskCall::Kind::sync) return is_data ? std::exchange(next_, "Pages") : "Log";
+    if (call.kind == DiskCall::Kind::name && is_data) next_ = "NamedStore";
     if (call.writes_header()) next_ = ++headers_ % 2 == 1 ? "FirstHeader" : "SecondHeader";
     return "";
   }
@@ -156,8 +157,8 @@ class SyncNamer {
 
 class CrashWithoutOneSync : public testing::TestWithParam<const char*> {};
 INSTANTIATE_TEST_SUITE_P(Store, CrashWithoutOneSync,
-                         testing::Values("Log", "LogName", "StoreName", "Pages", "FirstHeader",
-                                         "SecondHeader"),
+                         testing::Values("Log", "LogName", "StoreName", "NamedStore", "Pages",
+                                         "FirstHeader", "SecondHeader"),
                          [](const auto& each) { return each.param; });
 
 // The crash tests can fail: the disk ignores one kind of sync, as if the code left it out.

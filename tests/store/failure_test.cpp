@@ -4,6 +4,7 @@
 #include <csignal>
 
 #include "harness/survivor.hpp"
+#include "support/mounts.hpp"
 
 namespace belga::test {
 namespace {
@@ -218,6 +219,57 @@ TEST_P(FullDisk, GetsItsSpaceBackFromALargeWriteThatFailed) {
   EXPECT_EQ(disk->spare_bytes, 200000);
   db.put("short", "value");
   EXPECT_EQ(contents_of(db.scan()), (Contents{{"short", "value"}}));
+}
+
+// The log has grown ahead, so the zeros that end such a record are there without being written.
+TEST_P(FullDisk, ARefusedWriteNeverComesBack) {
+  for (const bool sync : {false, true}) {
+    const SimulatedDisk::Handle disk = SimulatedDisk::blank(random_());
+    Db db = store::Access::open(disk->volume(), {.index = GetParam(), .sync = sync});
+    db.put("kept", "1");
+    db.sync();
+    disk->decide = [](const DiskCall& call) {
+      const bool is_record = call.file == FileName::log && call.bytes > 3000;
+      const bool is_page = call.file == FileName::data && !call.writes_header();
+      return call.kind == DiskCall::Kind::write && (is_record || is_page) ? Outcome::full
+                                                                          : Outcome::done;
+    };
+    for (std::size_t round = 0; round < rounds(30); ++round) {
+      EXPECT_THAT([&] { db.put("refused", "head" + std::string(3000, '\0')); },
+                  fails_with(ErrorCode::disk_full));
+      for (const auto& left : {disk->after_kill(), disk->after_power_cut(random_)}) {
+        ASSERT_EQ(contents_of(store::Access::open(left->volume(), options()).scan()),
+                  (Contents{{"kept", "1"}}));
+      }
+    }
+  }
+}
+
+TEST_P(FullDisk, OfItsOwnIsFilledWithRecordsAndCanStillBeErasedFrom) {
+  if (!may_mount()) GTEST_SKIP() << "this user may not mount";
+  constexpr std::size_t disk_bytes = 3 << 20;
+  for (const bool transacts : {false, true}) {
+    in_child([&] {
+      mount_small_disk(directory_.path(), disk_bytes);
+      Db db(path(), options(8 << 20));
+      const auto write = [&](const std::function<void(Table&)>& change) {
+        if (!transacts) return change(db);
+        Transaction transaction = db.transaction();
+        change(transaction);
+        transaction.commit();
+      };
+      std::uint64_t records = 0;
+      const auto put = [&](Table& to) { to.put(number_key(records), std::string(500, 'v')); };
+      const auto fill = [&] {
+        for (; records < disk_bytes; ++records) write(put);
+      };
+      EXPECT_THAT(fill, fails_with(ErrorCode::disk_full));
+      EXPECT_GT(records * 500, 0.75 * disk_bytes) << "an empty log has kept its space";
+      write([&](Table& from) { from.erase({number_key(records / 4), number_key(records / 2)}); });
+      write(put);
+      EXPECT_THAT(db.check(), testing::IsEmpty());
+    });
+  }
 }
 
 TEST_P(FullDisk, DuringCreationLeavesNoFile) {

@@ -89,30 +89,51 @@ TEST_P(Fixture, OfEveryFormatVersionOpensAndTakesWrites) {
   }
 }
 
-TEST_P(Fixture, StepsUpInPlaceAndSurvivesACrashAnywhereInIt) {
+void step_up_with_crashes(std::uint32_t version, const Options& options, std::mt19937_64& random) {
+  const TempDir directory;
+  const std::string file = directory / "store";
   Digest digest = 0;
-  for (const auto& [key, value] : unpack_fixture(1, GetParam(), path()))
+  for (const auto& [key, value] : unpack_fixture(version, options.index, file))
     digest += digest_of(key, value);
   const SimulatedDisk::Handle disk = SimulatedDisk::blank();
   const std::unique_ptr<storage::Volume> volume = disk->volume();
-  volume->create_data()->write(0, storage::bytes_of(read_file(path())));
+  volume->create_data()->write(0, storage::bytes_of(read_file(file)));
   volume->publish_data();
-  volume->create_log()->write(0, storage::bytes_of(read_file(path() + "-wal")));
+  volume->create_log()->write(0, storage::bytes_of(read_file(file + "-wal")));
   volume->sync_names();
   for (const FileName name : {FileName::data, FileName::log}) disk->file(name).sync();
 
-  RecoveryCheck check(random_);
+  RecoveryCheck check(random);
   disk->decide = [&](const DiskCall& call) {
     for (int cuts = call.is_sync() ? 6 : 0; cuts > 0; --cuts) {
-      check.run({disk->after_power_cut(random_), options(), true, {digest}, {digest}, "the step"});
+      check.run({disk->after_power_cut(random), options, true, {digest}, {digest}, "the step"});
     }
     return Outcome::done;
   };
-  const Db db = store::Access::open(disk->volume(), options());
+  const Db db = store::Access::open(disk->volume(), options);
   disk->decide = nullptr;
   EXPECT_EQ(check.problem(), "");
   EXPECT_GT(check.states(), 20);
-  EXPECT_TRUE(has_log(GetParam()) || db.io_stats().page_writes == 2);
+  EXPECT_TRUE(has_log(options.index) || db.io_stats().page_writes == 2);
+}
+
+TEST_P(Fixture, StepsUpInPlaceAndSurvivesACrashAnywhereInIt) {
+  for (std::uint32_t version = 1; version < store::format_version; ++version)
+    step_up_with_crashes(version, options(), random_);
+}
+
+TEST_P(Fixture, OfFormat2StepsUpBesideAReader) {
+  const Contents expected = unpack_fixture(2, GetParam(), path());
+  Db reader(path(), {.read_only = true});
+  Db writer(path(), options());
+  writer.erase(Range{});
+  writer.compact();
+  load_numbers(writer, 5000);
+  writer.put("logged", "1");
+  EXPECT_TRUE(contents_of(reader.scan()) == expected);
+  reader.refresh();
+  EXPECT_EQ(reader.count(), 5001);
+  EXPECT_EQ(reader.stats().format_version, store::format_version);
 }
 
 // The first release takes an exclusive flock to write, and a shared one to read.

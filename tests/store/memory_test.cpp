@@ -75,6 +75,22 @@ TEST_P(OutOfMemory, NowAndThenThroughALongRun) {
   workload.expect_index_adapted();
 }
 
+// Such a put commits in place, and the index learns from it afterwards.
+TEST_P(OutOfMemory, ASinglePutThatThrowsHasNotHappened) {
+  Db db = memory_store(GetParam(), 128 << 10);
+  load_numbers(db, 20000);
+  for (std::uint64_t n = 1; n < rounds(3000) && !HasFailure(); ++n) {
+    const std::string key = number_key(random_() % 200 * 97);
+    const std::string value = number_value(n + 20000);
+    const std::optional<std::string> before = db.get(key);
+    for_every_shortage([&] { db.put(key, value); },
+                       [&](bool failed) {
+                         ASSERT_EQ(db.get(key), failed ? before : value);
+                         db.put(key, before.value());
+                       });
+  }
+}
+
 TEST_P(OutOfMemory, ACursorGoesOnFromWhereItFailed) {
   Db db(path(), options(512 << 10));
   load_numbers(db, 10000);

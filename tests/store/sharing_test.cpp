@@ -97,6 +97,33 @@ TEST_P(Sharing, ManyShortWritersBesideAnIdleReaderKeepTheFileSmall) {
   EXPECT_EQ(idle.get("key"), "first");
 }
 
+// What a writer knows of the readers' pages must reach the next one, even if it is killed.
+TEST_P(Sharing, WritersInTurnBesideReadersThatRefreshKeepTheFileSmall) {
+  constexpr std::uint64_t records = 5000;
+  Db first(path(), options());
+  load_numbers(first, records);
+  first.close();
+  const double packed = std::filesystem::file_size(path());
+  std::array readers = {Db(path(), following), Db(path(), following)};
+  std::array seen = {digest_of_tables(readers[0]), digest_of_tables(readers[1])};
+  for (std::uint64_t job = 1; job <= 40; ++job) {
+    in_child([&] {
+      Db writer(path(), options());
+      overwrite_all(writer, records, job);
+      writer.checkpoint();
+      if (job % 4 == 0) die();
+    });
+    for (std::size_t i = 0; i < readers.size(); ++i) {
+      ASSERT_EQ(digest_of_tables(readers[i]), seen[i]);
+      if (job % (3 + 2 * i) != 0) continue;
+      readers[i].refresh();
+      seen[i] = digest_of_tables(readers[i]);
+    }
+    // A copy for each reader, the last checkpoint and the next one.
+    ASSERT_LT(std::filesystem::file_size(path()), 4.5 * packed) << "job " << job;
+  }
+}
+
 TEST_P(Sharing, AReaderDoesNotSeeAWriteWhoseSyncHasNotSucceeded) {
   in_child([&] {
     Db writer(path(), {.memory_bytes = 1 << 20, .index = GetParam()});

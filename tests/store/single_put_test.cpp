@@ -3,7 +3,6 @@
 
 #include <atomic>
 #include <csignal>
-#include <fstream>
 #include <thread>
 
 #include "harness/rounds.hpp"
@@ -33,7 +32,14 @@ void put_steps(Db& db, std::uint64_t first, std::uint64_t end) {
   for (; first < end; ++first) db.put(number_key(key_of_put(first)), number_value(first));
 }
 
-BELGA_TEST_EVERY_INDEX(SinglePuts);
+bool maps_a_log() { return read_file("/proc/self/maps").find("store-wal\n") != std::string::npos; }
+
+// The log is mapped only on some file systems, and tmpfs is always one of them.
+class SinglePuts : public EveryIndex {
+ protected:
+  SinglePuts() : EveryIndex("/dev/shm") {}
+};
+BELGA_RUN_FOR_EVERY_INDEX(SinglePuts);
 
 TEST_P(SinglePuts, OutliveTheirProcess) {
   const std::uint64_t steps = rounds(30000) + random_() % 1000;
@@ -42,6 +48,7 @@ TEST_P(SinglePuts, OutliveTheirProcess) {
     in_child([&] {
       Db db(path(), options(memory_bytes));
       put_steps(db, 0, steps);
+      EXPECT_TRUE(maps_a_log() || memory_bytes < 1 << 20);
       die();
     });
     const Db db(path(), options());
@@ -84,10 +91,8 @@ TEST_P(SinglePuts, GetAnErrorAndNoSignalWhenTheLogCannotGrow) {
 TEST_P(SinglePuts, LeaveAForkedChildNoMappingOfTheLog) {
   Db db(path(), options(8 << 20));
   put_steps(db, 0, 3000);
-  in_child([&] {
-    std::ifstream maps("/proc/self/maps");
-    for (std::string line; std::getline(maps, line);) EXPECT_FALSE(line.ends_with("store-wal"));
-  });
+  ASSERT_TRUE(maps_a_log());
+  in_child([&] { EXPECT_FALSE(maps_a_log()); });
 }
 
 BELGA_TEST_EVERY_INDEX(ThreadSinglePuts);

@@ -1,5 +1,6 @@
 #include <future>
 
+#include "harness/failing_memory.hpp"
 #include "harness/workload.hpp"
 
 namespace belga::test {
@@ -67,6 +68,29 @@ TEST_P(Transactions, MakeTheirThreadsOtherWritesAnError) {
   std::async([&] { transaction.commit(); }).get();
   db.put("b", "2");
   EXPECT_EQ(db.count(), 2);
+}
+
+// The system gives the id of a thread that has ended to the next one.
+TEST_P(Transactions, OfThreadsThatHaveEndedMakeANewThreadWait) {
+  Db db(path(), options());
+  std::optional<Transaction> transaction;
+  std::thread([&] { transaction = db.transaction(); }).join();
+  std::future<void> put = std::async(std::launch::async, [&] { db.put("a", "1"); });
+  EXPECT_EQ(put.wait_for(std::chrono::milliseconds(50)), std::future_status::timeout);
+  transaction->commit();
+  put.get();
+  EXPECT_EQ(db.get("a"), "1");
+}
+
+TEST_P(Transactions, ThatOverwriteTheSameRecordsDoNotGrowInMemory) {
+  Db db = memory_store(GetParam(), 256 << 10);
+  Transaction transaction = db.transaction();
+  const auto bytes_after = [&](std::size_t puts) {
+    for (; puts > 0; --puts) transaction.put(number_key(random_() % 20), std::string(9000, 'v'));
+    return heap_bytes_of_thread();
+  };
+  const std::int64_t at_first = bytes_after(2000);
+  EXPECT_LT(bytes_after(rounds(30000)), at_first + 10000);
 }
 
 TEST_P(Transactions, MayBeLargerThanMemoryAndGiveTheSpaceBackOnAbort) {
