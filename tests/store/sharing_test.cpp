@@ -153,6 +153,7 @@ class Processes {
   pid_t start(void (Processes::*work)(std::mt19937_64&), std::uint64_t seed) {
     std::fflush(nullptr);
     const pid_t child = ::fork();
+    if (child < 0) throw std::runtime_error("cannot fork");
     if (child != 0) return child;
     try {
       ::alarm(300);
