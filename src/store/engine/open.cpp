@@ -171,6 +171,7 @@ bool Engine::create(Creation purpose, const RecordSource& stored_records, Catalo
     if (purpose == Creation::of_backup) return true;
     journal_->start();
     if (journal_->accepts(false)) writer_->start_logging();
+    journal_->forget_names();  // Programs often change a new file's mode before they write to it.
   } catch (...) {
     volume_->withdraw_data();
     failure_in(ErrorCode::io, [this] { journal_->remove(); });

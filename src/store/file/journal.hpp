@@ -22,6 +22,8 @@ class Journal {
   void stop() { is_stopped_ = true; }
   // Looks at the files' names. Throws if the data file has none left.
   void check_names();
+  // Has the next record look at them again.
+  void forget_names() { pairing_ = storage::Pairing::no_log; }
   // Whether a record can be logged. Names are looked at for the first, for a durable one, and
   // while they are wrong.
   bool accepts(bool durable);
