@@ -97,8 +97,9 @@ def test_any_array_of_integers_is_a_trace():
 def test_requests_of_every_kind_are_as_in_a_file(tmp_path):
     requests = [("put", "b", "value"), "a", ("get", b"b"), ("scan", "a", 5), ("del", "a"), "a"]
     (tmp_path / "ops").write_text("put b value\na\nget b\nscan a 5\ndel a\na\n")
-    rows = replay(requests, indexes=["btree"], device="buffered", db=tmp_path / "db")
-    assert rows == replay(tmp_path / "ops", indexes=["btree"], device="buffered")
+    options = {"indexes": ["btree"], "device": "buffered"}
+    rows = replay(requests, db=tmp_path / "db", **options)
+    assert rows == replay(tmp_path / "ops", db=tmp_path / "other", **options)
     assert belga.open(tmp_path / "db") == {b"b": b"value"}
 
 

@@ -87,6 +87,7 @@ TEST(PageTable, KeepsIdsThroughCopiesAcrossTwoLevels) {
                      64 << 10, versions);
   store::Journal journal(*volume, tally, false, 0);
   store::Writer writer(pager, journal, blank, false);
+  const std::lock_guard lock(writer.lock());
   std::mt19937_64 random(seed());
   std::map<storage::PageId, std::uint64_t> expected;
   for (int round = 0; round < 40; ++round) {

@@ -50,12 +50,13 @@ void use_damaged_store(Db& db, Contents& expected, std::mt19937_64& random) {
   }
 }
 
-// The pages that a full check reads, which are the live ones.
+// The pages that a full check reads, which are the live ones. It also looks for a newer header.
 std::set<std::uint64_t> live_pages(SimulatedDisk& disk) {
+  constexpr std::uint64_t headers_end = store::header_copies * store::header_bytes;
   const Db db = open_on(disk, true);
   std::set<std::uint64_t> pages;
   disk.decide = [&](const DiskCall& call) {
-    pages.insert(call.offset / test_page_bytes);
+    if (call.offset >= headers_end) pages.insert(call.offset / test_page_bytes);
     return Outcome::done;
   };
   const store::Inspection report = inspect(db);

@@ -89,7 +89,8 @@ TEST_P(Fixture, OfEveryFormatVersionOpensAndTakesWrites) {
   }
 }
 
-void step_up_with_crashes(std::uint32_t version, const Options& options, std::mt19937_64& random) {
+void step_up_with_crashes(std::uint32_t version, Options options, std::mt19937_64& random) {
+  if (has_log(options.index)) options.page_bytes = 8192;  // Recoveries size their budgets by it.
   const TempDir directory;
   const std::string file = directory / "store";
   Digest digest = 0;

@@ -112,7 +112,8 @@ TEST_P(Links, AnOlderPageInTheSamePlaceIsNoticed) {
   std::set<std::uint64_t> live;
   const Db sound = store::Access::open(workload.disk().volume(), {.read_only = true});
   workload.disk().decide = [&](const DiskCall& call) {
-    live.insert(call.offset);
+    // A reader also looks for a newer header, which is no page of the tree.
+    if (call.offset >= store::header_copies * store::header_bytes) live.insert(call.offset);
     return Outcome::done;
   };
   inspect(sound);

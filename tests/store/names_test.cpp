@@ -25,6 +25,14 @@ class Names : public testing::TestWithParam<bool> {
     EXPECT_EQ(db.io_stats().syncs, before.syncs + 1);
     EXPECT_EQ(db.io_stats().page_writes, before.page_writes);
   }
+  // The first record of a log also costs the two headers that announce it, and their syncs.
+  static void expect_logged_anew(Db& db, const std::string& key) {
+    const IoStats before = db.io_stats();
+    put_durably(db, key);
+    EXPECT_EQ(db.io_stats().syncs, before.syncs + 3);
+    EXPECT_EQ(db.io_stats().page_writes, before.page_writes + 2);
+    expect_logged(db, key);
+  }
 
   // What a recovery would find if the process were killed now.
   std::vector<std::string> keys_after_kill(const std::string& name) const {
@@ -81,7 +89,7 @@ TEST_P(Names, AWriteBetweenTheTwoRenamesIsSafeInEitherOrder) {
     db.put("c", "1");
     EXPECT_THAT(keys_after_kill(first.empty() ? "new" : "store"), ElementsAre("a", "b", "c"));
     move("store" + second, "new" + second);
-    expect_logged(db, "d");
+    expect_logged_anew(db, "d");
     EXPECT_THAT(keys_after_kill("new"), ElementsAre("a", "b", "c", "d"));
     db.close();
     EXPECT_THAT(names_in(directory_), ElementsAre("new"));
@@ -95,7 +103,7 @@ TEST_P(Names, ARemovedLogIsMadeGoodAndReplaced) {
   fs::remove(at("store-wal"));
   db.sync();
   EXPECT_THAT(keys_after_kill("store"), ElementsAre("a"));
-  expect_logged(db, "b");
+  expect_logged_anew(db, "b");
   EXPECT_THAT(keys_after_kill("store"), ElementsAre("a", "b"));
 }
 
@@ -120,7 +128,7 @@ TEST_P(Names, ANewStoreUnderTheOldNameSparesTheOldOnesLog) {
   put_durably(fresh, "a");
   EXPECT_TRUE(read_file(at("store-wal")) == log);
   old.close();
-  expect_logged(fresh, "b");
+  expect_logged_anew(fresh, "b");
   EXPECT_THAT(keys_after_kill("archive"), ElementsAre("old"));
   EXPECT_THAT(keys_after_kill("store"), ElementsAre("a", "b"));
 }
@@ -156,7 +164,8 @@ TEST_P(Names, ADaemonKeepsItsStoreThroughChdirChrootAndSetuid) {
       const bool is_root = ::geteuid() == 0;
       ASSERT_EQ(is_root && confined ? ::chroot("empty") : 0, 0);
       ASSERT_EQ(::chdir("/"), 0);
-      expect_logged(db, "a");
+      const bool is_reopened = confined;
+      is_reopened ? expect_logged_anew(db, "a") : expect_logged(db, "a");
       ASSERT_EQ(is_root ? ::setuid(65534) : 0, 0);
       confined ? put_durably(db, "c") : expect_logged(db, "b");
       if (confined) die();
