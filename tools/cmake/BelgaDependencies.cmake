@@ -22,7 +22,16 @@ endif()
 
 set(BELGA_WITH_STXXL ON)
 find_package(STXXL QUIET)
-if(NOT STXXL_FOUND)
+if(STXXL_FOUND)
+  # CMake may find the system's copy, which a compiler with its own root, as conda's, cannot see.
+  include(CheckIncludeFileCXX)
+  block()
+    set(CMAKE_REQUIRED_INCLUDES "${STXXL_INCLUDE_DIR}")
+    set(CMAKE_REQUIRED_QUIET ON)
+    check_include_file_cxx(stxxl/bits/config.h BELGA_SEES_STXXL)
+  endblock()
+endif()
+if(NOT STXXL_FOUND OR NOT BELGA_SEES_STXXL)
   if(BELGA_BUILD_TOOLS OR BELGA_BUILD_BENCHMARKS)
     message(FATAL_ERROR "The belga command and the benchmarks need STXXL (Debian's libstxxl-dev). "
       "The library builds without it: turn BELGA_BUILD_TOOLS and BELGA_BUILD_BENCHMARKS off.")
