@@ -36,7 +36,7 @@ Checker::Checker(std::uint64_t seed, Size size, Threads threads)
 }
 
 Workload Checker::new_workload(std::uint64_t seed) {
-  const bool adapts = size_ == Size::large && !dice_.one_in(3);
+  const bool adapts = size_ == Size::calm || (size_ == Size::large && !dice_.one_in(3));
   const Options options{.index = adapts ? Index::adaptive : static_cast<Index>(dice_.below(3)),
                         .page_bytes = dice_.one_in(12) ? dice_.pick({8192U, 16384U, 32768U}) : 4096,
                         .compress = dice_.one_in(6)};
@@ -139,6 +139,25 @@ void Checker::run_phase(Tally& tally) {
   tally["kills"] += survivor.kills;
 }
 
+// Hot records are updated, and then grow cold under idle cursors.
+void Checker::run_calm_phase() {
+  const auto repeat = [&](Action action, std::uint64_t times) {
+    for (; times > 0 && !testing::Test::HasFailure(); --times) (workload_.*action)();
+  };
+  if (dice_.one_in(6)) workload_.load();
+  if (dice_.one_in(2)) workload_.compact();
+  workload_.requests().begin_hot_phase();
+  repeat(&Workload::update, 200 + dice_.below(200));
+  workload_.move_cursors();
+  repeat(&Workload::open_cursors, 2);
+  for (int turns = 0; turns < 2; ++turns) {
+    workload_.requests().turn_to_other_keys();
+    repeat(&Workload::look_up, 30 + dice_.below(30));
+  }
+  workload_.spoil_free_pages();
+  workload_.move_cursors();
+}
+
 void Checker::run_threads(Tally& tally) {
   if (!workload_.is_open()) workload_.open();
   crashes_ = run_threaded_phase(workload_);
@@ -153,7 +172,15 @@ void Checker::end_session() {
   dice_.one_in(2) ? workload_.kill() : workload_.crash(dice_);
 }
 
-void Checker::run(Tally& tally) {
+void Checker::run_calm_life() {
+  workload_.configure(dice_.pick({28, 32, 48}), dice_.one_in(2), 16 << 20);
+  workload_.open();
+  workload_.load();
+  for (int phase = 0; phase < 10 && !testing::Test::HasFailure(); ++phase) run_calm_phase();
+  workload_.verify();
+}
+
+void Checker::run_troubled_life(Tally& tally) {
   const unsigned thread_odds = threads_ == Threads::none ? 0 : threads_ == Threads::often ? 2 : 10;
   const int phases = size_ == Size::small ? 12 : 20;
   for (int phase = 0; phase < phases && !testing::Test::HasFailure(); ++phase) {
@@ -161,6 +188,10 @@ void Checker::run(Tally& tally) {
     if (dice_.one_in(thread_odds)) run_threads(tally);
     if (dice_.one_in(size_ == Size::small ? 4 : 12)) end_session();
   }
+}
+
+void Checker::run(Tally& tally) {
+  size_ == Size::calm ? run_calm_life() : run_troubled_life(tally);
   Survivor(workload_, dice_, {}).finish();
   workload_.verify_onlookers();
   ++tally["stores"];

@@ -18,7 +18,9 @@ class Checker {
 
   enum class Threads { none, sometimes, often };
   // Small stores are crashed at every turn. Large ones outgrow their pools, so their indexes adapt.
-  enum class Size { small, large };
+  // Calm ones are large too. They meet no fault and no onlooker but cursors, which leaves the time
+  // for the adaptive index to follow many moves of the hot keys.
+  enum class Size { small, large, calm };
   struct Choice {
     unsigned weight;
     Action action;
@@ -33,9 +35,12 @@ class Checker {
   std::vector<Choice> choose_actions();
   Faults choose_faults();
   void run_phase(Tally& tally);
+  void run_calm_phase();
   void run_threads(Tally& tally);
   void recover_crashes(RecoveryCheck& check);
   void end_session();
+  void run_calm_life();
+  void run_troubled_life(Tally& tally);
 
   Dice dice_;
   Size size_;

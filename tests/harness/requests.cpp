@@ -110,6 +110,13 @@ void Requests::begin_phase(std::size_t stored_bytes) {
     mix_.sizes[dice_.one_in(2) ? dice_.below(huge_kind) : medium_kind].weight += 4000;
 }
 
+void Requests::begin_hot_phase() {
+  begin_phase(0);
+  mix_.cold_odds = 0;
+  mix_.sizes = usual_sizes_;
+  mix_.sizes[medium_kind].weight += 4000;
+}
+
 std::string Requests::key(std::uint64_t number) const {
   return prefixes_[std::min(number, keys_ - 1) * prefixes_.size() / keys_] + number_key(number);
 }

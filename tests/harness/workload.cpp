@@ -1,5 +1,7 @@
 #include "harness/workload.hpp"
 
+#include <set>
+
 namespace belga::test {
 
 Workload::Workload(Index index, bool sync, Shape shape, std::uint64_t seed)
@@ -145,6 +147,28 @@ void Workload::compact() {
   activity_ = "compaction";
   in_library([&] { db().compact(); });
   history_.mark_durable();
+}
+
+void Workload::spoil_free_pages() {
+  checkpoint();
+  const std::size_t page_bytes = options_.page_bytes;
+  std::set<std::uint64_t> in_use;
+  auto decide = std::exchange(disk_->decide, [&](const DiskCall& call) {
+    in_use.insert(call.offset);
+    return Outcome::done;
+  });
+  const std::vector<std::string> problems = db().check();  // It reads even the cached pages.
+  disk_->decide = std::move(decide);
+  ASSERT_THAT(problems, testing::IsEmpty());
+
+  // These stores have one group, whose two bitmaps follow the headers.
+  const std::uint64_t first =
+      storage::round_up(store::header_copies * store::header_bytes, page_bytes) + 2 * page_bytes;
+  const std::vector<std::byte> rubbish(page_bytes, std::byte{0xDD});
+  SimulatedFile& file = disk_->file(FileName::data);
+  for (std::uint64_t offset = first; offset < file.visible().size(); offset += page_bytes) {
+    if (!in_use.contains(offset)) file.write(offset, rubbish);
+  }
 }
 
 void Workload::recompress() {

@@ -42,6 +42,7 @@ class Workload {
   void load();  // Every key, in bulk.
   void bulk_load();
   void write();
+  void update();  // Reads a record, and writes it back with another value.
   void erase_range();
   void transact();  // Over several tables, which it may create and drop. Some abort.
 
@@ -60,6 +61,9 @@ class Workload {
   void checkpoint();
   void compact();
   void recompress();
+  // Takes a checkpoint and overwrites every page that it leaves free, so that a stale link fails
+  // even if its page was never reused. There must be no snapshot, follower or fault.
+  void spoil_free_pages();
   void backup();
   void verify();            // All records and the store's own check.
   void verify_onlookers();  // The same for every snapshot and follower.

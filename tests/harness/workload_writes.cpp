@@ -62,6 +62,16 @@ void Workload::write() {
   commit(std::move(effect), [&] { db().write(batch); });
 }
 
+void Workload::update() {
+  activity_ = "commit";
+  const std::string name = some_table();
+  const std::string key = requests_->key();
+  Table updated = table(name);
+  ASSERT_TRUE(in_library([&] { return updated.get(key); }) == model().get({name, key}));
+  const std::string value = requests_->value();
+  commit({{{name, key}, value}}, [&] { updated.put(key, value); });
+}
+
 void Workload::erase_range() {
   activity_ = "commit";
   const std::string name = some_table();

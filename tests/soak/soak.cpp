@@ -11,10 +11,11 @@
 namespace belga::test {
 namespace {
 
-// Small stores give most of the recovered states, and large ones take about as much of the time.
+// Small stores give most of the recovered states, and the others take most of the time.
 Checker checker_for(std::uint64_t seed) {
   Dice dice(~seed);
-  const Checker::Size size = dice.one_in(6) ? Checker::Size::large : Checker::Size::small;
+  using enum Checker::Size;
+  const Checker::Size size = dice.one_in(4) ? dice.pick({large, calm}) : small;
   return {seed, size, dice.one_in(4) ? Checker::Threads::sometimes : Checker::Threads::none};
 }
 
@@ -49,6 +50,22 @@ int run_lives(std::uint64_t first_seed, unsigned stride, std::uint64_t wanted_st
   return 0;
 }
 
+// The first job that fails ends the others, so that its seed is the last line of the output.
+int run_jobs(std::uint64_t first_seed, unsigned jobs, std::uint64_t states) {
+  std::vector<pid_t> running;
+  for (unsigned job = 0; job < jobs; ++job) {
+    const pid_t child = ::fork();
+    if (child == 0)
+      return run_lives(first_seed + job, jobs, storage::divide_up<std::uint64_t>(states, jobs));
+    if (child > 0) running.push_back(child);
+  }
+  bool passed = running.size() == jobs;
+  for (int status = 0; passed && !running.empty();)
+    passed = std::erase(running, ::wait(&status)) == 1 && status == 0;
+  for (const pid_t child : running) ::kill(child, SIGKILL);
+  return passed ? 0 : 1;
+}
+
 int run_soak(int argc, char** argv) {
   std::uint64_t states = 1'000'000;
   std::uint64_t first_seed = seed();
@@ -60,17 +77,7 @@ int run_soak(int argc, char** argv) {
   CLI11_PARSE(app, argc, argv);
   GTEST_FLAG_SET(throw_on_failure, true);
   std::fflush(stdout);
-
-  bool passed = true;
-  const std::uint64_t share = storage::divide_up<std::uint64_t>(states, jobs);
-  for (unsigned job = 1; job < jobs; ++job) {
-    const pid_t child = ::fork();
-    if (child == 0) return run_lives(first_seed + job, jobs, share);
-    passed = passed && child > 0;
-  }
-  run_lives(first_seed, jobs, share);
-  for (int status = 0; ::wait(&status) > 0;) passed = passed && status == 0;
-  return passed ? 0 : 1;
+  return jobs == 1 ? run_lives(first_seed, 1, states) : run_jobs(first_seed, jobs, states);
 }
 
 }  // namespace

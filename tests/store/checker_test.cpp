@@ -27,6 +27,11 @@ TEST(AllFeatures, InStoresThatOutgrowTheirMemory) {
               {"stores with dirty_lifted_records"});
 }
 
+TEST(AllFeatures, InCalmStoresWhoseHotKeysMove) {
+  check_until(Checker::Size::calm, Checker::Threads::none, rounds(4),
+              {"stores with dirty_lifted_records"});
+}
+
 TEST(ThreadAllFeatures, InSmallStores) {
   check_until(Checker::Size::small, Checker::Threads::often, rounds(18), {"phases with threads"});
 }
