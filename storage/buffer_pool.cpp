@@ -63,6 +63,7 @@ BufferPool::BufferPool(Device& device, const PoolOptions& options)
   }
   staged_.reserve(options.flush_run_pages);
   staged_writes_.reserve(options.flush_run_pages);
+  withheld_.reserve(options.frames / 2);
   free_.reserve(options.frames);
   for (auto frame = static_cast<Frame>(options.frames); frame-- > 0;) free_.push_back(frame);
 }
@@ -87,6 +88,7 @@ Pin BufferPool::fetch(Lock& lock, PageId page, Priority priority) {
   try {
     const Unlocked unlocked(lock);
     device_.read(offset(page), span(frame));
+    ++thread_reads();
     if (options_.codec != nullptr) options_.codec->verify(page, span(frame));
   } catch (...) {
     release(frame);
@@ -112,7 +114,7 @@ Pin BufferPool::create(PageId page, Priority priority) {
   if (observer_) observer_(page, Request::create);
   Lock lock(mutex_);
   if (priority == Priority::resident &&
-      clock_->resident_frames() + least_passing_frames >= frames()) {
+      clock_->resident_frames() + least_passing_frames >= usable_frames()) {
     throw Error(ErrorCode::limit_exceeded, "the pool can keep no more pages");
   }
   make_room_to_dirty(lock);
@@ -161,6 +163,7 @@ void BufferPool::prefetch(std::span<const PageId> pages, Priority priority) {
     }
     const Unlocked unlocked(lock);
     device_.read_many(requests);
+    thread_reads() += requests.size();
     for (const ReadRequest& request : requests) {
       if (options_.codec == nullptr) break;
       options_.codec->verify(static_cast<PageId>(request.offset / page_bytes()), request.into);
@@ -183,7 +186,8 @@ std::size_t BufferPool::filled_frames() {
 
 std::size_t BufferPool::room_to_read_ahead() {
   const Lock lock(mutex_);
-  return (frames() - withheld_frames_ - (clock_ != nullptr ? clock_->kept_frames() : 0)) / 3;
+  const std::size_t kept = clock_ != nullptr ? clock_->kept_frames() : 0;
+  return (usable_frames() - std::min(kept, usable_frames())) / 3;
 }
 
 // Each dirty page is written with the whole stretch of dirty neighbours that it lies in.
@@ -294,15 +298,29 @@ bool BufferPool::is_resident(PageId page) {
   return entry.page != no_page && clock_->is_resident(entry.frame);
 }
 
-void BufferPool::withhold(std::size_t frames) {
+void BufferPool::withhold(std::size_t wanted) {
   Lock lock(mutex_);
-  while (withheld_frames_ < frames) {
+  const std::size_t needed = clock_->resident_frames() + 2 * least_passing_frames;
+  wanted = std::min({wanted, frames() / 2, frames() - std::min(needed, frames())});
+  for (; withheld_.size() > wanted; withheld_.pop_back()) free_.push_back(withheld_.back());
+  withheld_frames_ = withheld_.size();
+  while (withheld_.size() < wanted) {
     make_room_to_dirty(lock);
     while (free_.empty()) make_room(lock);
-    AlignedBuffer::give_back(span(free_.back()));
-    free_.pop_back();
-    ++withheld_frames_;
+    const std::size_t may_go = usable_frames() - dirty_frames_ - options_.clean_frames;
+    withhold_free_frames(std::min({wanted - withheld_.size(), free_.size(), may_go}));
   }
+}
+
+// The first free frames would be used last. In a pool that was never full they are neighbours.
+void BufferPool::withhold_free_frames(std::size_t count) {
+  for (std::size_t first = 0, end = 1; first < count; first = end++) {
+    while (end < count && free_[end] + 1 == free_[end - 1]) ++end;
+    AlignedBuffer::give_back({bytes(free_[end - 1]), (end - first) * page_bytes()});
+  }
+  withheld_.insert(withheld_.end(), free_.begin(), free_.begin() + count);
+  free_.erase(free_.begin(), free_.begin() + count);
+  withheld_frames_ = withheld_.size();
 }
 
 bool BufferPool::pinned(Frame frame) const {

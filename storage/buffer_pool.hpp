@@ -145,15 +145,24 @@ class BufferPool {
 
   // From now on every write fails, for a device that is no longer ours.
   void stop_writing() { may_write_ = false; }
+  // For a sandbox that forbids them: those who write from this pool start no thread.
+  void forbid_threads() { allows_threads_ = false; }
+  bool allows_threads() const { return allows_threads_; }
   void set_upper_quota(std::size_t frames);
   // Makes a page one of the first to go, unless it is resident.
   void demote(PageId page) noexcept;
   bool is_resident(PageId page);
-  // Gives frames back to the system until this many are gone, to pay for memory used elsewhere.
+  // Has this many frames given back to the system, to pay for memory used elsewhere. It stops
+  // short at half of them, or where the others could no longer serve.
   void withhold(std::size_t frames);
+  std::size_t usable_frames() const { return frames() - withheld_frames_; }
   // Tells of every request under exact LRU, for replaying the page sequence under another policy.
   enum class Request { read, write, create, discard };
   void observe(std::function<void(PageId, Request)> observer) { observer_ = std::move(observer); }
+
+  // How many pages the calling thread has read into any pool. Unlike the I/O counter, it tells what
+  // one piece of work has cost while other threads are reading.
+  static std::uint64_t reads_by_this_thread() { return thread_reads(); }
 
  private:
   using Lock = std::unique_lock<std::mutex>;
@@ -161,6 +170,11 @@ class BufferPool {
   enum class Evict { any, clean, dirty };
   enum class Content : std::uint8_t { clean, dirty, being_written };
   static constexpr unsigned pin_stripes = 8;
+
+  static std::uint64_t& thread_reads() {
+    thread_local std::uint64_t reads = 0;
+    return reads;
+  }
 
   std::byte* bytes(Frame frame) const { return memory_.data() + frame * options_.page_bytes; }
   std::span<std::byte> span(Frame frame) const { return {bytes(frame), options_.page_bytes}; }
@@ -188,6 +202,7 @@ class BufferPool {
   void write_many(std::span<const WriteRequest> writes);
   void write_out(Lock& lock, Frame victim);
   void end_glances();
+  void withhold_free_frames(std::size_t count);
   bool stage(Lock& lock, PageId page);
   void write_staged(Lock& lock);
 
@@ -202,6 +217,7 @@ class BufferPool {
   ClockReplacer* clock_ = nullptr;
   std::function<void(PageId, Request)> observer_;
   std::atomic<bool> may_write_ = true;
+  bool allows_threads_ = true;
   std::atomic<bool> allows_glances_;
   struct alignas(cache_line_bytes) Glances {
     std::atomic<std::uint32_t> count{0};
@@ -218,7 +234,8 @@ class BufferPool {
   std::vector<Frame> free_;
   std::atomic<std::size_t> dirty_frames_ = 0;
   std::size_t flush_hand_ = 0;
-  std::size_t withheld_frames_ = 0;
+  std::vector<Frame> withheld_;
+  std::atomic<std::size_t> withheld_frames_ = 0;
 };
 
 inline Pin BufferPool::pin(Frame frame) {

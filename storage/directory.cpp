@@ -67,26 +67,26 @@ std::optional<std::filesystem::path> current_path(const Descriptor& file) {
   return failure ? std::nullopt : std::optional(std::move(path));
 }
 
-Directory::Directory(const char* path) noexcept
+OpenDirectory::OpenDirectory(const char* path) noexcept
     : descriptor_(Descriptor::open(AT_FDCWD, path, O_RDONLY | O_DIRECTORY)) {
   if (descriptor_ || errno != EACCES) return;
   descriptor_ = Descriptor::open(AT_FDCWD, path, O_PATH | O_DIRECTORY);
   is_listable_ = false;
 }
 
-std::optional<FileStatus> Directory::find(const std::string& name,
-                                          const FileId& file) const noexcept {
+std::optional<FileStatus> OpenDirectory::find(const std::string& name,
+                                              const FileId& file) const noexcept {
   const std::optional<FileStatus> found = status_of(number(), name.c_str());
   if (found) errno = ENOENT;
   return found && found->id == file ? found : std::nullopt;
 }
 
-bool Directory::remove(const std::string& name) const noexcept {
+bool OpenDirectory::remove(const std::string& name) const noexcept {
   return ::unlinkat(number(), name.c_str(), 0) == 0;
 }
 
 // Linux tells from 5.8 on. Devices cannot be compared instead, since an overlay's differ anyway.
-bool Directory::has_mounted(const Descriptor& file) const noexcept {
+bool OpenDirectory::has_mounted(const Descriptor& file) const noexcept {
   struct statx found {};
   if (::statx(file.number(), "", AT_EMPTY_PATH, 0, &found) == 0 &&
       (found.stx_attributes_mask & STATX_ATTR_MOUNT_ROOT) != 0) {
@@ -97,16 +97,16 @@ bool Directory::has_mounted(const Descriptor& file) const noexcept {
   return own != 0 && other != 0 && own != other;
 }
 
-bool Directory::can_link(const Descriptor& unnamed) noexcept {
+bool OpenDirectory::can_link(const Descriptor& unnamed) noexcept {
   return ::access(ProcPath(unnamed).text.data(), F_OK) == 0;
 }
 
-bool Directory::link(const Descriptor& unnamed, const std::string& name) const noexcept {
+bool OpenDirectory::link(const Descriptor& unnamed, const std::string& name) const noexcept {
   return ::linkat(AT_FDCWD, ProcPath(unnamed).text.data(), number(), name.c_str(),
                   AT_SYMLINK_FOLLOW) == 0;
 }
 
-bool Directory::rename(const std::string& from, const std::string& to) noexcept {
+bool OpenDirectory::rename(const std::string& from, const std::string& to) noexcept {
   if (::renameat2(number(), from.c_str(), number(), to.c_str(), RENAME_NOREPLACE) == 0) return true;
   if (errno == EEXIST) return false;
   if (::linkat(number(), from.c_str(), number(), to.c_str(), 0) == 0) {
@@ -118,7 +118,7 @@ bool Directory::rename(const std::string& from, const std::string& to) noexcept 
 
 // The file system can only rename over what is there, so our processes take turns to look first.
 // The wait is bounded, because a script may hold this lock for reasons of its own.
-bool Directory::rename_in_turn(const std::string& from, const std::string& to) noexcept {
+bool OpenDirectory::rename_in_turn(const std::string& from, const std::string& to) noexcept {
   const Uncancellable uncancellable;
   Descriptor turn = Descriptor::open(number(), ".", O_RDONLY | O_DIRECTORY);
   constexpr int most_waits = 2000;
@@ -129,7 +129,7 @@ bool Directory::rename_in_turn(const std::string& from, const std::string& to) n
   return errno == ENOENT && ::renameat(number(), from.c_str(), number(), to.c_str()) == 0;
 }
 
-bool Directory::sync(const Descriptor& inside) const noexcept {
+bool OpenDirectory::sync(const Descriptor& inside) const noexcept {
   const Uncancellable uncancellable;
   if (!is_listable_) return ::syncfs(inside.number()) == 0;
   return ::fsync(number()) == 0 || errno == EINVAL;  // A file system that has no such sync.

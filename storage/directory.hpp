@@ -43,11 +43,11 @@ std::optional<std::filesystem::path> current_path(const Descriptor& file);
 
 // An open directory, which stays the same one wherever it is moved and whatever the process's
 // root and working directory become.
-class Directory {
+class OpenDirectory {
  public:
-  Directory() = default;
+  OpenDirectory() = default;
   // Empty, with errno set, on failure. It need not be listable.
-  explicit Directory(const char* path) noexcept;
+  explicit OpenDirectory(const char* path) noexcept;
 
   explicit operator bool() const { return static_cast<bool>(descriptor_); }
   int number() const { return descriptor_.number(); }

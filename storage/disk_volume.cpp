@@ -33,13 +33,13 @@ struct Place {
   explicit Place(const fs::path& path)
       : data(path.has_filename() ? path.filename() : "."), log(data + log_ending) {
     const fs::path parent = path.has_parent_path() ? path.parent_path() : ".";
-    directory = Directory(parent.c_str());
+    directory = OpenDirectory(parent.c_str());
     failure = directory ? 0 : errno;
   }
 
   std::string data;
   std::string log;
-  Directory directory;
+  OpenDirectory directory;
   int failure;  // Of opening the directory.
 };
 
@@ -99,7 +99,7 @@ class DiskVolume final : public Volume {
     const int in = directory().number();
     Descriptor file = Descriptor::open(in, ".", O_TMPFILE | O_RDWR, new_permissions_);
     // Without an unnamed file, or the /proc to link it through, a crash leaves a draft.
-    if (!file || !Directory::can_link(file)) {
+    if (!file || !OpenDirectory::can_link(file)) {
       constexpr std::size_t longest_stem = 200;
       std::string draft = place_.data.substr(0, longest_stem) + "-new";
       file = Descriptor::uniquely_named(in, draft, new_permissions_);
@@ -224,13 +224,17 @@ class DiskVolume final : public Volume {
   }
 
   std::unique_ptr<Device> open_scratch() override {
-    return open_scratch_device(DeviceKind::buffered, {});
+    // A container may have no temporary directory, and a reader may not write to the store's.
+    auto file = std::make_shared<Descriptor>(
+        Descriptor::open(directory().number(), ".", O_TMPFILE | O_RDWR, owner_only));
+    if (!*file) return open_scratch_device(DeviceKind::buffered, {});
+    return open_file_device(std::move(file), "a scratch file beside " + name_, {});
   }
 
   Sharing& sharing() override { return locks_; }
 
  private:
-  const Directory& directory() const { return place_.directory; }
+  const OpenDirectory& directory() const { return place_.directory; }
 
   [[noreturn]] void fail(int cause, const char* verb) const {
     throw_system_error(cause, verb + (" " + name_));

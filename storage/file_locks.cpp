@@ -9,7 +9,7 @@ namespace belga::storage {
 namespace {
 
 constexpr std::uint64_t writer_byte = std::uint64_t{1} << 62;
-constexpr std::uint64_t log_span = std::uint64_t{1} << 40;
+constexpr std::uint64_t all_further_bytes = 0;
 
 struct flock bytes_for(short type, std::uint64_t first, std::uint64_t count) {
   struct flock range {};
@@ -107,13 +107,12 @@ bool FileLocks::visit_held(std::uint64_t first, std::uint64_t end,
   return true;
 }
 
-void FileLocks::fence_log(std::uint64_t checkpoint, std::uint64_t end) noexcept {
-  if (!log_ || must_stay_alone_) return;
-  if (end == 0) {
-    set_lock(*log_, F_WRLCK, 0, 2 * log_span);
-  } else {
-    set_lock(*log_, F_UNLCK, checkpoint % 2 * log_span, end);
-  }
+void FileLocks::fence_whole_log() noexcept {
+  if (log_ && !must_stay_alone_) set_lock(*log_, F_WRLCK, 0, all_further_bytes);
+}
+
+void FileLocks::move_log_fence(std::uint64_t logged) noexcept {
+  if (log_ && !must_stay_alone_ && logged > 0) set_lock(*log_, F_UNLCK, 0, logged);
 }
 
 // Without such locks there is no writer either, for it would have to be alone.
@@ -141,12 +140,11 @@ std::optional<struct flock> FileLocks::writers_lock(const Descriptor& file, std:
 
 bool FileLocks::has_writer() { return writers_lock(*data_, writer_byte, 1).has_value(); }
 
-std::optional<std::uint64_t> FileLocks::log_fence(std::uint64_t checkpoint) {
-  const std::uint64_t first = checkpoint % 2 * log_span;
+std::optional<std::uint64_t> FileLocks::log_fence(std::uint64_t first) {
   const std::optional<struct flock> fence =
-      log_ ? writers_lock(*log_, first, log_span) : std::nullopt;
+      log_ ? writers_lock(*log_, first, all_further_bytes) : std::nullopt;
   if (!fence) return std::nullopt;
-  return std::max<std::uint64_t>(fence->l_start, first) - first;
+  return std::max<std::uint64_t>(fence->l_start, first);
 }
 
 }  // namespace belga::storage

@@ -6,8 +6,7 @@
 //
 //   data file, byte 2^62    the writer's
 //   data file, below 2^61   a reader's, on the byte that is its checkpoint's mark
-//   log                     the writer's, on all that is not yet committed; the logs of odd
-//                           checkpoints are counted from 2^40
+//   log                     the writer's, on all that is not yet committed
 #pragma once
 
 #include <memory>
@@ -27,11 +26,12 @@ class FileLocks final : public Sharing {
   void be_alone() override;
   void admit_readers() noexcept override;
   bool for_each_held(const std::function<void(CheckpointMark)>& visit) noexcept override;
-  void fence_log(std::uint64_t checkpoint, std::uint64_t end) noexcept override;
+  void fence_whole_log() noexcept override;
+  void move_log_fence(std::uint64_t logged) noexcept override;
   void hold(CheckpointMark mark) override;
   void release(CheckpointMark mark) noexcept override;
   bool has_writer() override;
-  std::optional<std::uint64_t> log_fence(std::uint64_t checkpoint) override;
+  std::optional<std::uint64_t> log_fence(std::uint64_t first) override;
 
  private:
   void lock_whole(bool exclusive, const char* otherwise);

@@ -8,26 +8,22 @@
 namespace belga::storage {
 
 OverlayDevice::OverlayDevice(std::unique_ptr<Device> base, std::size_t page_bytes,
-                             std::uint64_t first_page, OpenScratch open_scratch)
+                             std::uint64_t most_held_bytes, OpenScratch open_scratch)
     : base_(std::move(base)),
       page_bytes_(page_bytes),
-      origin_(first_page * page_bytes),
+      most_held_bytes_(most_held_bytes),
       open_scratch_(std::move(open_scratch)) {}
-
-void OverlayDevice::write_through_beyond(std::uint64_t held_bytes, std::function<void()> before) {
-  most_held_bytes_ = held_bytes;
-  before_writing_through_ = std::move(before);
-}
 
 // The space is claimed first, so that a full disk changes nothing.
 void OverlayDevice::write_through() {
   if (is_through_) return;
   const AlignedBuffer page(page_bytes_);
+  before_();
   if (wanted_bytes_ > base_->size()) base_->resize(wanted_bytes_);
   for (std::size_t index = 0; index < held_.size(); ++index) {
     if (!held_[index]) continue;
     scratch_->read(index * page_bytes_, page.span());
-    base_->write(origin_ + index * page_bytes_, page.span());
+    base_->write(index * page_bytes_, page.span());
   }
   is_through_ = true;
   scratch_.reset();
@@ -35,14 +31,13 @@ void OverlayDevice::write_through() {
 }
 
 bool OverlayDevice::is_held(std::uint64_t offset) {
-  if (is_through_ || offset < origin_) return false;
-  const std::lock_guard lock(mutex_);
-  const std::size_t page = (offset - origin_) / page_bytes_;
+  if (is_through_) return false;
+  const std::size_t page = offset / page_bytes_;
   return page < held_.size() && held_[page];
 }
 
 void OverlayDevice::read(std::uint64_t offset, std::span<std::byte> into) {
-  is_held(offset) ? scratch_->read(offset - origin_, into) : base_->read(offset, into);
+  is_held(offset) ? scratch_->read(offset, into) : base_->read(offset, into);
 }
 
 void OverlayDevice::read_many(std::span<const ReadRequest> requests) {
@@ -52,8 +47,7 @@ void OverlayDevice::read_many(std::span<const ReadRequest> requests) {
 }
 
 bool OverlayDevice::try_hold(std::uint64_t offset, std::span<const std::byte> from) try {
-  const std::lock_guard lock(mutex_);
-  if (before_writing_through_ && held_bytes_ >= most_held_bytes_) return false;
+  if (held_bytes_ >= most_held_bytes_) return false;
   const std::size_t end = (offset + from.size()) / page_bytes_;
   held_.resize(std::max(held_.size(), end));
   if (!scratch_) scratch_ = open_scratch_();
@@ -62,14 +56,12 @@ bool OverlayDevice::try_hold(std::uint64_t offset, std::span<const std::byte> fr
   held_bytes_ += from.size();
   return true;
 } catch (const Error&) {
-  if (!before_writing_through_) throw;
   return false;
 }
 
 void OverlayDevice::write(std::uint64_t offset, std::span<const std::byte> from) {
   if (!is_through_) {
-    if (try_hold(offset - origin_, from)) return;
-    before_writing_through_();
+    if (try_hold(offset, from)) return;
     write_through();
   }
   base_->write(offset, from);

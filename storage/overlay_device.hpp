@@ -2,29 +2,28 @@
 
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <vector>
 
 #include "storage/device.hpp"
 
 namespace belga::storage {
 
-// Lets recovery write to a file that must not change, or not yet: written pages go to a scratch
+// Lets recovery write to a file that must not change yet: written pages go to a scratch
 // device, which is opened only if there are any. A read covers one page.
 class OverlayDevice final : public Device {
  public:
   using OpenScratch = std::function<std::unique_ptr<Device>()>;
 
-  // No page before `first_page` is written.
-  OverlayDevice(std::unique_ptr<Device> base, std::size_t page_bytes, std::uint64_t first_page,
+  // It writes through by itself rather than hold more than `most_held_bytes`, or fail for lack of
+  // scratch space.
+  OverlayDevice(std::unique_ptr<Device> base, std::size_t page_bytes, std::uint64_t most_held_bytes,
                 OpenScratch open_scratch);
 
-  // Copies the written pages into the file, which from then on takes all calls itself. No other
-  // call may run meanwhile.
+  // This step must be given before the first write, and may be run more than once.
+  void before_writing_through(std::function<void()> step) { before_ = std::move(step); }
+  // Copies the written pages into the file, which from then on takes all calls itself. Until then
+  // the device is for one thread.
   void write_through();
-  // Does that by itself, after `before`, rather than hold more than this or fail for lack of
-  // scratch space.
-  void write_through_beyond(std::uint64_t held_bytes, std::function<void()> before);
 
   void read(std::uint64_t offset, std::span<std::byte> into) override;
   void read_many(std::span<const ReadRequest> requests) override;
@@ -43,14 +42,10 @@ class OverlayDevice final : public Device {
 
   std::unique_ptr<Device> base_;
   std::size_t page_bytes_;
-  std::uint64_t
-      origin_;  // The offset of the first page, which is at the start of the scratch device.
+  std::uint64_t most_held_bytes_;
   OpenScratch open_scratch_;
+  std::function<void()> before_;
   bool is_through_ = false;
-  std::uint64_t most_held_bytes_ = 0;
-  std::function<void()> before_writing_through_;
-
-  std::mutex mutex_;
   std::unique_ptr<Device> scratch_;
   std::vector<bool> held_;
   std::uint64_t held_bytes_ = 0;

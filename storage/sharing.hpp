@@ -40,14 +40,16 @@ class Sharing {
   virtual bool for_each_held(const std::function<void(CheckpointMark)>& /*visit*/) noexcept {
     return true;
   }
-  // Readers stop here in this checkpoint's log, and read nothing of the next one's.
-  virtual void fence_log(std::uint64_t /*checkpoint*/, std::uint64_t /*end*/) noexcept {}
+  // Readers stop at a fence in the log, which is counted in bytes logged, and only moves forward.
+  virtual void fence_whole_log() noexcept {}
+  virtual void move_log_fence(std::uint64_t /*logged*/) noexcept {}
 
   // A reader's. A hold ends with its process at the latest.
   virtual void hold(CheckpointMark /*mark*/) {}
   virtual void release(CheckpointMark /*mark*/) noexcept {}
   virtual bool has_writer() { return false; }
-  virtual std::optional<std::uint64_t> log_fence(std::uint64_t /*checkpoint*/) { return {}; }
+  // The first fenced place from `first` on.
+  virtual std::optional<std::uint64_t> log_fence(std::uint64_t /*first*/) { return {}; }
 };
 
 }  // namespace belga::storage

@@ -27,7 +27,7 @@ class WriteBehind {
     if (run_.size() < run_pages_) return;
     wait();
     auto write = [this, run = std::exchange(run_, {})]() mutable { pool_.write_back(run); };
-    if (run_pages_ < longest_run_pages / 4) return write();
+    if (run_pages_ < longest_run_pages / 4 || !pool_.allows_threads()) return write();
     writing_ = std::async(std::launch::async | std::launch::deferred, std::move(write));
   }
 

@@ -118,7 +118,8 @@ enum {
   BELGA_OPTION_IO_URING = 8,          /* 1. With 0, io_uring is never called. */
   BELGA_OPTION_LOCK_TIMEOUT_MS = 9,   /* 0: how long to wait for another writer to close. */
   BELGA_OPTION_MAX_LOG_BYTES = 10,    /* 128 MiB. */
-  BELGA_OPTION_COMPRESS = 11          /* 0: whether a new table compresses its values. */
+  BELGA_OPTION_COMPRESS = 11,         /* 0: whether a new table compresses its values. */
+  BELGA_OPTION_BACKGROUND = 12        /* 1. With 0, the store starts no thread. */
 };
 enum { BELGA_INDEX_BTREE = 0, BELGA_INDEX_BELGA = 1, BELGA_INDEX_ADAPTIVE = 2 };
 
@@ -153,6 +154,9 @@ BELGA_API belga_code belga_snapshot(const belga_db* store, belga_db** snapshot, 
  * the transaction before it, and is the only writer until it ends. A write that the store fails
  * aborts it, unless that was refused for its size. */
 BELGA_API belga_code belga_begin(belga_db* store, belga_db** transaction, belga_error* error);
+/* The same, but it fails with BELGA_LOCKED if it would wait longer. */
+BELGA_API belga_code belga_begin_within(belga_db* store, uint64_t timeout_ms,
+                                        belga_db** transaction, belga_error* error);
 /* Each ends it, even by failing. It must still be freed. */
 BELGA_API belga_code belga_commit(belga_db* transaction, belga_error* error);
 BELGA_API belga_code belga_abort(belga_db* transaction, belga_error* error);

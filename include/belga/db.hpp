@@ -65,6 +65,9 @@ struct Options {
   std::uint64_t max_log_bytes = std::uint64_t{128} << 20;
   // For a new store's default table: see TableOptions.
   bool compress = false;
+  // On: the store's upkeep may use a thread. Off: callers do it, a little after each call, and the
+  // same calls always cost the same transfers.
+  bool background = true;
 };
 
 // Throws what opening a new store with these options would, and touches no file.
@@ -308,7 +311,10 @@ class BELGA_API Db : public Table {
   void drop_table(std::string_view name);
 
   Snapshot snapshot() const;
-  Transaction transaction();  // Waits for the one before it.
+  // Writers get their turn in order of arrival. The second call fails with `locked` if it waits
+  // longer.
+  Transaction transaction();
+  Transaction transaction_within(std::chrono::milliseconds timeout);
   void write(const WriteBatch& batch);
   // A read-only Db stays at the state that it opened, until this brings it up to date.
   void refresh();

@@ -11,7 +11,7 @@ enum class BELGA_API ErrorCode {
   invalid_argument,     // An option, input or call that cannot work.
   limit_exceeded,       // The message names the limit.
   not_found,            // No such file.
-  locked,               // The store is open elsewhere in a conflicting mode.
+  locked,               // Another writer has the store, or the turn to write.
   read_only,            // A write to a store opened read-only.
   not_a_store,          // The file is something else, and was left untouched.
   unsupported_version,  // The store was written by a newer release.

@@ -27,6 +27,13 @@ belga_code belga_begin(belga_db* store, belga_db** transaction, belga_error* err
                      [&] { return store_of(store).transaction(); });
 }
 
+belga_code belga_begin_within(belga_db* store, uint64_t timeout_ms, belga_db** transaction,
+                              belga_error* error) {
+  const std::chrono::milliseconds timeout(std::min<std::uint64_t>(timeout_ms, INT64_MAX));
+  return give_handle(transaction, "transaction", error,
+                     [&] { return store_of(store).transaction_within(timeout); });
+}
+
 belga_code belga_commit(belga_db* transaction, belga_error* error) {
   return guarded(error, [&] { transaction_of(transaction).commit(); });
 }

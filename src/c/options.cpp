@@ -42,6 +42,8 @@ void with_field(Options& options, int name, const Use& use) {
       return use(options.max_log_bytes, "MAX_LOG_BYTES");
     case BELGA_OPTION_COMPRESS:
       return use(options.compress, "COMPRESS");
+    case BELGA_OPTION_BACKGROUND:
+      return use(options.background, "BACKGROUND");
     default:
       refuse("this release has no option " + std::to_string(name));
   }

@@ -1,6 +1,6 @@
 #include "belga/records.hpp"
-#include "store/engine/engine.hpp"
-#include "store/engine/salvage.hpp"
+#include "store/admin/engine.hpp"
+#include "store/admin/salvage.hpp"
 #include "trace/escape.hpp"
 #include "trace/records/records.hpp"
 #include "trace/text.hpp"

@@ -1,6 +1,8 @@
 #include "replay/measure.hpp"
 #include "storage/volume.hpp"
 #include "store/access.hpp"
+#include "store/admin/inspection.hpp"
+#include "store/admin/maintenance.hpp"
 
 namespace belga::replayer {
 namespace {
@@ -49,7 +51,7 @@ class IndexSubject : public Subject {
       }
       return std::nullopt;
     });
-    engine_.empty_pool();
+    store::empty_pool(engine_);
     return loaded;
   }
 
@@ -69,11 +71,12 @@ class IndexSubject : public Subject {
     return false;
   }
 
-  void write_back() override { engine_.checkpoint(); }
+  void write_back() override { store::checkpoint(engine_); }
 
   Cost cost() const override {
     const IoStats stats = db_.io_stats();
-    return {stats.page_reads, stats.page_writes, 0, engine_.path_switches(), stats.log_bytes};
+    return {stats.page_reads, stats.page_writes, 0, engine_.tree().path_switches(),
+            stats.log_bytes};
   }
 
  private:
@@ -85,18 +88,18 @@ class IndexSubject : public Subject {
 
 Db create_replay_store(const IndexSetup& setup) {
   const bool direct = setup.device == lab::Device::direct;
+  Options options = setup.options;
+  options.background = false;  // A thread would make the counts differ from run to run.
   if (!setup.db.empty()) {
     return store::Access::open(
-        storage::disk_volume(setup.db, {direct, store::file_options(setup.options).transfers}),
-        setup.options);
+        storage::disk_volume(setup.db, {direct, store::file_options(options).transfers}), options);
   }
   const storage::DeviceKind kind = direct ? storage::DeviceKind::direct
                                    : setup.device == lab::Device::memory
                                        ? storage::DeviceKind::memory
                                        : storage::DeviceKind::buffered;
   return store::Access::open(
-      storage::scratch_volume(kind, setup.scratch_directory, setup.options.io_uring),
-      setup.options);
+      storage::scratch_volume(kind, setup.scratch_directory, options.io_uring), options);
 }
 
 }  // namespace
@@ -105,22 +108,22 @@ ReplayResult replay_index(const IndexSetup& setup, const trace::Ranks& ranks,
                           const ReplaySettings& settings) {
   const Stopwatch building;
   Db db = create_replay_store(setup);
-  const store::Engine& engine = store::Access::engine(db);
+  store::Engine& engine = store::Access::engine(db);
   IndexSubject subject(db, setup.value_bytes);
   ReplayResult result{.name = std::string(store::index_name(setup.options.index)),
                       .is_tree = false,
                       .switches_paths = setup.options.index == Index::belga,
                       .page_bytes = engine.options().page_bytes,
-                      .frames = engine.frames(),
+                      .frames = engine.tree().pages().pool().frames(),
                       .device = setup.device,
                       .keys = subject.load(ranks, settings),
                       .build = subject.cost(),
                       .build_seconds = building.seconds()};
   measure(subject, ranks.trace(), settings, result);
   // Any transfer may be the one that is refused.
-  if (setup.device == lab::Device::direct && !engine.is_direct())
+  if (setup.device == lab::Device::direct && !engine.device().direct())
     result.device = lab::Device::buffered;
-  result.file_bytes = engine.file_bytes();
+  result.file_bytes = engine.device().size();
   db.close();
   return result;
 }

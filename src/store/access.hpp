@@ -1,17 +1,19 @@
 #pragma once
 
-#include "store/engine/scanner.hpp"
+#include "store/admin/open.hpp"
+#include "store/commit/open_transaction.hpp"
+#include "store/read/scanner.hpp"
 
 namespace belga::store {
 
 // The way behind the public classes, for themselves, the command, the benchmarks and the tests.
 struct Access {
   static Db open(std::unique_ptr<storage::Volume> volume, const Options& options,
-                 const CheckpointLimits& limits = {}) {
+                 const Tuning& tuning = {}) {
     // The handle comes first, because nothing may fail once opening has changed the files.
-    const std::shared_ptr<Engine> engine = Engine::make(std::move(volume), options, limits);
-    Db db = handle<Db>(engine, View::Kind::newest);
-    engine->open();
+    const std::shared_ptr<Engine> engine = Engine::make(std::move(volume), options, tuning);
+    Db db = handle<Db>(std::make_shared<View>(engine));
+    open_store(*engine);
     return db;
   }
 
@@ -20,13 +22,18 @@ struct Access {
     if (!reader.view_) throw Error(ErrorCode::invalid_argument, "the handle was moved from");
     return *reader.view_;
   }
-  static Engine& engine(const Reader& reader) { return view(reader).engine(); }
+  static Engine& engine(const Reader& reader) { return static_cast<Engine&>(view(reader).store()); }
+  // It is null unless the handle is of a transaction.
+  static OpenTransaction* transaction(const Reader& reader) {
+    View& its = view(reader);
+    return its.kind() == View::Kind::transaction ? static_cast<OpenTransaction*>(&its) : nullptr;
+  }
   static TableId table_id(const Reader& reader) { return TableId{reader.table_}; }
 
   // On a new view, for its default table.
   template <typename Handle>
-  static Handle handle(std::shared_ptr<Engine> engine, View::Kind kind) {
-    return Handle(std::make_shared<View>(std::move(engine), kind), 0);
+  static Handle handle(std::shared_ptr<View> view) {
+    return Handle(std::move(view), 0);
   }
   // On the same view, for another table.
   static Table table(const Reader& reader, TableId table) {
@@ -36,7 +43,9 @@ struct Access {
   static Cursor cursor(const Reader& reader, const Range& range, Scanner::Wanted wanted);
 
   static void add(WriteBatch& batch, const Table& table, const Change& change);
+  // Each is a commit of its own, or joins the transaction.
   static void write(const Table& through, const WriteBatch& batch);
+  static void write(const Table& through, std::string_view batch);
 };
 
 }  // namespace belga::store

@@ -20,7 +20,7 @@ template <typename Move>
 }  // namespace
 
 Cursor store::Access::cursor(const Reader& reader, const Range& range, Scanner::Wanted wanted) {
-  view(reader).engine().require_open();
+  engine(reader).require_open();
   Cursor cursor(std::make_unique<Scanner>(reader.view_, table_id(reader), range, wanted));
   cursor.seek_first();
   return cursor;

@@ -2,6 +2,8 @@
 
 #include "storage/log.hpp"
 #include "store/access.hpp"
+#include "store/admin/inspection.hpp"
+#include "store/admin/maintenance.hpp"
 
 namespace belga {
 namespace {
@@ -12,10 +14,17 @@ using store::View;
 void close_quietly(const Db& db) noexcept {
   try {
     const View* view = Access::view_if_any(db);
-    if (view != nullptr && view->engine().owner().is_this_process()) view->engine().close();
+    if (view != nullptr && view->store().owner().is_this_process())
+      store::close_store(Access::engine(db));
   } catch (const std::exception& error) {
     storage::log(LogLevel::warning, {error.what()});
   }
+}
+
+std::shared_ptr<store::OpenTransaction> begin_transaction(
+    const Db& db, std::optional<std::chrono::milliseconds> timeout = {}) {
+  return std::make_shared<store::OpenTransaction>(Access::view(db).shared_store(),
+                                                  Access::engine(db).committer(), timeout);
 }
 
 }  // namespace
@@ -24,7 +33,7 @@ void validate(const Options& options) {
   // The store itself knows best what it takes. A large budget is not worth allocating.
   Options trial = options;
   trial.memory_bytes = std::min<std::size_t>(options.memory_bytes, 1 << 20);
-  trial.read_only = false;
+  trial.read_only = trial.background = false;
   trial.create_if_missing = true;
   Access::open(storage::scratch_volume(storage::DeviceKind::memory, {}), trial);
 }
@@ -46,39 +55,68 @@ Table Db::table(std::string_view name) const {
 }
 
 Table Db::create_table(std::string_view name, const TableOptions& options) {
-  return Access::table(*this, Access::view(*this).create_table(name, options));
+  Access::engine(*this).committer().require_may_write();
+  std::optional<store::TableId> table = Access::view(*this).look_for_table(name);
+  if (!table) {
+    const auto creation = begin_transaction(*this);
+    table = creation->create_table(name, options);
+    creation->commit();
+  }
+  return Access::table(*this, *table);
 }
 
-void Db::drop_table(std::string_view name) { Access::view(*this).drop_table(name); }
+void Db::drop_table(std::string_view name) {
+  const auto removal = begin_transaction(*this);
+  removal->drop_table(name);
+  removal->commit();
+}
 
 Snapshot Db::snapshot() const {
-  return Access::handle<Snapshot>(Access::engine(*this).shared_from_this(), View::Kind::snapshot);
+  return Access::handle<Snapshot>(
+      std::make_shared<store::SnapshotView>(Access::view(*this).shared_store()));
 }
 
-Transaction Db::transaction() {
-  return Access::handle<Transaction>(Access::engine(*this).shared_from_this(),
-                                     View::Kind::transaction);
+Transaction Db::transaction() { return Access::handle<Transaction>(begin_transaction(*this)); }
+
+Transaction Db::transaction_within(std::chrono::milliseconds timeout) {
+  return Access::handle<Transaction>(begin_transaction(*this, timeout));
 }
 
 void Db::write(const WriteBatch& batch) { Access::write(*this, batch); }
-void Db::refresh() { Access::engine(*this).refresh(); }
-void Db::sync() { Access::engine(*this).sync(); }
-void Db::checkpoint() { Access::engine(*this).checkpoint(); }
-void Db::compact() { Access::engine(*this).compact(std::nullopt); }
-void Db::compact_with(const CompactOptions& options) { Access::engine(*this).compact(options); }
+
+void Db::refresh() {
+  store::Engine& engine = Access::engine(*this);
+  engine.require_open();
+  if (engine.mirror() != nullptr) engine.mirror()->catch_up();
+}
+
+void Db::sync() {
+  store::Engine& engine = Access::engine(*this);
+  engine.require_open();
+  if (!engine.options().read_only) engine.committer().sync();
+}
+
+void Db::checkpoint() { store::checkpoint(Access::engine(*this)); }
+void Db::compact() { store::compact(Access::engine(*this), std::nullopt); }
+void Db::compact_with(const CompactOptions& options) {
+  store::compact(Access::engine(*this), options);
+}
 
 void Db::backup(const std::filesystem::path& copy) const {
   store::Engine& engine = Access::engine(*this);
-  const unsigned permissions = engine.permissions();
-  engine.backup(storage::disk_volume(copy, store::file_options(engine.options()), permissions));
+  const unsigned permissions = engine.file().volume().permissions();
+  store::backup(engine,
+                storage::disk_volume(copy, store::file_options(engine.options()), permissions));
 }
 
-std::vector<std::string> Db::check() const { return Access::engine(*this).inspect_file().problems; }
+std::vector<std::string> Db::check() const {
+  return store::inspect_file(Access::engine(*this)).problems;
+}
 
 Stats Db::stats(std::string_view table) const {
-  const View& view = Access::view(*this);
-  store::Inspection found =
-      view.engine().inspect(table.empty() ? store::TableId::main : view.find_table(table));
+  const store::TableId id =
+      table.empty() ? store::TableId::main : Access::view(*this).find_table(table);
+  store::Inspection found = store::inspect(Access::engine(*this), store::Buffers::apply, id);
   if (!found.problems.empty()) throw Error(ErrorCode::corruption, found.problems.front());
   return std::move(static_cast<Stats&>(found));
 }
@@ -87,7 +125,7 @@ IoStats Db::io_stats() const { return Access::engine(*this).io_stats(); }
 Options Db::options() const { return Access::engine(*this).options(); }
 
 void Db::close() {
-  if (const View* view = Access::view_if_any(*this)) view->engine().close();
+  if (Access::view_if_any(*this) != nullptr) store::close_store(Access::engine(*this));
 }
 
 }  // namespace belga

@@ -9,7 +9,7 @@ using store::Change;
 void write_one(const Table& table, const Change& change) {
   std::string batch;
   store::append_change(batch, change);
-  Access::view(table).write(batch);
+  Access::write(table, batch);
 }
 
 }  // namespace
@@ -52,10 +52,7 @@ Cursor Reader::scan(const Range& range) const {
 }
 
 bool Reader::is_compressed() const {
-  const store::View& view = Access::view(*this);
-  return view.in_version([&](const store::Version& version) {
-    return view.engine().catalog().require(version, Access::table_id(*this));
-  });
+  return Access::view(*this).is_compressed(Access::table_id(*this));
 }
 
 bool Reader::contains(std::string_view key) const { return value_size(key).has_value(); }
@@ -94,7 +91,12 @@ void Table::erase(const Range& range) {
 }
 
 void Table::bulk_load(const std::function<std::optional<Record>()>& next) {
-  Access::view(*this).bulk_load(Access::table_id(*this), next);
+  // The source may exit, and so destroy this handle.
+  const std::shared_ptr<store::View> view = Access::view(*this).shared_from_this();
+  const store::TableId table = Access::table_id(*this);
+  if (store::OpenTransaction* const transaction = Access::transaction(*this))
+    return transaction->bulk_load(table, next);
+  Access::engine(*this).committer().bulk_load(table, next);
 }
 
 Reader Snapshot::table(std::string_view name) const {

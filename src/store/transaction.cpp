@@ -1,5 +1,4 @@
 #include "store/access.hpp"
-#include "store/engine/open_transaction.hpp"
 
 namespace belga {
 
@@ -19,15 +18,18 @@ Table Transaction::table(std::string_view name) {
 Table Transaction::table(const Table& table) { return Access::same_table(*this, table); }
 
 Table Transaction::create_table(std::string_view name, const TableOptions& options) {
-  return Access::table(*this, Access::view(*this).create_table(name, options));
+  return Access::table(*this, Access::transaction(*this)->create_table(name, options));
 }
 
-void Transaction::drop_table(std::string_view name) { Access::view(*this).drop_table(name); }
+void Transaction::drop_table(std::string_view name) {
+  Access::transaction(*this)->drop_table(name);
+}
 void Transaction::write(const WriteBatch& batch) { Access::write(*this, batch); }
-void Transaction::commit() { Access::view(*this).transaction().commit(); }
+void Transaction::commit() { Access::transaction(*this)->commit(); }
 
 void Transaction::abort() noexcept {
-  if (const store::View* view = Access::view_if_any(*this)) view->transaction().abort();
+  if (store::View* view = Access::view_if_any(*this))
+    static_cast<store::OpenTransaction*>(view)->abort();
 }
 
 }  // namespace belga

@@ -20,7 +20,12 @@ void Access::write(const Table& through, const WriteBatch& batch) {
   if (batch.owner_ != 0 && batch.owner_ != engine(through).token()) {
     throw Error(ErrorCode::invalid_argument, "the batch has a table of another Db");
   }
-  view(through).write(batch.encoded_);
+  write(through, batch.encoded_);
+}
+
+void Access::write(const Table& through, std::string_view batch) {
+  OpenTransaction* const open = transaction(through);
+  open != nullptr ? open->write(batch) : engine(through).committer().write(batch);
 }
 
 void WriteBatch::put(std::string_view key, std::string_view value) {

@@ -52,29 +52,29 @@ void SeparatorTree::erase(std::string_view separator) {
 
 struct SeparatorTree::Builder::State {
   explicit State(const SeparatorTree& target)
-      : tree(target), spool(tree.pages_), tails(tree.pages_) {}
+      : tree(target), queue(tree.pages_), tails(tree.pages_) {}
 
   SeparatorTree tree;
-  separators::Spool spool;
+  separators::BuildQueue queue;
   model::PackedPlacement tails;
   std::string previous;
 };
 
 SeparatorTree::Builder::Builder(const SeparatorTree& tree, storage::PageLink first_leaf)
     : state_(std::make_unique<State>(tree)) {
-  state_->spool.push(first_leaf);
+  state_->queue.push(first_leaf);
 }
 
 SeparatorTree::Builder::~Builder() = default;
 
 void SeparatorTree::Builder::add(std::string_view separator, storage::PageLink leaf) {
-  require_room_for(separator, state_->spool.separators());
-  if (state_->spool.separators() > 0 && separator <= state_->previous) {
+  require_room_for(separator, state_->queue.separators());
+  if (state_->queue.separators() > 0 && separator <= state_->previous) {
     throw Error(ErrorCode::invalid_argument, "separators must be strictly ascending");
   }
   state_->previous = separator;
-  state_->spool.push(separators::Separator(separator, state_->tails));
-  state_->spool.push(leaf);
+  state_->queue.push(separators::Separator(separator, state_->tails));
+  state_->queue.push(leaf);
 }
 
 void SeparatorTree::Builder::finish() {
@@ -83,7 +83,7 @@ void SeparatorTree::Builder::finish() {
     if (page != tree.anchor_) tree.pages_.free(page);
   }
   separators::Editor editor(tree.pages_, tree.anchor_);
-  editor.replace(state_->spool, state_->tails.spill_page());
+  editor.replace(state_->queue, state_->tails.spill_page());
   editor.finish();
 }
 

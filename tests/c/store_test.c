@@ -19,19 +19,16 @@ static belga_db* open_letters(const char* path) {
 }
 
 static void every_option_reaches_the_store(void) {
-  const belga_option options[] = {{BELGA_OPTION_MEMORY_BYTES, 2 << 20},
-                                  {BELGA_OPTION_INDEX, BELGA_INDEX_BELGA},
-                                  {BELGA_OPTION_PAGE_BYTES, 8192},
-                                  {BELGA_OPTION_SYNC, 0},
-                                  {BELGA_OPTION_DIRECT_IO, 0},
-                                  {BELGA_OPTION_IO_URING, 0},
-                                  {BELGA_OPTION_LOCK_TIMEOUT_MS, 7},
-                                  {BELGA_OPTION_MAX_LOG_BYTES, 8 << 20},
-                                  {BELGA_OPTION_COMPRESS, 1}};
+  const belga_option options[] = {
+      {BELGA_OPTION_MEMORY_BYTES, 2 << 20}, {BELGA_OPTION_INDEX, BELGA_INDEX_BELGA},
+      {BELGA_OPTION_PAGE_BYTES, 8192},      {BELGA_OPTION_SYNC, 0},
+      {BELGA_OPTION_DIRECT_IO, 0},          {BELGA_OPTION_IO_URING, 0},
+      {BELGA_OPTION_LOCK_TIMEOUT_MS, 7},    {BELGA_OPTION_MAX_LOG_BYTES, 8 << 20},
+      {BELGA_OPTION_COMPRESS, 1},           {BELGA_OPTION_BACKGROUND, 0}};
   belga_db* db;
-  OK(belga_validate(options, 9, &failure));
-  OK(belga_open("options", options, 9, &db, &failure));
-  for (int at = 0; at < 9; ++at) CHECK(option_of(db, options[at].name) == options[at].value);
+  OK(belga_validate(options, 10, &failure));
+  OK(belga_open("options", options, 10, &db, &failure));
+  for (int at = 0; at < 10; ++at) CHECK(option_of(db, options[at].name) == options[at].value);
   belga_db_free(db);
   OK(belga_open("options", NULL, 0, &db, NULL));
   CHECK(option_of(db, BELGA_OPTION_PAGE_BYTES) == 8192 && option_of(db, BELGA_OPTION_SYNC) == 1);
@@ -149,7 +146,8 @@ static void only_a_committed_transaction_shows(void) {
   enum { aborted, freed, committed };
   for (int ending = aborted; ending <= committed; ++ending) {
     belga_db *transaction, *table;
-    OK(belga_begin(db, &transaction, &failure));
+    OK(belga_begin_within(db, UINT64_MAX, &transaction, &failure));
+    CHECK(belga_begin_within(db, 1, &table, &failure) == BELGA_LOCKED);
     OK(belga_create_table(transaction, S("t"), NULL, 0, &table, &failure));
     OK(belga_put(table, S("k"), S("v"), &failure));
     OK(belga_put(transaction, S("a"), S("1"), &failure));

@@ -8,6 +8,7 @@
 #include "storage/checksum.hpp"
 #include "storage/memory_device.hpp"
 #include "store/access.hpp"
+#include "store/admin/inspection.hpp"
 
 namespace belga::fuzz {
 
@@ -79,7 +80,7 @@ inline std::string image_key(unsigned number) {
 }
 
 inline Options image_options(Index index = Index::btree) {
-  return {.memory_bytes = 24 * page_bytes, .index = index, .sync = false};
+  return {.memory_bytes = 24 * page_bytes, .index = index, .sync = false, .background = false};
 }
 
 // With long values, switched paths, and clean and dirty lifted records.
@@ -109,7 +110,7 @@ inline Image make_cold_image() {
     const std::string key = image_key(random() % image_keys) + std::to_string(random() % 5);
     n % 4 == 0 ? void(db.get(key + "-")) : db.put(key, std::string(100, 'v'));
   }
-  if (store::Access::engine(db).inspect().figures["runs"] == 0) std::abort();
+  if (store::inspect(store::Access::engine(db)).figures["runs"] == 0) std::abort();
   db.close();
   return image;
 }
@@ -152,7 +153,7 @@ inline void use_once(Db& db, FuzzedDataProvider& input) {
     case 3:
       return walk(db, key, amount % 2 == 0);
     case 4:
-      if (amount >= 240) store::Access::engine(db).inspect();
+      if (amount >= 240) store::inspect(store::Access::engine(db));
       return amount < 8 ? db.compact() : db.sync();
     default:
       for (unsigned i = 0; i <= amount % 16; ++i) db.get(image_key((number + i * 61) % image_keys));

@@ -22,7 +22,7 @@ void write_log(Image& image, FuzzedDataProvider& input) {
 
 bool recovers_or_reports(Image& image) try {
   const Db db = image.open(image_options());
-  return store::Access::engine(db).inspect().problems.empty();
+  return store::inspect(store::Access::engine(db)).problems.empty();
 } catch (const Error& error) {
   return error.code() == ErrorCode::corruption;
 }

@@ -37,9 +37,12 @@ Checker::Checker(std::uint64_t seed, Size size, Threads threads)
 
 Workload Checker::new_workload(std::uint64_t seed) {
   const bool adapts = size_ == Size::calm || (size_ == Size::large && !dice_.one_in(3));
-  const Options options{.index = adapts ? Index::adaptive : static_cast<Index>(dice_.below(3)),
-                        .page_bytes = dice_.one_in(12) ? dice_.pick({8192U, 16384U, 32768U}) : 4096,
-                        .compress = dice_.one_in(6)};
+  const Options options{
+      .index = adapts ? Index::adaptive : static_cast<Index>(dice_.below(3)),
+      .page_bytes = dice_.one_in(12) ? dice_.pick({8192U, 16384U, 32768U}) : 4096,
+      .compress = dice_.one_in(6),
+      .background = threads_ != Threads::none && size_ != Size::calm &&
+                    !dice_.one_in(threads_ == Threads::often ? 4 : 1 + dice_.below(2))};
   if (options.page_bytes > 4096) leaves_ = leaves_ / 3 + 1;
   return {options, Requests::wild(leaves_, options.page_bytes, seed)};
 }
@@ -47,6 +50,7 @@ Workload Checker::new_workload(std::uint64_t seed) {
 void Checker::configure() {
   const auto pool_pages = dice_.pick<std::size_t>({16, 24, 28, 28, 32, 32, 48, 16 + 4 * leaves_});
   workload_.configure(pool_pages, dice_.one_in(2), dice_.pick({40 << 10, 400 << 10, 16 << 20}));
+  workload_.pace_upkeep(dice_.pick({0, 0, 3000, 20000, 200000}), dice_.pick({0, 1, 3, 30}));
 }
 
 // A phase is of one kind of request, or a mix that leaves some kinds out. Checkpoints come in any,
@@ -63,7 +67,13 @@ std::vector<Choice> Checker::choose_actions() {
   return choices;
 }
 
+void Checker::crash_a_copy() {
+  crashes_.push_back(dice_.one_in(4) ? CrashState::kill(workload_)
+                                     : CrashState::power_cut(workload_, dice_));
+}
+
 Faults Checker::choose_faults() {
+  if (workload_.options().background) return {};
   // Each fault and crash costs a reading of the whole store.
   const unsigned rarity = size_ == Size::small ? 1 : 60;
   const auto some_odds = [&] {
@@ -74,10 +84,8 @@ Faults Checker::choose_faults() {
     return [this, odds] { return dice_.one_in(odds); };
   };
   const auto disk = [this, rarity, odds = some_odds()](const DiskCall& call) {
-    if (call.changes_disk() && dice_.one_in(rarity * (call.is_sync() ? 2 : 12 * rarity))) {
-      crashes_.push_back(dice_.one_in(4) ? CrashState::kill(workload_)
-                                         : CrashState::power_cut(workload_, dice_));
-    }
+    if (call.changes_disk() && dice_.one_in(rarity * (call.is_sync() ? 2 : 12 * rarity)))
+      crash_a_copy();
     return dice_.one_in(odds);
   };
   const auto memory = [this, odds = some_odds(), lasts = dice_.one_in(2)] {
@@ -98,6 +106,8 @@ void Checker::run_phase(Tally& tally) {
     if (!workload_.is_open()) configure();
     is_short_of_memory_ = false;
     survivor.run(action);
+    if (workload_.options().background && dice_.one_in(size_ == Size::small ? 8 : 200))
+      crash_a_copy();
     recover_crashes(survivor.check);
   };
   const auto sometimes = [&](unsigned odds, Action action) {
@@ -111,7 +121,7 @@ void Checker::run_phase(Tally& tally) {
   is_reading_ = dice_.one_in(8) ? is_reading_ : !is_reading_;
   if (dice_.one_in(is_reading_ ? 1 : 6)) requests.turn_to_other_keys();
   requests.begin_phase(workload_.history().model().value_bytes());
-  if (dice_.one_in(8)) workload_.disk().spare_bytes = dice_.below(dice_.pick({9000, 200000}));
+  if (dice_.one_in(8)) workload_.disk().limit_growth(dice_.below(dice_.pick({9000, 200000})));
 
   // Cursors that have just moved have copies of the present leaves, and sit out the phase with
   // those.
@@ -132,7 +142,7 @@ void Checker::run_phase(Tally& tally) {
   sometimes(4, &Workload::verify_onlookers);
   sometimes(4, &Workload::verify);
 
-  workload_.disk().spare_bytes.reset();
+  workload_.disk().limit_growth(std::nullopt);
   tally["states"] += survivor.check.states();
   tally["errors"] += survivor.errors;
   tally["refusals for space"] += survivor.refusals_for_space;
@@ -174,6 +184,7 @@ void Checker::end_session() {
 
 void Checker::run_calm_life() {
   workload_.configure(dice_.pick({28, 32, 48}), dice_.one_in(2), 16 << 20);
+  workload_.pace_upkeep(dice_.pick({0, 20000}), dice_.pick({0, 1}));
   workload_.open();
   workload_.load();
   for (int phase = 0; phase < 10 && !testing::Test::HasFailure(); ++phase) run_calm_phase();
@@ -195,6 +206,7 @@ void Checker::run(Tally& tally) {
   Survivor(workload_, dice_, {}).finish();
   workload_.verify_onlookers();
   ++tally["stores"];
+  if (workload_.options().background) ++tally["stores with upkeep on a thread"];
   for (const char* name : {"overflow_pages", "dirty_lifted_records", "runs", "path_switches"}) {
     const auto peak = workload_.peak_figures().find(name);
     if (peak != workload_.peak_figures().end() && peak->second > 0)

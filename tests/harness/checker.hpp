@@ -10,7 +10,8 @@ namespace belga::test {
 // its own kind of request, keys, values and faults, while snapshots, idle cursors and read-only
 // stores look on. Every answer and every recovered state is compared with a std::map.
 //
-// All of a life follows from its seed, up to its first phase with threads.
+// All of a life follows from its seed, unless upkeep has a thread, up to its first phase with
+// threads.
 class Checker {
  public:
   // How often each thing of interest has happened.
@@ -33,6 +34,7 @@ class Checker {
   Workload new_workload(std::uint64_t seed);
   void configure();
   std::vector<Choice> choose_actions();
+  void crash_a_copy();
   Faults choose_faults();
   void run_phase(Tally& tally);
   void run_calm_phase();

@@ -46,13 +46,17 @@ void Followers::learn_state(Follower& follower, const History& history) {
   follower.model = seen.model();
 }
 
-void Followers::change(SimulatedDisk& disk, std::size_t page_bytes, const History& history,
+void Followers::change(SimulatedDisk& disk, const Options& writers, const History& history,
                        Requests& requests) {
   Dice& dice = requests.dice();
   constexpr std::size_t most_open = 3;
   if (all_.empty() || (all_.size() < most_open && dice.one_in(5))) {
-    const Options options{.memory_bytes = page_bytes * dice.pick({16, 40, 300}), .read_only = true};
-    Db db = in_library([&] { return store::Access::open(disk.volume(), options); });
+    const Options options{
+        .memory_bytes = writers.page_bytes * dice.pick<std::size_t>({16, 40, 300}),
+        .read_only = true,
+        .background = writers.background};
+    const store::Tuning tuning{.buffer_bytes = dice.pick<std::size_t>({0, 0, 2000, 20000})};
+    Db db = in_library([&] { return store::Access::open(disk.volume(), options, tuning); });
     return learn_state(all_.emplace_back(std::move(db), requests), history);
   }
   const auto follower = any_of(all_, dice);

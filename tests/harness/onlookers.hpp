@@ -30,7 +30,7 @@ class Snapshots {
 class Followers {
  public:
   // Opens, refreshes or closes one, or takes a snapshot of it.
-  void change(SimulatedDisk& disk, std::size_t page_bytes, const History& history,
+  void change(SimulatedDisk& disk, const Options& writers, const History& history,
               Requests& requests);
   void read(Dice& dice);
   void verify();

@@ -62,7 +62,7 @@ Digest RecoveryCheck::read_only_digest(const CrashState& state) {
   };
   Options options = state.options;
   options.read_only = true;
-  const Digest digest = recovered_digest(store::Access::open(state.disk->volume(), options));
+  const Digest digest = recovered_digest(open_without_thread(state.disk->volume(), options));
   state.disk->decide = nullptr;
   require_promise(!changed, "a read-only open changed the disk");
   return digest;
@@ -93,7 +93,8 @@ void RecoveryCheck::check(const CrashState& state, std::vector<CrashState>* late
   options.sync = true;
   if (random_() % 8 == 0)
     options.memory_bytes = options.page_bytes * (random_() % 2 == 0 ? 16 : 200);
-  db = store::Access::open(state.disk->volume(), options);
+  const std::size_t buffer_bytes = random_() % 4 == 0 ? 1000 + random_() % 30000 : 0;
+  db = open_without_thread(state.disk->volume(), options, {.buffer_bytes = buffer_bytes});
 
   const Digest digest = recovered_digest(*db);
   require_promise(std::count(state.allowed.begin(), state.allowed.end(), digest) > 0,

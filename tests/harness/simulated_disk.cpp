@@ -35,9 +35,13 @@ class SimulatedDisk::Process final : public storage::Sharing {
   } catch (const Error&) {
     return false;
   }
-  void fence_log(std::uint64_t checkpoint, std::uint64_t end) noexcept override {
+  void fence_whole_log() noexcept override {
     const std::lock_guard lock(disk_->mutex_);
-    fence_ = {checkpoint, end};
+    fence_ = 0;
+  }
+  void move_log_fence(std::uint64_t logged) noexcept override {
+    const std::lock_guard lock(disk_->mutex_);
+    if (fence_) fence_ = std::max(*fence_, logged);
   }
 
   void hold(Mark mark) override {
@@ -53,11 +57,11 @@ class SimulatedDisk::Process final : public storage::Sharing {
     const std::lock_guard lock(disk_->mutex_);
     return disk_->writer_ != nullptr;
   }
-  std::optional<std::uint64_t> log_fence(std::uint64_t checkpoint) override {
+  std::optional<std::uint64_t> log_fence(std::uint64_t first) override {
     const std::lock_guard lock(disk_->mutex_);
     const Process* const writer = disk_->writer_;
     if (writer == nullptr || writer->log != log || !writer->fence_) return std::nullopt;
-    return writer->fence_->first % 2 == checkpoint % 2 ? writer->fence_->second : 0;
+    return std::max(*writer->fence_, first);
   }
 
   File log;  // The disk's lock guards it.
@@ -66,7 +70,7 @@ class SimulatedDisk::Process final : public storage::Sharing {
  private:
   Handle disk_;
   std::set<std::uint64_t> marks_;
-  std::optional<std::pair<std::uint64_t, std::uint64_t>> fence_;
+  std::optional<std::uint64_t> fence_;
 };
 
 class SimulatedDisk::Device final : public storage::Device {
@@ -187,7 +191,7 @@ class SimulatedDisk::Volume final : public storage::Volume {
     disk_->perform(*process_,
                    {DiskCall::Kind::sync_names, names_data ? FileName::data : FileName::log}, [&] {
                      for (Name& name : disk_->names_) name.erase(name.begin(), name.end() - 1);
-                     if (disk_->has(FileName::data)) disk_->file(FileName::data).sync_name();
+                     if (disk_->visible(FileName::data)) disk_->file(FileName::data).sync_name();
                    });
   }
 
@@ -240,6 +244,16 @@ void SimulatedDisk::kill_writer() {
   if (Process* const writer = std::exchange(writer_, nullptr)) writer->is_dead = true;
 }
 
+void SimulatedDisk::limit_growth(std::optional<std::uint64_t> bytes) {
+  const std::lock_guard lock(mutex_);
+  spare_bytes = bytes;
+}
+
+bool SimulatedDisk::has(FileName name) const {
+  const std::lock_guard lock(mutex_);
+  return visible(name) != nullptr;
+}
+
 SimulatedDisk::Handle SimulatedDisk::after_power_cut(std::mt19937_64& random) const {
   const std::lock_guard lock(mutex_);
   Handle disk = blank(random());
@@ -263,7 +277,7 @@ SimulatedDisk::Handle SimulatedDisk::after_kill() const {
 
 void SimulatedDisk::rename(FileName name, File file) {
   if (visible(name) == file) return;
-  if (has(name)) account(visible(name)->visible().size(), 0);
+  if (visible(name)) account(visible(name)->visible().size(), 0);
   names_[static_cast<int>(name)].push_back(std::move(file));
 }
 

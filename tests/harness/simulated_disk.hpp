@@ -53,12 +53,13 @@ class SimulatedDisk : public std::enable_shared_from_this<SimulatedDisk> {
   std::function<Outcome(const DiskCall&)> decide;
   // How much more the files may grow. A write takes what is left before it fails.
   std::optional<std::uint64_t> spare_bytes;
+  void limit_growth(std::optional<std::uint64_t> bytes);  // Sets that while a thread is at work.
 
   // New disks, without `decide` or `spare_bytes`. This one goes on unharmed.
   Handle after_power_cut(std::mt19937_64& random) const;
   Handle after_kill() const;  // The kernel still has the unsynced changes.
 
-  bool has(FileName name) const { return visible(name) != nullptr; }
+  bool has(FileName name) const;
   SimulatedFile& file(FileName name) const { return *visible(name); }
 
  private:

@@ -7,6 +7,8 @@
 #include <string>
 
 #include "store/access.hpp"
+#include "store/admin/inspection.hpp"
+#include "store/admin/maintenance.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
 #include "support/seed.hpp"
@@ -26,7 +28,16 @@ inline Contents contents_of(Cursor cursor) {
   return contents;
 }
 
-inline store::Inspection inspect(const Db& db) { return store::Access::engine(db).inspect(); }
+// For tests that count transfers, or decide the fate of each.
+inline Db open_without_thread(std::unique_ptr<storage::Volume> volume, Options options,
+                              const store::Tuning& tuning = {}) {
+  options.background = false;
+  return store::Access::open(std::move(volume), options, tuning);
+}
+
+inline store::Inspection inspect(const Db& db, store::Buffers buffers = store::Buffers::apply) {
+  return store::inspect(store::Access::engine(db), buffers);
+}
 
 template <typename Work>
 std::uint64_t transfers_of(const Db& db, const Work& work) {
@@ -51,10 +62,9 @@ inline void load_numbers(Table& table, std::uint64_t count) {
   });
 }
 
-inline Db memory_store(Index index, std::size_t memory_bytes,
-                       const store::CheckpointLimits& limits = {}) {
-  return store::Access::open(storage::scratch_volume(storage::DeviceKind::memory, {}),
-                             {.memory_bytes = memory_bytes, .index = index, .sync = false}, limits);
+inline Db memory_store(Index index, std::size_t memory_bytes, const store::Tuning& tuning = {}) {
+  return open_without_thread(storage::scratch_volume(storage::DeviceKind::memory, {}),
+                             {.memory_bytes = memory_bytes, .index = index, .sync = false}, tuning);
 }
 
 // A test that runs once for every index.

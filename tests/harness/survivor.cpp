@@ -4,7 +4,12 @@ namespace belga::test {
 
 Survivor::Survivor(Workload& workload, std::mt19937_64& random, Faults wanted)
     : check(random), workload_(workload), random_(random), faults_(std::move(wanted)) {
+  if (workload.options().background) return;
   workload.disk().decide = [this](const DiskCall& call) { return decide(call); };
+}
+
+Survivor::~Survivor() {
+  if (!workload_.options().background) workload_.disk().decide = nullptr;
 }
 
 void Survivor::run(Action action) {
@@ -18,7 +23,7 @@ void Survivor::run(Action action) {
 
 void Survivor::finish() {
   is_armed_ = false;
-  workload_.disk().spare_bytes.reset();
+  workload_.disk().limit_growth(std::nullopt);
   if (workload_.is_open()) {
     workload_.expect_no_frame_held();
     attempt(&Workload::close);
@@ -42,9 +47,7 @@ Outcome Survivor::decide(const DiskCall& call) {
     outcome = Outcome::full;
     events_.was_short_of_space = true;
   }
-  if (outcome == Outcome::done) {
-    events_.headers_written += call.writes_header() && !must_refuse_ ? 1 : 0;
-  } else {
+  if (outcome != Outcome::done) {
     ++faults;
     must_refuse_ = must_refuse_ || call.is_sync() || call.writes_header();
   }
@@ -84,21 +87,12 @@ bool Survivor::attempt(Action action) {
     ++kills;
     workload_.kill();
   } else if (has_succeeded && must_refuse_) {
-    expect_silence_allowed();
+    // A call whose own work is done leaves it to the next write to report upkeep's failed sync.
+    EXPECT_TRUE(workload_.is_open()) << "closing did not report a failed sync";
   }
   errors += has_succeeded ? 0 : 1;
   must_refuse_ = must_refuse_ && workload_.is_open();
   return has_succeeded && !events_.was_killed;
-}
-
-// A call whose own work is done leaves it to the next write to report a failed sync. That is a
-// lookup, or a write whose checkpoint was complete before the file was shrunk.
-void Survivor::expect_silence_allowed() {
-  ASSERT_TRUE(workload_.is_open()) << "closing did not report a failed sync";
-  if (workload_.activity() == std::string_view("lookup")) return;
-  EXPECT_GE(events_.headers_written, 2)
-      << "a failed sync was not reported, in a " << workload_.activity();
-  workload_.history().mark_durable();
 }
 
 void Survivor::check_after_failure() {

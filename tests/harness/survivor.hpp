@@ -16,11 +16,11 @@ struct Faults {
 };
 
 // Runs a workload as a careful user would, while the disk refuses calls and fills up, memory
-// runs out, and the writer is killed.
+// runs out, and the writer is killed. With upkeep on a thread, the disk can only fill up.
 class Survivor {
  public:
   Survivor(Workload& workload, std::mt19937_64& random, Faults faults);
-  ~Survivor() { workload_.disk().decide = nullptr; }
+  ~Survivor();
 
   void run(Action action);
   // With a sound disk and enough memory again, everything works.
@@ -35,7 +35,6 @@ class Survivor {
  private:
   Outcome decide(const DiskCall& call);
   bool attempt(Action action);
-  void expect_silence_allowed();
   void check_after_failure();
 
   Workload& workload_;
@@ -49,7 +48,6 @@ class Survivor {
     bool memory_failed = false;
     bool was_short_of_space = false;
     bool was_killed = false;
-    unsigned headers_written = 0;  // Before any call failed.
   } events_;
 };
 

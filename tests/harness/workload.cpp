@@ -6,7 +6,10 @@ namespace belga::test {
 
 Workload::Workload(Index index, bool sync, Shape shape, std::uint64_t seed)
     : Workload(
-          {.memory_bytes = shape.pool_pages * 4096, .index = index, .sync = sync},
+          {.memory_bytes = shape.pool_pages * 4096,
+           .index = index,
+           .sync = sync,
+           .background = false},
           shape.is_cold ? Requests::cold(shape.keys, seed) : Requests::tame(shape.keys, seed)) {}
 
 Workload::Workload(const Options& options, const Requests& requests)
@@ -44,12 +47,21 @@ void Workload::kill() {
 void Workload::configure(std::size_t pool_pages, bool sync, std::uint64_t log_bytes) {
   options_.memory_bytes = pool_pages * options_.page_bytes;
   options_.sync = sync;
-  limits_.log_bytes = log_bytes;
+  tuning_.log_bytes = log_bytes;
+}
+
+void Workload::pace_upkeep(std::size_t buffer_bytes, unsigned step_odds) {
+  tuning_.buffer_bytes = buffer_bytes;
+  tuning_.steps_after_call = nullptr;
+  if (step_odds == 0) return;
+  tuning_.steps_after_call = [step_odds, own = Dice(dice()())]() mutable -> unsigned {
+    return own.one_in(step_odds) ? own.pick({1, 1, 1, 2, 5, 100}) : 0;
+  };
 }
 
 void Workload::open() {
   activity_ = was_created_ ? "opening" : "creation";
-  db_ = in_library([&] { return store::Access::open(disk_->volume(), options_, limits_); });
+  db_ = in_library([&] { return store::Access::open(disk_->volume(), options_, tuning_); });
   was_created_ = true;
   if (history_.attempts() > 0) {
     try {
@@ -123,7 +135,7 @@ void Workload::read_snapshot() {
 
 void Workload::change_follower() {
   activity_ = "following";
-  followers_.change(*disk_, options_.page_bytes, history_, *requests_);
+  followers_.change(*disk_, options_, history_, *requests_);
 }
 
 void Workload::read_follower() {
@@ -183,7 +195,7 @@ void Workload::backup() {
   activity_ = "lookup";
   const SimulatedDisk::Handle copy = SimulatedDisk::blank();
   try {
-    in_library([&] { store::Access::engine(db()).backup(copy->volume()); });
+    in_library([&] { store::backup(store::Access::engine(db()), copy->volume()); });
   } catch (...) {
     EXPECT_FALSE(copy->has(FileName::data)) << "a failed backup left a file";
     throw;
@@ -196,12 +208,13 @@ void Workload::backup() {
 
 void Workload::verify() {
   reader().verify(model());
-  store::Inspection report = inspect(db());
+  const auto buffers = dice().one_in(3) ? store::Buffers::apply : store::Buffers::leave;
+  store::Inspection report = inspect(db(), buffers);
   ASSERT_THAT(report.problems, testing::IsEmpty());
   ASSERT_EQ(report.records_in_all_tables + report.tables, model().places());
   report.figures["upper_pages"] = report.upper_pages;
   report.figures["overflow_pages"] = report.overflow_pages;
-  report.figures["path_switches"] = store::Access::engine(db()).path_switches();
+  report.figures["path_switches"] = store::Access::engine(db()).tree().path_switches();
   for (const auto& [name, figure] : report.figures) {
     peak_figures_[name] = std::max(peak_figures_[name], figure);
   }
@@ -216,9 +229,10 @@ void Workload::verify_onlookers() {
 // A frame that is still pinned or busy cannot be evicted.
 void Workload::expect_no_frame_held() {
   const store::Engine& engine = store::Access::engine(db());
+  const std::lock_guard keep_upkeep_out(engine.file().lock());
   storage::BufferPool& pool = engine.tree().pages().pool();
   pool.forget_clean();
-  for (std::uint32_t number = 0; number < engine.file_bytes() / pool.page_bytes(); ++number) {
+  for (std::uint32_t number = 0; number < engine.device().size() / pool.page_bytes(); ++number) {
     const storage::PageId page{number};
     ASSERT_TRUE(pool.peek(page) == nullptr || pool.is_dirty(page)) << "page " << number;
   }

@@ -31,6 +31,9 @@ class Workload {
   void kill();
   // For the next open.
   void configure(std::size_t pool_pages, bool sync, std::uint64_t log_bytes);
+  // For the next open too. Without a thread, one call in `step_odds` is followed by a random number
+  // of upkeep's steps. With zero, each is followed by the usual number.
+  void pace_upkeep(std::size_t buffer_bytes, unsigned step_odds);
 
   // The actions. Each lets the store's exceptions pass.
   void open();
@@ -97,7 +100,7 @@ class Workload {
   void change_table(Pending& pending);
 
   Options options_;
-  store::CheckpointLimits limits_ = {.log_bytes = 40 << 10};
+  store::Tuning tuning_ = {.log_bytes = 40 << 10};
   std::unique_ptr<Requests> requests_;  // The readers point to it.
   SimulatedDisk::Handle disk_;
   History history_;

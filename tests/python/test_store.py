@@ -6,6 +6,7 @@ import os
 import pickle
 import random
 import shelve
+from concurrent.futures import ThreadPoolExecutor
 
 import belga
 import numpy as np
@@ -119,6 +120,25 @@ def test_a_transaction_commits_or_aborts_with_its_block(db, fails):
     assert db["a"] == db.table("t")["b"] == b"1"
     with fails("invalid_argument", "closed"), db.transaction():
         db.close()
+
+
+def test_a_transaction_waits_no_longer_than_its_timeout(db, fails):
+    with db.transaction(timeout=0), ThreadPoolExecutor() as pool:
+        with fails("locked"):
+            db.transaction(timeout=0.01)
+        with fails("locked"):
+            pool.submit(db.transaction, timeout=0.01).result()
+    for timeout in (-1, float("nan")):
+        with fails("invalid_argument", "timeout"):
+            db.transaction(timeout=timeout)
+    db.transaction(timeout=float("inf")).abort()
+
+
+def test_without_background_no_thread_is_started(tmp_path):
+    with belga.open(tmp_path / "inline", sync=False, io_uring=False, background=False) as db:
+        before = set(os.listdir("/proc/self/task"))
+        db["a"] = "1"
+        assert set(os.listdir("/proc/self/task")) <= before
 
 
 def test_a_refused_write_leaves_its_transaction_whole(db, fails):

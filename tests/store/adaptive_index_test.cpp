@@ -14,9 +14,11 @@ std::uint64_t scattered(std::uint64_t n) { return n * 7919 % record_count; }
 class Adaptive : public testing::Test {
  protected:
   Db open(std::size_t memory_bytes = pool_bytes, bool read_only = false) const {
-    return Db(
-        directory_ / "store",
-        {.memory_bytes = memory_bytes, .read_only = read_only, .sync = false, .direct_io = false});
+    return Db(directory_ / "store", {.memory_bytes = memory_bytes,
+                                     .read_only = read_only,
+                                     .sync = false,
+                                     .direct_io = false,
+                                     .background = false});
   }
 
   Db open_warm() {
@@ -55,7 +57,7 @@ TEST_F(Adaptive, IsTheDefaultAndServesScatteredHotKeysWithoutTransfersOrLogging)
 TEST_F(Adaptive, LiftsNothingWhenEverythingFits) {
   Db db = open(8 << 20);
   load_numbers(db, record_count);
-  store::Access::engine(db).empty_pool();
+  store::empty_pool(store::Access::engine(db));
   get_hot(db, 20 * hot_count);
   EXPECT_EQ(inspect(db).figures["lifted_records"], 0);
 }
@@ -106,6 +108,18 @@ TEST_F(Adaptive, LearnsFromMultiGet) {
   EXPECT_LT(transfers_of(db, rounds), 400);
 }
 
+TEST_F(Adaptive, LearnsFromSnapshotsAndTransactions) {
+  for (const bool in_snapshots : {true, false}) {
+    Db db = memory_store(Index::adaptive, pool_bytes);
+    load_numbers(db, record_count);
+    for (std::uint64_t i = 0; i < 10 * hot_count; ++i) {
+      const std::string key = number_key(scattered(random_() % hot_count));
+      ASSERT_TRUE(in_snapshots ? db.snapshot().get(key) : db.transaction().get(key));
+    }
+    EXPECT_GT(inspect(db).figures["lifted_records"], hot_count / 2);
+  }
+}
+
 TEST_F(Adaptive, LiftsWhatWasLookedUpWhileAWriterWasAtWork) {
   Db db = memory_store(Index::adaptive, pool_bytes);
   load_numbers(db, record_count);
@@ -116,6 +130,7 @@ TEST_F(Adaptive, LiftsWhatWasLookedUpWhileAWriterWasAtWork) {
       std::thread([&] { get_hot(db, 12); }).join();
       return Record{"last", ""};
     });
+    get_hot(db, 1);  // Without a thread, this follows the hints that were left.
   }
   EXPECT_GT(inspect(db).figures["lifted_records"], hot_count / 2);
 }
@@ -124,7 +139,7 @@ TEST_F(Adaptive, AKeyMayLieInTheStringThatReceivesItsValue) {
   Db db = open_warm();
   const std::string key(40, 'k');
   db.put(key, std::string(500, 'v'));
-  store::Access::engine(db).empty_pool();
+  store::empty_pool(store::Access::engine(db));
   std::string both = key;
   ASSERT_TRUE(db.get(both, both));
   EXPECT_EQ(both, std::string(500, 'v'));

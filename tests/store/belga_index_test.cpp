@@ -14,13 +14,14 @@ class BelgaIndex : public testing::Test {
                                      .index = Index::belga,
                                      .read_only = read_only,
                                      .sync = false,
-                                     .direct_io = false});
+                                     .direct_io = false,
+                                     .background = false});
   }
   // Often enough for the coin to fall heads.
   static std::uint64_t switches_for(const Db& db, std::uint64_t key, int lookups = 100) {
-    const std::uint64_t before = store::Access::engine(db).path_switches();
+    const std::uint64_t before = store::Access::engine(db).tree().path_switches();
     for (int i = 0; i < lookups; ++i) EXPECT_EQ(db.get(number_key(key)), number_value(key));
-    return store::Access::engine(db).path_switches() - before;
+    return store::Access::engine(db).tree().path_switches() - before;
   }
 
   TempDir directory_;
@@ -85,13 +86,12 @@ TEST(PageTable, KeepsIdsThroughCopiesAcrossTwoLevels) {
   storage::IoTally tally;
   store::Pager pager(volume->create_data(), tally, std::make_unique<store::PageChecksums>(0), 4096,
                      64 << 10, versions);
-  store::Journal journal(*volume, tally, false, 0);
-  store::Writer writer(pager, journal, blank, false);
-  const std::lock_guard lock(writer.lock());
+  store::DataFile file(pager, *volume, blank, false);
+  const std::lock_guard lock(file.lock());
   std::mt19937_64 random(seed());
   std::map<storage::PageId, std::uint64_t> expected;
   for (int round = 0; round < 40; ++round) {
-    store::Draft draft(writer);
+    store::Draft draft(file);
     if (round == 0) store::PageTable::create(draft);
     store::PageTable table(draft);
     auto changed = expected;
@@ -108,12 +108,12 @@ TEST(PageTable, KeepsIdsThroughCopiesAcrossTwoLevels) {
       }
     }
     if (round % 5 == 4) continue;  // Abandoned.
-    writer.commit(draft, store::Route::none, store::Records::unchanged);
+    file.commit(draft);
     expected = changed;
   }
-  ASSERT_GT(writer.tree().count(store::PageKind::table), 2);
-  EXPECT_EQ(writer.tree().count(store::PageKind::packed), expected.size());
-  store::PageTable table(pager.pages(), writer.tree().root);
+  ASSERT_GT(file.tree().count(store::PageKind::table), 2);
+  EXPECT_EQ(file.tree().count(store::PageKind::packed), expected.size());
+  store::PageTable table(pager.pages(), file.tree().root);
   for (const auto& [id, value] : expected)
     EXPECT_EQ(storage::load<std::uint64_t>(table.read(id).data()), value);
 }

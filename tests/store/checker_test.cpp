@@ -33,11 +33,13 @@ TEST(AllFeatures, InCalmStoresWhoseHotKeysMove) {
 }
 
 TEST(ThreadAllFeatures, InSmallStores) {
-  check_until(Checker::Size::small, Checker::Threads::often, rounds(18), {"phases with threads"});
+  check_until(Checker::Size::small, Checker::Threads::often, rounds(18),
+              {"phases with threads", "stores with upkeep on a thread"});
 }
 
 TEST(ThreadAllFeatures, InAStoreThatOutgrowsItsMemory) {
-  check_until(Checker::Size::large, Checker::Threads::often, 1, {"phases with threads"});
+  check_until(Checker::Size::large, Checker::Threads::often, 1,
+              {"phases with threads", "stores with upkeep on a thread"});
 }
 
 }  // namespace

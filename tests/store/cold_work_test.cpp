@@ -2,7 +2,7 @@
 #include "harness/history.hpp"
 #include "harness/rounds.hpp"
 #include "real_files.hpp"
-#include "store/tree/gap_records.hpp"
+#include "store/btree/above_leaf.hpp"
 
 namespace belga::test {
 namespace {
@@ -37,8 +37,13 @@ class ColdWork : public testing::Test {
     const store::Versions::Reading reading(engine.versions());
     store::Arena arena;
     store::Gap gap;
-    engine.tree().directory().locate(engine.tree().pages(), reading.root(), {key}, arena, gap);
-    return store::records_in(engine.tree().pages(), gap, {}, arena).size();
+    const store::Pages& pages = engine.tree().pages();
+    engine.tree().directory().locate(pages, reading.state().version.root, {key}, gap);
+    const store::Page leaf = pages.read(gap.leaf, store::PageKind::leaf);
+    store::Items items;
+    store::Node(leaf.body()).decode(arena, items);
+    store::AboveLeaf(pages, gap, arena).lay_all_over(items);
+    return items.size();
   }
 
   static void expect_get(const Reader& reader, const Contents& expected, const std::string& key) {
@@ -135,7 +140,7 @@ TEST_F(ColdWork, ErasingEveryKeyGivesTheLeavesBack) {
 }
 
 TEST_F(ColdWork, ACursorCrossesAGapWithMoreInItsRunsThanANodeHolds) {
-  db_ = store::Access::open(storage::scratch_volume(storage::DeviceKind::memory, {}),
+  db_ = open_without_thread(storage::scratch_volume(storage::DeviceKind::memory, {}),
                             {.memory_bytes = 24 * 32768, .page_bytes = 32768, .sync = false});
   load_numbers(db_, 160000);
   expected_ = contents_of(db_.scan());

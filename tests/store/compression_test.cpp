@@ -35,12 +35,12 @@ TEST_P(Compression, LearnsFromSinglePutsAcrossRestartsAndKills) {
   SimulatedDisk::Handle disk = SimulatedDisk::blank();
   constexpr std::uint64_t count = 3000;
   for (std::uint64_t n = 0; n < count;) {
-    Db db = store::Access::open(disk->volume(), options());
+    Db db = open_without_thread(disk->volume(), options());
     Table table = db.create_table("t", {.compress = true});
     for (const std::uint64_t end = n + 100; n < end; ++n) table.put(number_key(n), stanza(n));
     if (n % 300 == 0) disk = disk->after_kill();
   }
-  const Db db = store::Access::open(disk->volume(), {.read_only = true});
+  const Db db = open_without_thread(disk->volume(), {.read_only = true});
   expect_stanzas(db.table("t"), count);
   EXPECT_LT(ratio_of(db.stats("t")), 0.35);
   EXPECT_FALSE(db.stats().is_compressed);

@@ -128,7 +128,7 @@ TEST_P(Crash, AfterAWriteToAFreshCopyOfTheFileLosesNothing) {
   const std::unique_ptr<storage::Volume> volume = disk->volume();
   volume->create_data()->write(0, bytes);
   volume->publish_data();
-  Db db = store::Access::open(disk->volume(), original.options());
+  Db db = open_without_thread(disk->volume(), original.options());
   db.put("new", "record");
   const std::vector allowed = {original.history().digest() + digest_of("new", "record")};
   RecoveryCheck check(random_);

@@ -20,7 +20,7 @@ bool reports_corruption(const std::function<void()>& work) {
 }
 
 Db open_on(SimulatedDisk& disk, bool read_only) {
-  return store::Access::open(disk.volume(), {.memory_bytes = 192 << 10, .read_only = read_only});
+  return open_without_thread(disk.volume(), {.memory_bytes = 192 << 10, .read_only = read_only});
 }
 
 void expect_only_right_records(const Db& db, const Contents& expected) {
@@ -164,7 +164,7 @@ struct LoggedStore {
 
   LoggedStore(Index index, bool sync, std::uint64_t disk_seed = 1) {
     const SimulatedDisk::Handle live = SimulatedDisk::blank(disk_seed);
-    Db db = store::Access::open(live->volume(),
+    Db db = open_without_thread(live->volume(),
                                 {.memory_bytes = 1 << 20, .index = index, .sync = sync});
     for (std::size_t n = 0; n < puts; ++n) {
       DiskCall last{};
@@ -207,7 +207,7 @@ TEST_P(Damage, ToALogRecordKnownToBeSyncedIsReportedAndChangesNothing) {
 TEST_P(Damage, AtTheEndOfALongLogChangesNoByteOfTheFile) {
   for (const std::uint64_t records : {300, 8000}) {
     const SimulatedDisk::Handle live = SimulatedDisk::blank();
-    Db db = store::Access::open(live->volume(), {.index = GetParam(), .sync = false});
+    Db db = open_without_thread(live->volume(), {.index = GetParam(), .sync = false});
     db.put("a large store has a long log", std::string(records * 1200, 'v'));
     db.checkpoint();
     for (std::uint64_t n = 0; n < records; ++n) db.put(number_key(n), std::string(1000, 'v'));

@@ -211,7 +211,7 @@ TEST_P(FullDisk, FailsTheWriteKeepsReadsWorkingAndLosesNothing) {
 
 TEST_P(FullDisk, GetsItsSpaceBackFromALargeWriteThatFailed) {
   const SimulatedDisk::Handle disk = SimulatedDisk::blank();
-  Db db = store::Access::open(disk->volume(), options());
+  Db db = open_without_thread(disk->volume(), options());
   disk->spare_bytes = 200000;
   EXPECT_THAT([&] { db.put("long", std::string(1 << 20, 'v')); }, fails_with(ErrorCode::disk_full));
   EXPECT_EQ(disk->spare_bytes, 200000);
@@ -225,7 +225,7 @@ TEST_P(FullDisk, GetsItsSpaceBackFromALargeWriteThatFailed) {
 TEST_P(FullDisk, ARefusedWriteNeverComesBack) {
   for (const bool sync : {false, true}) {
     const SimulatedDisk::Handle disk = SimulatedDisk::blank(random_());
-    Db db = store::Access::open(disk->volume(), {.index = GetParam(), .sync = sync});
+    Db db = open_without_thread(disk->volume(), {.index = GetParam(), .sync = sync});
     db.put("kept", "1");
     db.sync();
     disk->decide = [](const DiskCall& call) {
@@ -238,7 +238,7 @@ TEST_P(FullDisk, ARefusedWriteNeverComesBack) {
       EXPECT_THAT([&] { db.put("refused", "head" + std::string(3000, '\0')); },
                   fails_with(ErrorCode::disk_full));
       for (const auto& left : {disk->after_kill(), disk->after_power_cut(random_)}) {
-        ASSERT_EQ(contents_of(store::Access::open(left->volume(), options()).scan()),
+        ASSERT_EQ(contents_of(open_without_thread(left->volume(), options()).scan()),
                   (Contents{{"kept", "1"}}));
       }
     }

@@ -111,7 +111,7 @@ void step_up_with_crashes(std::uint32_t version, Options options, std::mt19937_6
     }
     return Outcome::done;
   };
-  const Db db = store::Access::open(disk->volume(), options);
+  const Db db = open_without_thread(disk->volume(), options);
   disk->decide = nullptr;
   EXPECT_EQ(check.problem(), "");
   EXPECT_GT(check.states(), 20);

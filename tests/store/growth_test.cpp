@@ -6,7 +6,13 @@
 namespace belga::test {
 namespace {
 
-double file_bytes(const Db& db) { return store::Access::engine(db).file_bytes(); }
+// Without a thread, steps follow commits. These fill the buffers and a small log, and add no
+// record.
+void let_upkeep_run(Db& db) {
+  for (int i = 0; i < 5000; ++i) db.erase(std::string(1000, 'k'));
+}
+
+double file_bytes(const Db& db) { return store::Access::engine(db).device().size(); }
 
 void load_values(Db& db, std::uint64_t count, std::size_t value_bytes) {
   const std::string value(value_bytes, 'v');
@@ -72,6 +78,7 @@ TEST_P(Growth, TheEndOfTheFileGoesBackWithoutACompaction) {
     Db db = memory_store(GetParam(), 256 << 10);
     load_numbers(db, 200000);
     db.erase(Range{number_key(kept)});
+    let_upkeep_run(db);
     EXPECT_LT(file_bytes(db), kept * 64 * 1.4 + 900 * 4096);
     db.checkpoint();
     EXPECT_LT(file_bytes(db), kept * 64 * 1.1 + 20 * 4096);
@@ -82,13 +89,13 @@ TEST_P(Growth, TheEndOfTheFileGoesBackWithoutACompaction) {
 TEST_P(Growth, TheLogFollowsTheStoresSizeAndKeepsToItsLimit) {
   const auto log_bytes = [&] { return std::filesystem::file_size(path() + "-wal"); };
   const std::string value(30000, 'v');
-  Db db(path(), options(64 << 20));
+  Db db = open_without_thread(storage::disk_volume(path(), {}), options(64 << 20));
   for (int n = 0; n < 400; ++n) db.put(number_key(n % 10), value);
   EXPECT_LT(log_bytes(), 5 << 20);
   for (int n = 0; n < 1400; ++n) db.put(number_key(n % 600), value);
   EXPECT_GT(log_bytes(), 10 << 20);
   db.erase(Range{});
-  db.put("after", "the burst");
+  let_upkeep_run(db);
   EXPECT_LT(log_bytes(), 5 << 20);
   db.close();
 
@@ -122,7 +129,7 @@ TEST_P(Growth, AFileThatIsRewrittenInMemoryIsNotCutAndGrownInTurns) {
   std::uint64_t most_bytes = 0;
   for (int n = 0; n < 20000; ++n) {
     db.put(number_key(n * 7 % 6000), value);
-    const std::uint64_t bytes = store::Access::engine(db).file_bytes();
+    const std::uint64_t bytes = store::Access::engine(db).device().size();
     most_bytes = std::max(most_bytes, bytes);
     ASSERT_GT(bytes, 0.85 * most_bytes);
   }
@@ -137,7 +144,7 @@ TEST(Packing, ValuesOfEverySizeTakeLittleMoreThanTheirBytes) {
     const double pages = stats.leaf_pages + stats.overflow_pages;
     ASSERT_LE(pages * 4096 / (records * (8 + bytes)), bytes >= 4096 ? 1.24 : 1.54) << bytes;
 
-    store::Access::engine(db).empty_pool();
+    store::empty_pool(store::Access::engine(db));
     db.contains("");
     const std::uint64_t before = db.io_stats().page_reads;
     ASSERT_EQ(db.get(number_key(records - 1)), std::string(bytes, 'v'));

@@ -8,12 +8,12 @@ namespace {
 // A store of numbered records, opened anew on a disk that counts the times it is waited for.
 struct ColdStore {
   ColdStore(Index index, std::uint64_t records, std::size_t memory_bytes,
-            const store::CheckpointLimits& limits = {}) {
+            const store::Tuning& tuning = {}) {
     const Options options{.memory_bytes = memory_bytes, .index = index, .sync = false};
-    db = store::Access::open(disk->volume(), options);
+    db = open_without_thread(disk->volume(), options);
     load_numbers(*db, records);
     db->close();
-    db = store::Access::open(disk->volume(), options, limits);
+    db = open_without_thread(disk->volume(), options, tuning);
     disk->decide = [this](const DiskCall& call) {
       if (call.kind == DiskCall::Kind::read && !call.joins_previous) ++read_waits;
       if (call.is_sync()) ++syncs;
@@ -23,7 +23,7 @@ struct ColdStore {
   }
 
   std::uint64_t reads_to_recover() const {
-    return store::Access::open(disk->after_kill()->volume(), {}).io_stats().page_reads;
+    return open_without_thread(disk->after_kill()->volume(), {}).io_stats().page_reads;
   }
 
   SimulatedDisk::Handle disk = SimulatedDisk::blank();
@@ -62,7 +62,7 @@ TEST_P(Io, StatisticsEqualTheKernelsCounts) {
 }
 
 TEST_P(Io, ADurablePutIsOneSyncAndNoPageWrite) {
-  Db db = store::Access::open(SimulatedDisk::blank()->volume(), {.index = GetParam()});
+  Db db = open_without_thread(SimulatedDisk::blank()->volume(), {.index = GetParam()});
   const IoStats before = db.io_stats();
   for (int i = 0; i < 100; ++i) db.put(number_key(i), "value");
   EXPECT_EQ(db.io_stats().syncs - before.syncs, 100);
@@ -97,7 +97,7 @@ TEST_P(Io, LongScansReadAheadAndShortOnesDoNot) {
     }
     const std::uint64_t reads = store.db->io_stats().page_reads;
     EXPECT_LT(store.read_waits, reads / 8);
-    EXPECT_LE(reads, store::Access::engine(*store.db).file_bytes() / 4096);
+    EXPECT_LE(reads, store::Access::engine(*store.db).device().size() / 4096);
   }
 }
 
@@ -119,23 +119,23 @@ TEST_P(Io, RecoveryReadsLeavesTogetherOrNotAtAll) {
     waits += call.kind == DiskCall::Kind::read && !call.joins_previous ? 1 : 0;
     return Outcome::done;
   };
-  const Db db = store::Access::open(killed->volume(), {.memory_bytes = 4 << 20});
+  const Db db = open_without_thread(killed->volume(), {.memory_bytes = 4 << 20});
   EXPECT_LT(waits, 120);
   killed->decide = nullptr;
   EXPECT_EQ(digest_of(db.scan()), digest_of(store.db->scan()));
 }
 
 TEST_P(Io, CheckpointsBoundTheLogAndTheReadsOfRecovery) {
-  const store::CheckpointLimits limits{.log_bytes = 64 << 10, .pages_read_by_writes = 50};
-  ColdStore store(GetParam(), 40000, 16 << 20, limits);
+  const store::Tuning tuning{.log_bytes = 64 << 10, .pages_read_by_writes = 50};
+  ColdStore store(GetParam(), 40000, 16 << 20, tuning);
   for (int i = 0; i < 3000; ++i) store.db->put("one key", number_value(i));
-  EXPECT_LE(store.disk->file(FileName::log).visible().size(), limits.log_bytes + 100);
+  EXPECT_LE(store.disk->file(FileName::log).visible().size(), tuning.log_bytes + 100);
 
   // A range erase takes a few bytes of log, and reads nothing when its leaves are in the pool.
   digest_of(store.db->scan());
   for (std::uint64_t first = 0; first < 40000; first += 1000) {
     store.db->erase(Range{number_key(first), number_key(first + 1000)});
-    ASSERT_LE(store.reads_to_recover(), 2 * limits.pages_read_by_writes);
+    ASSERT_LE(store.reads_to_recover(), 2 * tuning.pages_read_by_writes);
   }
 }
 

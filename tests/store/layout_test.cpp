@@ -9,7 +9,8 @@ namespace {
 
 // The build keeps the layers apart, and this the folders of the store.
 TEST(StoreLayout, NoFolderIncludesFromOneAboveIt) {
-  const std::vector<std::string> folders = {"file", "tree", "belga", "adaptive", "engine"};
+  const std::vector<std::string> folders = {"file",   "tree", "btree",  "belga",  "adaptive",
+                                            "buffer", "read", "upkeep", "commit", "admin"};
   const std::regex include(R"(#include "store/(\w+))");
   for (auto folder = folders.begin(); folder != folders.end(); ++folder) {
     for (const auto& entry :

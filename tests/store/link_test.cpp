@@ -15,7 +15,7 @@ class Reads {
 
   void reopen() {
     db.reset();
-    db = store::Access::open(disk_->volume(), options_);
+    db = open_without_thread(disk_->volume(), options_);
   }
 
   std::size_t below_twigs(const std::function<void()>& call) {
@@ -110,7 +110,7 @@ TEST_P(Links, AnOlderPageInTheSamePlaceIsNoticed) {
   }
   workload.close();
   std::set<std::uint64_t> live;
-  const Db sound = store::Access::open(workload.disk().volume(), {.read_only = true});
+  const Db sound = open_without_thread(workload.disk().volume(), {.read_only = true});
   workload.disk().decide = [&](const DiskCall& call) {
     // A reader also looks for a newer header, which is no page of the tree.
     if (call.offset >= store::header_copies * store::header_bytes) live.insert(call.offset);
@@ -128,7 +128,7 @@ TEST_P(Links, AnOlderPageInTheSamePlaceIsNoticed) {
     if (before == now || store::generation_of(before.data()) == 0) continue;
     const SimulatedDisk::Handle disk = workload.disk().after_kill();
     disk->file(FileName::data).write(offset, before);
-    EXPECT_THAT(store::Access::open(disk->volume(), {.read_only = true}).check(),
+    EXPECT_THAT(open_without_thread(disk->volume(), {.read_only = true}).check(),
                 testing::Contains(testing::HasSubstr("was lost")))
         << offset;
     ++tried;

@@ -1,6 +1,7 @@
 // Damage blocks only the keys that it touches, and the rest can be salvaged.
 #include "harness/workload.hpp"
-#include "store/engine/salvage.hpp"
+#include "store/admin/salvage.hpp"
+#include "store/btree/above_leaf.hpp"
 
 namespace belga::test {
 namespace {
@@ -26,7 +27,7 @@ class DamagedStore {
     db->checkpoint();
   }
 
-  void open() { db = store::Access::open(disk_->volume(), options_); }
+  void open() { db = open_without_thread(disk_->volume(), options_); }
   void kill() {
     disk_ = disk_->after_kill();
     db.reset();
@@ -47,16 +48,32 @@ class DamagedStore {
     db->checkpoint();
   }
 
-  store::Gap gap_of(std::uint64_t number) const {
+  struct Place {
+    std::string low;
+    std::string high;
+    store::Link leaf;
+    std::vector<storage::PageId> runs = {};
+  };
+  Place gap_of(std::uint64_t number) const {
     store::Engine& engine = store::Access::engine(*db);
     const store::Versions::Reading reading(engine.versions());
-    store::Arena arena;
+    const store::Pages& pages = engine.tree().pages();
     store::Gap gap;
-    engine.tree().directory().locate(engine.tree().pages(), reading.root(), {number_key(number)},
-                                     arena, gap);
-    return gap;
+    engine.tree().directory().locate(pages, reading.state().version.root, {number_key(number)},
+                                     gap);
+    Place place{gap.low, gap.high, gap.leaf};
+    if (options_.index != Index::adaptive) return place;
+    store::Arena arena;
+    for (const store::Filter& each : store::AboveLeaf(pages, gap, arena).runs)
+      place.runs.push_back(each.run.page);
+    return place;
   }
   std::uint64_t pages() const { return disk_->file(FileName::data).visible().size() / 4096; }
+  bool has_saved_writes_in(std::uint64_t page) const {
+    std::array<std::byte, 4096> bytes;
+    disk_->file(FileName::data).visible().read(page * bytes.size(), bytes);
+    return store::kind_of(bytes.data()) == store::PageKind::saved_writes;
+  }
   void flip(std::uint64_t page) {
     disk_->file(FileName::data).flip_bits(page * 4096 + 100, std::byte{1});
   }
@@ -118,7 +135,7 @@ BELGA_TEST_EVERY_INDEX(DamagedLeaf);
 
 TEST_P(DamagedLeaf, BlocksNoOtherWriteAndNotClosing) {
   DamagedStore store(GetParam(), random_);
-  const store::Gap gap = store.gap_of(DamagedStore::victim);
+  const DamagedStore::Place gap = store.gap_of(DamagedStore::victim);
   const Range lost{gap.low, gap.high};
   store.flip(number(gap.leaf.page));
   EXPECT_THAT(store.db->check(), testing::ElementsAre(testing::HasSubstr("checksum")));
@@ -142,7 +159,7 @@ TEST_P(DamagedLeaf, BlocksNoOtherWriteAndNotClosing) {
 
 TEST_P(DamagedLeaf, DoesNotBlockRecoveryEvenOfWritesToIt) {
   DamagedStore store(GetParam(), random_);
-  const store::Gap gap = store.gap_of(DamagedStore::victim);
+  const DamagedStore::Place gap = store.gap_of(DamagedStore::victim);
   // Too few leaves change to make a checkpoint due.
   for (int i = 0; i < 300; ++i) store.put(DamagedStore::victim - 295 + random_() % 60 * 10);
   store.erase(DamagedStore::victim + 2, DamagedStore::victim + 4);
@@ -181,7 +198,7 @@ class DamageAmongRuns : public testing::Test {
 };
 
 TEST_F(DamageAmongRuns, RecordsForADamagedLeafStayAboveItWhileTheRestGoDown) {
-  const store::Gap gap = store_.gap_of(DamagedStore::victim);
+  const DamagedStore::Place gap = store_.gap_of(DamagedStore::victim);
   const Range lost{gap.low, gap.high};
   store_.flip(number(gap.leaf.page));
   EXPECT_THAT(store_.db->check(), testing::ElementsAre(testing::HasSubstr("checksum")));
@@ -200,7 +217,7 @@ TEST_F(DamageAmongRuns, RecordsForADamagedLeafStayAboveItWhileTheRestGoDown) {
 }
 
 TEST_F(DamageAmongRuns, ADamagedRunHidesItsOwnKeysAndNeverShowsOlderValues) {
-  const storage::PageId run = store_.gap_of(DamagedStore::victim).runs.front().run.page;
+  const storage::PageId run = store_.gap_of(DamagedStore::victim).runs.front();
   const Range near{number_key(DamagedStore::victim - 3000),
                    number_key(DamagedStore::victim + 3000)};
   store_.flip(number(run));
@@ -215,7 +232,7 @@ TEST_F(DamageAmongRuns, ADamagedRunHidesItsOwnKeysAndNeverShowsOlderValues) {
 }
 
 TEST_F(DamageAmongRuns, ADamagedRunDoesNotBlockRecoveryOfWritesBelowIt) {
-  const storage::PageId run = store_.gap_of(DamagedStore::victim).runs.front().run.page;
+  const storage::PageId run = store_.gap_of(DamagedStore::victim).runs.front();
   store_.erase(DamagedStore::victim + 2, DamagedStore::victim + 4);
   store_.put(DamagedStore::victim);
   store_.kill();
@@ -241,6 +258,7 @@ TEST_P(Salvage, GivesOnlyRightRecordsWhicheverPageIsDamaged) {
     EXPECT_EQ(store.expect_salvaged(), 0);
     for (std::uint64_t page = 2; page < store.pages() && !HasFailure(); page += thinning) {
       SCOPED_TRACE("page " + std::to_string(page));
+      if (store.has_saved_writes_in(page)) continue;  // It counts as part of the log.
       store.flip(page);
       const std::size_t missing = store.expect_salvaged();
       // Where nothing was lifted, a damaged upper page costs no record.

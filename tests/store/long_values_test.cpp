@@ -49,7 +49,7 @@ TEST(LongValuesUnderCursors, StayReadableWhileLookupsRestructure) {
   for (std::uint64_t i = 0; i < records; ++i)
     put(i * 7919 % records, i * 7919 % 4 == 3 ? 6000 : 90);
   look_up_hot(0);
-  for (std::uint64_t n = 0; n < records / 4; n += 16) put(n, 1200);
+  for (std::uint64_t n = 0; n < records; n += 64) put(n, 1200);
 
   std::vector<Cursor> cursors;
   for (std::uint64_t n = 0; n < records; n += 10)

@@ -75,7 +75,7 @@ TEST_P(OutOfMemory, NowAndThenThroughALongRun) {
   workload.expect_index_adapted();
 }
 
-// Such a put commits in place, and the index learns from it afterwards.
+// Upkeep applies such a put, and learns from it, after it has been acknowledged.
 TEST_P(OutOfMemory, ASinglePutThatThrowsHasNotHappened) {
   Db db = memory_store(GetParam(), 128 << 10);
   load_numbers(db, 20000);

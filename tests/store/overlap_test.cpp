@@ -39,7 +39,7 @@ auto in_thread(Work work) {
 }
 
 Db loaded_store(SimulatedDisk& disk, Index index) {
-  Db db = store::Access::open(disk.volume(), {.memory_bytes = 256 << 10, .index = index});
+  Db db = open_without_thread(disk.volume(), {.memory_bytes = 256 << 10, .index = index});
   load_numbers(db, 20000);
   return db;
 }
@@ -49,7 +49,7 @@ BELGA_TEST_EVERY_INDEX(ThreadOverlap);
 TEST_P(ThreadOverlap, ReadersAndTheWriterPassAReadThatIsUnderWay) {
   const SimulatedDisk::Handle disk = SimulatedDisk::blank();
   Db db = loaded_store(*disk, GetParam());
-  store::Access::engine(db).empty_pool();
+  store::empty_pool(store::Access::engine(db));
   const Snapshot snapshot = db.snapshot();
   // The pages above this leaf's neighbour are then at hand, so the stalled read is of a leaf.
   snapshot.get(number_key(0));
@@ -119,8 +119,46 @@ TEST_P(ThreadOverlap, CommitsShareASyncAndEachIsDurableWhenItReturns) {
   EXPECT_GT(puts, 1.5 * syncs);
   EXPECT_EQ(inspect(db).records, 20000 + puts);
   for (const auto& [key, cut] : cuts) {
-    EXPECT_EQ(store::Access::open(cut->volume(), options()).get(key), "value");
+    EXPECT_EQ(open_without_thread(cut->volume(), options()).get(key), "value");
   }
+}
+
+TEST_P(ThreadOverlap, TransactionsShareSyncsAndLoseNoUpdate) {
+  const SimulatedDisk::Handle disk = SimulatedDisk::blank();
+  Db db = loaded_store(*disk, GetParam());
+  std::atomic<int> syncs = 0;
+  disk->decide = [&](const DiskCall& call) {
+    if (call.kind != DiskCall::Kind::sync) return Outcome::done;
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+    ++syncs;
+    return Outcome::done;
+  };
+  std::vector<std::future<void>> writers(8);
+  for (std::future<void>& writer : writers) {
+    writer = in_thread([&] {
+      for (int round = 0; round < 25; ++round) {
+        Transaction transaction = db.transaction();
+        transaction.put("tally", transaction.get("tally").value_or("") + "|");
+        transaction.commit();
+      }
+    });
+  }
+  for (std::future<void>& writer : writers) writer.get();
+  disk->decide = nullptr;
+  EXPECT_EQ(db.value_size("tally"), 200);
+  EXPECT_LT(syncs, 200 / 1.5);
+}
+
+TEST_P(ThreadOverlap, ATransactionWaitsNoLongerThanItsTimeout) {
+  Db db(path(), options());
+  Transaction first = db.transaction();
+  const auto begin = [&] { db.transaction_within(std::chrono::milliseconds(20)); };
+  EXPECT_THAT(begin, fails_with(ErrorCode::locked, "own transaction"));
+  in_thread([&] { EXPECT_THAT(begin, fails_with(ErrorCode::locked, "20 ms")); }).get();
+  std::future<void> patient =
+      in_thread([&] { db.transaction_within(std::chrono::milliseconds::max()); });
+  first.commit();
+  patient.get();
 }
 
 TEST_P(ThreadOverlap, OneOfManyCreatorsWins) {

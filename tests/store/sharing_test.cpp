@@ -17,9 +17,13 @@ namespace {
 constexpr Options following = {.memory_bytes = 128 << 10, .read_only = true};
 
 void overwrite_all(Db& db, std::uint64_t records, std::uint64_t round) {
-  WriteBatch batch;
-  for (std::uint64_t n = 0; n < records; ++n) batch.put(number_key(n), number_value(round));
-  db.write(batch);
+  constexpr std::uint64_t batched = 100;  // The file also has room to save the largest batch.
+  for (std::uint64_t first = 0; first < records; first += batched) {
+    WriteBatch batch;
+    for (std::uint64_t n = first; n < std::min(records, first + batched); ++n)
+      batch.put(number_key(n), number_value(round));
+    db.write(batch);
+  }
 }
 
 BELGA_TEST_EVERY_INDEX(Sharing);

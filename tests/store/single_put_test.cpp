@@ -1,4 +1,4 @@
-// Single puts without sync, which change pages in place and log through a mapping.
+// Single puts without sync, which log through a mapping.
 #include <sys/resource.h>
 
 #include <atomic>

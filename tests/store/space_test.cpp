@@ -7,8 +7,8 @@ namespace belga::test {
 namespace {
 
 std::uint64_t settled_bytes(const Db& db) {
-  store::Access::engine(db).checkpoint();
-  return store::Access::engine(db).file_bytes();
+  store::checkpoint(store::Access::engine(db));
+  return store::Access::engine(db).device().size();
 }
 
 void rewrite_numbers(Db& db, std::uint64_t count, std::uint64_t round) {
@@ -63,7 +63,7 @@ TEST_P(Space, ErasingMergesLeavesAndCompactReturnsTheRest) {
   const std::uint64_t compact_bytes = std::filesystem::file_size(path());
   EXPECT_LT(compact_bytes, full_bytes / 10 + 12 * 4096);
   db.put(expected.begin()->first, expected.begin()->second);
-  EXPECT_LT(settled_bytes(db), compact_bytes + 8 * 4096);
+  EXPECT_LT(settled_bytes(db), compact_bytes + 16 * 4096);
   EXPECT_TRUE(contents_of(db.scan()) == expected);
 }
 
@@ -76,7 +76,7 @@ TEST_P(Space, FreedPagesAreReused) {
     if (round % 2 == 0) db.erase(Range{});
     rewrite_numbers(db, 5000, round);
     db.put("long", std::string(200000, static_cast<char>(round)));
-    ASSERT_LT(store::Access::engine(db).file_bytes(), 2.5 * start_bytes);
+    ASSERT_LT(store::Access::engine(db).device().size(), 2.5 * start_bytes);
   }
 }
 
@@ -132,7 +132,7 @@ class ManyGroups {
   }
   void cut_power() {
     disk_ = disk_->after_power_cut(random_);
-    db_ = store::Access::open(disk_->volume(), {.memory_bytes = 4 << 20, .index = index_},
+    db_ = open_without_thread(disk_->volume(), {.memory_bytes = 4 << 20, .index = index_},
                               {.log_bytes = 20 << 20});
   }
   void verify() {

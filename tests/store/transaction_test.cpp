@@ -166,11 +166,11 @@ void while_threads_transfer(Db& db, const std::function<void()>& audit) {
 TEST_P(Transactions, OfThreadsKeepTheTotalInSnapshotsAndAfterPowerCuts) {
   const SimulatedDisk::Handle disk = SimulatedDisk::blank();
   const Options chosen{.memory_bytes = 96 << 10, .index = GetParam()};
-  Db db = store::Access::open(disk->volume(), chosen, {.log_bytes = 64 << 10});
+  Db db = open_without_thread(disk->volume(), chosen, {.log_bytes = 64 << 10});
   Bank::found(db);
   while_threads_transfer(db, [&] {
     ASSERT_EQ(Bank::sum(db.snapshot()), Bank::total);
-    const Db recovered = store::Access::open(disk->after_power_cut(random_)->volume(), chosen);
+    const Db recovered = open_without_thread(disk->after_power_cut(random_)->volume(), chosen);
     ASSERT_EQ(Bank::sum(recovered.snapshot()), Bank::total);
   });
 }

@@ -2,8 +2,8 @@
 #include "store/adaptive/twig_policy.hpp"
 
 #include "harness/store_support.hpp"
-#include "store/adaptive/heat.hpp"
 #include "store/adaptive/run_policy.hpp"
+#include "store/btree/heat.hpp"
 
 namespace belga::store {
 namespace {

@@ -38,7 +38,7 @@ TEST(Versions, KeepAPageExactlyWhileAHeldVersionHasIt) {
     RetiredList replaced;
     ever[now] = born[now] = now - 1 - random() % std::min(now, random() % 2 == 0 ? 3U : 200U);
     replaced.push(stock.take({now, 1}, born[now]));
-    free(versions.publish({.generation = now}, Records::changed, replaced));
+    free(versions.publish({.generation = now}, std::nullopt, Records::changed, replaced));
 
     if (!holds.empty() && random() % 3 < (growing ? 0 : 2)) {
       const auto ended = std::next(holds.begin(), random() % holds.size());
@@ -52,8 +52,9 @@ TEST(Versions, KeepAPageExactlyWhileAHeldVersionHasIt) {
 
     if (now % 10 != 0) continue;
     std::set<Generation> held;
-    for (const Versions::Hold& hold : holds) held.insert(hold.version().generation);
-    for (const Versions::Reading& reading : readings) held.insert(reading.version().generation);
+    for (const Versions::Hold& hold : holds) held.insert(hold.state().version.generation);
+    for (const Versions::Reading& reading : readings)
+      held.insert(reading.state().version.generation);
     for (const auto& [replaced_in, birth] : ever) {
       const auto user = held.lower_bound(birth);
       ASSERT_EQ(born.contains(replaced_in), user != held.end() && *user < replaced_in);

@@ -7,7 +7,7 @@
 
 namespace belga::test {
 
-// The bytes that this thread has passed to read and write calls, as the kernel counts them.
+// The bytes that this process has passed to read and write calls, as the kernel counts them.
 struct KernelIo {
   std::uint64_t read_bytes = 0;
   std::uint64_t written_bytes = 0;
@@ -18,9 +18,9 @@ KernelIo kernel_io_of(const Work& work) {
   const auto field = [](const std::string& text, const std::string& name) {
     return std::stoull(text.substr(text.find(name) + name.size()));
   };
-  const std::string before = read_file("/proc/thread-self/io");
+  const std::string before = read_file("/proc/self/io");
   work();
-  const std::string after = read_file("/proc/thread-self/io");
+  const std::string after = read_file("/proc/self/io");
   return {field(after, "rchar:") - field(before, "rchar:") - before.size(),
           field(after, "wchar:") - field(before, "wchar:")};
 }

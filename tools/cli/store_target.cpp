@@ -22,6 +22,7 @@ void StoreTarget::add_options(Command& command) {
   command.text("DB", "", path, "The store's file");
   command.size("--memory", options.memory_bytes, "The memory budget; default 64M");
   command.flag("--no-io-uring", no_io_uring, "For sandboxes that forbid io_uring");
+  command.flag("--no-background", no_background, "For sandboxes that forbid threads");
   command.option("--wait", "SECONDS", "Wait this long for a locked store; default 0",
                  [this](const std::string& given) {
                    constexpr double a_century = 3.2e9;
@@ -58,6 +59,7 @@ void StoreTarget::add_escaped_flag(Command& command, const std::string& what) {
 Options StoreTarget::opening_options() const {
   Options chosen = options;
   chosen.io_uring = !no_io_uring;
+  chosen.background = !no_background;
   return chosen;
 }
 

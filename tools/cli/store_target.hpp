@@ -35,6 +35,7 @@ struct StoreTarget {
   std::optional<std::size_t> page_bytes;
   bool escaped = false;
   bool no_io_uring = false;
+  bool no_background = false;
   bool compress = false;
 
  private:

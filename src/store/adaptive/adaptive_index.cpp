@@ -1,106 +1,117 @@
 #include "store/adaptive/adaptive_index.hpp"
 
-#include "store/adaptive/heat.hpp"
+#include "store/btree/above_leaf.hpp"
+#include "store/tree/leaves.hpp"
 
 namespace belga::store {
 
-// To the advisor a leaf's filter is one more record, which all absent keys of that leaf share.
-void AdaptiveIndex::count_as_filter(Use& use, std::size_t filter_bytes) {
-  use.key = (std::uint64_t{use.leaf} + 1) * 0x9E3779B97F4A7C15;
-  use.lifted_bytes = Filter::overhead_bytes + filter_bytes;
+AdaptiveIndex::AdaptiveIndex(const DataFile& file, std::size_t memory_bytes)
+    : BTree(file.pager().pages(), trim_copies),
+      file_(file),
+      observer_(pages_, memory_bytes, file.tree()),
+      allotment_(*this, observer_, file.read_only()),
+      router_(*this, observer_, allotment_) {
+  allotment_.plan(file.tree());
 }
 
-bool AdaptiveIndex::lookup(Link root, std::string_view key, ValueSlot& value) const {
-  return Path(pages_, root, key).read(value).found;
-}
-
-PageId AdaptiveIndex::leaf_needed(Link root, std::string_view key) const {
-  return Path(pages_, root, key).first_page();
-}
-
-// Warms what answers a request in the twig, if anything does, and has `use` say so.
-AdaptiveIndex::Warming AdaptiveIndex::warm(const Path& to, Use& use) {
-  const InnerPage twig = to.twig();
-  note_separators(twig.separators());
-  std::optional<std::size_t> index = to.lifted();
-  if (const auto filter = to.leaf_filter(); !index && filter && to.ends_in_twig()) {
-    index = twig.lifted().count() + *filter;
-    count_as_filter(use, twig.filters().bits(*filter).size());
+void AdaptiveIndex::take_stock(const TreeState& tree, bool is_new_base) noexcept {
+  if (is_new_base) {
+    observer_.set_clock(tree);
+    allotment_.start_over();
   }
-  if (!index) return Warming::none;
-  const std::atomic_ref heat(twig.heats()[*index]);
-  const int old = heat.load(std::memory_order_relaxed);
-  const int warmed = heat::after_use(old, now_ - twig.lifted().header().link);
-  if (warmed == old) return Warming::none;
-  heat.store(std::min(warmed, UINT8_MAX), std::memory_order_relaxed);
-  return warmed > UINT8_MAX ? Warming::needs_renewal : Warming::warmed;
+  allotment_.plan(tree);
 }
 
-std::size_t AdaptiveIndex::filter_bytes_of(Link leaf) const {
-  return filter_bytes(Node(pages_.read_any_leaf(leaf, Priority::passing).body()).count());
+// Twigs can take them with no leaf read, which the advisor would need most of them to find out.
+// Where they have runs, a larger share would only push those down.
+void AdaptiveIndex::expect_many_writes() {
+  if (allotment_.is_learning() && file_.tree().runs == 0) observer_.favour_twigs();
 }
 
-Tree::Answer AdaptiveIndex::get(Link root, std::string_view key, ValueSlot& value, bool fetched) {
-  if (!learning_.load(std::memory_order_relaxed)) return {lookup(root, key, value)};
-  const std::uint64_t reads_at_root = writer_.pager().pages_read();
-  Path to(pages_, root, key, Path::Naming::leaf);
-  const std::uint64_t reads_at_twig = writer_.pager().pages_read();
+std::size_t AdaptiveIndex::get_at_hand(Link root, std::span<const std::string_view> keys,
+                                       std::span<std::optional<std::string>> values) const {
+  return allotment_.is_learning() ? 0 : BTree::get_at_hand(root, keys, values);
+}
+
+bool AdaptiveIndex::get(const Version& version, std::string_view key, ValueSlot& value,
+                        bool fetched) {
+  if (!allotment_.is_learning()) return BTree::get(version, key, value, fetched);
+  const auto reads = storage::BufferPool::reads_by_this_thread;
+  const std::uint64_t reads_at_root = reads();
+  Path to(pages_, version.root, key, Path::Naming::leaf);
+  const std::uint64_t reads_at_twig = reads();
   Use use{.leaf = to.leaf_name(), .key = static_cast<std::uint64_t>(hash_of(key))};
-  const Warming warming = warm(to, use);
-  const auto [found, source, misses] = to.read(value);
+  const Observer::Warming warming = observer_.warm(to, use);
+  const Path::Reading reading = to.read(value);
+  use.transfers = std::max(reading.misses, fetched ? 1U : 0U);
 
-  use.transfers = std::max(misses, fetched ? 1U : 0U);
-  const bool was_in_vain = !found && source == Path::Source::leaf;
-  if (found || source == Path::Source::twig) {
-    use.lifted_bytes = Lifter::lifted_bytes(pages_, key, found ? value.size : 0);
+  const bool was_in_vain = !reading.found && reading.source == Path::Source::leaf;
+  if (reading.found || reading.source == Path::Source::twig) {
+    use.lifted_bytes = lifted_bytes(pages_, key, reading.found ? value.size : 0);
   } else if (was_in_vain && !to.leaf_filter()) {
-    count_as_filter(use, filter_bytes_of(to.leaf()));
+    observer_.count_as_filter(use, to.leaf());
   }
-  const bool lifts = use.transfers > 0 && use.lifted_bytes > 0 && share_ > 0;
-  observe(use, lifts || warming != Warming::none);
-  if (found && use.lifted_bytes == 0 && value.wants_long)
-    observe_overflow(use.key, value.size, writer_.pager().pages_read() - reads_at_twig > misses);
-  if (awaits_twig_misses_)
-    return {found, reads_at_twig > reads_at_root && has_missed_enough_twigs()};
-  return {found, lifts || (warming == Warming::needs_renewal && share_ > 0) ||
-                     (use.transfers > 0 && needs_plan())};
-}
+  const bool may_lift = observer_.share() > 0;
+  const bool lifts = use.transfers > 0 && use.lifted_bytes > 0 && may_lift;
+  observer_.observe_read(use, lifts || warming != Observer::Warming::none);
+  if (reading.found && use.lifted_bytes == 0 && value.wants_long)
+    observer_.observe_long_value(use.key, value.size, reads() - reads_at_twig > reading.misses);
 
-void AdaptiveIndex::restructure(std::span<const std::string_view> keys) {
-  const bool done = writer_.try_restructure([&](Draft& draft) {
-    const bool may_write = !writer_.read_only();
-    for (const std::string& key : backlog_.take()) lift(lifter(draft, may_write), key);
-    for (const std::string_view key : keys) lift(lifter(draft, may_write), key);
-    plan(draft.tree());
-  });
-  if (done) return;
-  for (const std::string_view key : keys) backlog_.add(key);
-}
-
-void AdaptiveIndex::lift(Lifter mover, std::string_view key) {
-  if (share_ > 0 && !awaits_twig_misses_) mover.lift(key);
-  if (oversized_) mover.shrink();
-}
-
-bool AdaptiveIndex::note_scan(const Gap& gap, Priority priority) {
-  if (!learning_) return false;
-  const unsigned runs_read = std::ranges::count_if(
-      gap.runs, [this](const Filter& each) { return !pages_.in_pool(each.run); });
-  if (priority == Priority::normal) {
-    observe({.leaf = name_of_leaf(gap.low), .transfers = pages_.in_pool(gap.leaf) ? 0U : 1U},
-            false);
+  const auto hint = [&](Hint::Kind kind, std::string payload) {
+    return Hint{kind, std::string(key), std::move(payload), version.generation, to.leaf().page};
+  };
+  const auto plain_hint = [&] { return hint(Hint::Kind::lookup, {}); };
+  if (allotment_.awaits_twig_misses()) {
+    if (reads_at_twig > reads_at_root && allotment_.note_twig_miss()) hints_.leave(plain_hint);
+  } else if (lifts && reading.found && value.size == value.bytes.size()) {
+    hints_.leave([&] { return hint(Hint::Kind::record, value.bytes); });
+  } else if (lifts && was_in_vain) {
+    hints_.leave([&] { return hint(Hint::Kind::absence, filter_of_leaf(pages_, to.leaf())); });
+  } else if ((warming == Observer::Warming::needs_renewal && may_lift) ||
+             (use.transfers > 0 && allotment_.needs_attention())) {
+    hints_.leave(plain_hint);
   }
-  if (writer_.read_only()) return false;
-  return (!gap.runs.empty() && run_policy_.note_scan(runs_read, gap.runs.back().over.size())) ||
-         (!pages_.in_pool(gap.leaf) && priority == Priority::normal && needs_plan());
+  return reading.found;
 }
 
-void AdaptiveIndex::restructure_for_scans(const Gap& gap) {
-  writer_.try_restructure([&](Draft& draft) {
-    Lifter mover = lifter(draft);
-    if (!gap.runs.empty()) mover.push_runs(gap.low);
-    if (oversized_) mover.shrink();
-    plan(draft.tree());
+void AdaptiveIndex::note_scan(const Gap& gap, Priority priority) {
+  if (!allotment_.is_learning()) return;
+  const bool is_short_scan = priority == Priority::normal;
+  const bool misses_leaf = !pages_.in_pool(gap.leaf);
+  if (is_short_scan)
+    observer_.observe_read({.leaf = name_of_leaf(gap.low), .transfers = misses_leaf ? 1U : 0U});
+  if (file_.read_only()) return;
+
+  bool wants_upkeep = is_short_scan && misses_leaf && allotment_.needs_attention();
+  if (!gap.may_rewrite_leaf) {
+    Arena arena;
+    const Filters runs = AboveLeaf(pages_, gap, arena).runs;
+    const std::size_t runs_to_read = std::ranges::count_if(
+        runs, [this](const Filter& each) { return !pages_.in_pool(each.run); });
+    if (allotment_.run_policy().note_scan(runs_to_read, runs.back().over.size()))
+      wants_upkeep = true;
+  }
+  if (wants_upkeep) hints_.leave([&] { return Hint{Hint::Kind::scan, gap.low}; });
+}
+
+void AdaptiveIndex::follow(Draft& draft, const Hint& hint) {
+  if (hint.kind == Hint::Kind::count) return BTree::follow(draft, hint);
+  Lifter lifter = allotment_.lifter(draft);
+  if (hint.kind == Hint::Kind::scan) {
+    lifter.lowerer().push_runs(hint.key);
+  } else if (observer_.share() > 0 && !allotment_.awaits_twig_misses()) {
+    lifter.lift(hint);
+  }
+  if (allotment_.is_oversized()) lifter.joiner().shrink();
+}
+
+// Each twig is cleared only when its turn comes, and by then the copies of those before it are
+// free again. So erasing needs little space, however many twigs there are.
+void AdaptiveIndex::erase(Draft& draft, const Range& range) {
+  if (draft.tree().lift_clock == 0) return Tree::erase(draft, range);
+  Lifter lifter = allotment_.lifter(draft);
+  Leaves(draft, directory_).erase(range, [&](std::string_view key) {
+    lifter.lowerer().clear_twig(key, range);
   });
 }
 

@@ -9,7 +9,7 @@ namespace {
 constexpr std::size_t least_frames_to_lift = 12;
 // The share of a plain tree's transfers that may be spent on trying, and the most that can be
 // saved up, in frames. The account opens with one transfer per frame.
-constexpr double allowance = 0.015;
+constexpr double trial_share = 0.015;
 constexpr double most_credit_frames = 8;
 // Lifting costs time, so it must win by this much.
 constexpr double lifting_handicap = 1.02;
@@ -31,17 +31,19 @@ std::size_t Advisor::records_in(std::size_t frames) const {
   return record_bytes_ > 0 ? frames * twig_efficiency * std::floor(body_bytes_ / record_bytes_) : 0;
 }
 
-void Advisor::observe(const Use& use) {
+bool Advisor::book(const Use& use) {
   if (use.lifted_bytes > 0) {
     constexpr std::uint64_t mean_window = 4096;
     record_bytes_ += (use.lifted_bytes - record_bytes_) / std::min(++records_seen_, mean_window);
   }
-  if (room_.frames < least_frames_to_lift) return move_to(0);
+  if (room_.frames < least_frames_to_lift) {
+    move_to(0);
+    return false;
+  }
   rebuild_if_outdated();
   ++uses_since_built_;
   keep_account(use);
-  if (static_cast<std::uint32_t>(use.leaf * 0x9E3779B1U) < sample_rate_ * UINT32_MAX)
-    compare_shares(use);
+  return static_cast<std::uint32_t>(use.leaf * 0x9E3779B1U) < sample_rate_ * UINT32_MAX;
 }
 
 void Advisor::rebuild_if_outdated() {
@@ -81,7 +83,7 @@ void Advisor::keep_account(const Use& use) {
   // With nothing lifted any difference is the model's error, and is not held against lifting.
   const double saved = current_ == 0 ? 0 : plain - use.transfers;
   credit_ =
-      std::min(credit_.value_or(frames) + allowance * plain + saved, most_credit_frames * frames);
+      std::min(credit_.value_or(frames) + trial_share * plain + saved, most_credit_frames * frames);
   if (*credit_ < 0 && current_ != 0) move_to(0);
 }
 
@@ -100,6 +102,7 @@ double Advisor::play(Miniature& miniature, const Use& use) const {
 }
 
 void Advisor::compare_shares(const Use& use) {
+  if (miniatures_.size() < shares.size() || room_.frames < least_frames_to_lift) return;
   std::array<double, shares.size()> cost = {};
   for (std::size_t i = 0; i < shares.size(); ++i) cost[i] = play(miniatures_[i], use);
   // After a restart the twigs are warm, and their miniature is not.

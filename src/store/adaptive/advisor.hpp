@@ -6,6 +6,8 @@
 // B+tree, played in full, and stops lifting when the account is overdrawn.
 #pragma once
 
+#include <atomic>
+
 #include <optional>
 
 #include "store/adaptive/ghosts.hpp"
@@ -40,13 +42,16 @@ class Advisor {
  public:
   Advisor(std::size_t memory_bytes, std::size_t body_bytes, unsigned share);
 
-  unsigned share() const { return shares[current_]; }
+  // Any thread may ask for this, at any time.
+  unsigned share() const { return shares[current_.load(std::memory_order_relaxed)]; }
   // About how many records the twigs hold at that share.
   std::size_t lifted_capacity() const { return records_in(room_.twig_frames(share())); }
 
   void set_room(const Room& room) { room_ = room; }
   void favour_twigs() { move_to(shares.size() - 1); }  // For as long as the account allows.
-  void observe(const Use& use);
+  // Enters a request in the account. Returns whether it is in the sample, and so is for the other.
+  bool book(const Use& use);
+  void compare_shares(const Use& use);
 
  private:
   static constexpr std::array<unsigned, 6> shares = {0, 8, 16, 24, 28, 31};
@@ -60,12 +65,11 @@ class Advisor {
   void rebuild_if_outdated();
   void keep_account(const Use& use);
   double play(Miniature& miniature, const Use& use) const;
-  void compare_shares(const Use& use);
   void move_to(std::size_t choice);
 
   std::size_t memory_bytes_;
   std::size_t body_bytes_;
-  std::size_t current_;
+  std::atomic<std::size_t> current_;
   Room room_;
   double record_bytes_ = 0;  // A running mean.
   std::uint64_t records_seen_ = 0;

@@ -2,24 +2,31 @@
 
 #include <cmath>
 
-#include "store/adaptive/heat.hpp"
+#include "store/btree/heat.hpp"
 
 namespace belga::store {
 namespace {
 
+// A run of fewer saves next to nothing, and its filter still takes room in the twig.
 constexpr std::size_t least_run_records = 4;
 // These bound a lookup's false positives, and the work of one push.
 constexpr double most_runs = 12;
 constexpr std::size_t longest_stretch = 128;
 
+// In transfers. It is about two large pushes, so the account soon follows a change of work.
 constexpr double most_credit = 128;
 constexpr double credit_per_leaf_pushed = 0.04;  // So that runs are tried again now and then.
 
 // A twig may have fewer runs the more the whole tree has. That holds them to about a seventh of the
 // leaves, and keeps twigs that began together from all being pushed down together.
 double runs_allowed(std::size_t leaves, const TreeState& tree) {
+  // The limit falls from its most to none as the tree's runs per leaf rise from 0.12 to 0.19. More
+  // runs would lower the benchmarks' row "uniform puts", and take the file past 1.5 times its data.
+  constexpr double most_per_leaf = 0.4;
+  constexpr double none_at = 0.19;
+  constexpr double slope = 6;
   const double in_tree = static_cast<double>(tree.runs) / tree.count(PageKind::leaf);
-  return std::min(leaves * std::clamp(6 * (0.19 - in_tree), 0.0, 0.4), most_runs);
+  return std::min(leaves * std::clamp(slope * (none_at - in_tree), 0.0, most_per_leaf), most_runs);
 }
 
 // Transfers per record. The fullest leaf has about twice its share of a twig's records.

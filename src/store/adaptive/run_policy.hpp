@@ -8,19 +8,9 @@
 
 #include <atomic>
 
-#include "store/file/header.hpp"
-#include "store/tree/branch.hpp"
+#include "store/btree/runs.hpp"
 
 namespace belga::store {
-
-// What pushing a stretch down took.
-struct PushCost {
-  std::size_t runs = 0;
-  std::size_t records_in_runs = 0;
-  std::size_t records = 0;  // Distinct ones, with those of the twig.
-  std::size_t leaves = 0;   // Read and written.
-  std::size_t stretch = 0;
-};
 
 class RunPolicy {
  public:

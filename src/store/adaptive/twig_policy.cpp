@@ -2,7 +2,7 @@
 
 #include <climits>
 
-#include "store/adaptive/heat.hpp"
+#include "store/btree/heat.hpp"
 #include "store/tree/node_writer.hpp"
 
 namespace belga::store {

@@ -4,7 +4,7 @@
 // is, because the more of them go down together, the less each costs. Runs' filters always stay.
 #pragma once
 
-#include "store/tree/branch.hpp"
+#include "store/btree/branch.hpp"
 
 namespace belga::store {
 

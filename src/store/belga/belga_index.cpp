@@ -33,8 +33,7 @@ class BelgaDirectory final : public Directory {
     return Separators(pages, root).tree.leaf(key);
   }
 
-  void locate(const Pages& pages, Link root, Target target, Arena& /*arena*/,
-              Gap& gap) const override {
+  void locate(const Pages& pages, Link root, Target target, Gap& gap) const override {
     const Separators separators(pages, root);
     convert(target.side == Target::Side::at       ? separators.tree.find(target.key)
             : target.side == Target::Side::before ? separators.tree.find_before(target.key)
@@ -91,20 +90,21 @@ class BelgaDirectory final : public Directory {
 
 }  // namespace
 
-BelgaIndex::BelgaIndex(Writer& writer) : Tree(writer, std::make_unique<BelgaDirectory>()) {}
+BelgaIndex::BelgaIndex(const DataFile& file)
+    : Tree(file.pager().pages(), std::make_unique<BelgaDirectory>()),
+      is_read_only_(file.read_only()) {}
 
-Tree::Answer BelgaIndex::get(Link root, std::string_view key, ValueSlot& value, bool /*fetched*/) {
+bool BelgaIndex::get(const Version& version, std::string_view key, ValueSlot& value,
+                     bool /*fetched*/) {
+  const bool found = lookup(version.root, key, value);
   Tosses& own = tosses_[storage::thread_stripe() % tosses_.size()];
-  return {lookup(root, key, value), coin_.heads(own.count.fetch_add(1, std::memory_order_relaxed))};
+  if (!is_read_only_ && coin_.heads(own.count.fetch_add(1, std::memory_order_relaxed)))
+    hints_.leave([&] { return Hint{Hint::Kind::lookup, std::string(key)}; });
+  return found;
 }
 
-void BelgaIndex::restructure(std::span<const std::string_view> keys) {
-  std::uint64_t switches = 0;
-  const bool done = !writer_.read_only() && writer_.try_restructure([&](Draft& draft) {
-    Separators separators(draft);
-    for (const std::string_view key : keys) switches += separators.tree.search(key).switches;
-  });
-  if (done) path_switches_ += switches;
+void BelgaIndex::follow(Draft& draft, const Hint& hint) {
+  path_switches_ += Separators(draft).tree.search(hint.key).switches;
 }
 
 }  // namespace belga::store

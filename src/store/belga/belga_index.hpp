@@ -6,14 +6,13 @@
 namespace belga::store {
 
 // The `belga` index: the paper's tree, packed, over the separators of ordinary leaves. A coin
-// picks the lookups that switch paths; the others write nothing, and run in parallel.
+// picks the lookups whose paths upkeep then switches.
 class BelgaIndex final : public Tree {
  public:
-  explicit BelgaIndex(Writer& writer);
+  explicit BelgaIndex(const DataFile& file);
 
-  Answer get(Link root, std::string_view key, ValueSlot& value, bool fetched) override;
-  bool learns() const override { return true; }
-  void restructure(std::span<const std::string_view> keys) override;
+  bool get(const Version& version, std::string_view key, ValueSlot& value, bool fetched) override;
+  void follow(Draft& draft, const Hint& hint) override;
   std::uint64_t path_switches() const override { return path_switches_; }
 
  private:
@@ -21,6 +20,7 @@ class BelgaIndex final : public Tree {
     std::atomic<std::uint64_t> count{0};
   };
 
+  bool is_read_only_;
   trees::Coin coin_{1};
   std::array<Tosses, 8> tosses_;  // By thread, so that lookups share no counter.
   std::atomic<std::uint64_t> path_switches_{0};

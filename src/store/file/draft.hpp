@@ -1,27 +1,35 @@
 #pragma once
 
-#include "store/file/writer.hpp"
+#include "store/file/data_file.hpp"
 
 namespace belga::store {
 
 // A private version of the tree, made by copying each page on its first change. Readers see none
-// of it until the writer commits it, and destroying it before that undoes it all. Each change is
+// of it until it is committed, and destroying it before that undoes it all. Each change is
 // noted before it is made, so that undoing needs neither memory nor a read.
 class Draft {
  public:
-  // Needs the writer's lock. No page that it makes gets a lower priority than `least`.
-  explicit Draft(Writer& writer, Priority least = Priority::passing);
+  // Needs the data file's lock. No page that it makes gets a lower priority than `least`.
+  explicit Draft(DataFile& file, Priority least = Priority::passing);
   ~Draft();
   Draft(const Draft&) = delete;
   Draft& operator=(const Draft&) = delete;
 
   const Pages& pages() const { return pages_; }
+  bool is_private() const { return file_.read_only(); }  // Its pages can never leave the pool.
   TreeState& tree() { return tree_; }
   std::uint64_t new_pages() const { return new_pages_; }
   Generation generation() const { return generation_; }
   Version version() const { return tree_.version(generation_); }
+  // Its commit also replaces the write buffers.
+  const Backlog& backlog() const { return backlog_ ? *backlog_ : file_.backlog(); }
+  void set_backlog(Backlog backlog) { backlog_ = std::move(backlog); }
+
   // To one of its own pages, pinned or not.
   Link link_to(const Page& page) const { return store::link_to(page.id(), generation_); }
+
+  // Whether the linked page is sure to be as it was in that generation. It reads nothing.
+  bool is_older_than(Link link, Generation generation) const;
 
   // A new page whose body the caller must fill completely.
   Page allocate(PageKind kind) { return allocate(kind, usual_priority(kind)); }
@@ -39,21 +47,21 @@ class Draft {
   void free_all();
 
  private:
-  friend class Writer;
-  bool is_empty() const { return writer_.born_.empty() && replaced_.empty(); }
+  friend class DataFile;
+  bool is_empty() const { return file_.born_.empty() && replaced_.empty(); }
   bool is_own(const Page& page) const { return page.generation() == generation_; }
   Generation birth_of(PageId page) const;
   Page reopen(const Page& page);
   void retire(PageId page, Generation born);
 
-  Writer& writer_;
+  DataFile& file_;
   const Pages& pages_;
   TreeState tree_;
   Generation generation_;
   Priority least_priority_;
   RetiredList replaced_;
   std::uint64_t new_pages_ = 0;
-  bool frees_long_values_ = false;
+  std::optional<Backlog> backlog_;
 };
 
 }  // namespace belga::store

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "belga/db.hpp"
+#include "storage/log_record.hpp"
 #include "storage/sharing.hpp"
 #include "store/file/page.hpp"
 
@@ -89,13 +90,17 @@ struct Header {
   // For the first groups, the generation of the current bitmap, modulo 255, plus one.
   std::array<std::uint8_t, 64> bitmap_stamps = {};
   std::uint32_t runs = 0;
-  // From here on, so has format 2. The salt is drawn anew for each checkpoint, so that its log fits
-  // no other, not even that of a copy which has since taken as many checkpoints.
-  std::uint64_t salt = 0;
+  // From here on, so has format 2. The checkpoint has exactly the commits before this position.
+  // The salt is drawn anew whenever the log restarts, so a log fits no other history of the store.
+  storage::LogPosition log = {};
+  // The chain of pages with the commits that the tree lacks. See SavedWrites.
+  std::uint64_t saved_tag = 0;
+  std::uint32_t saved_first = 0;
+  std::uint32_t saved_pages = 0;
   // Only if this is set may the checkpoint have a log. A closed store's is clear, so a writer must
   // draw a salt before it logs, and its log does not fit a copy of the closed store either.
   std::uint8_t is_logging = 0;
-  std::array<std::uint8_t, 79> reserved = {};
+  std::array<std::uint8_t, 39> reserved = {};
   // A bit for each group of the slot map.
   std::array<std::uint8_t, max_groups / 8> group_in_second_copy = {};
   std::array<std::uint8_t, max_groups / 8> group_full = {};
@@ -121,12 +126,14 @@ struct Header {
     any_was_compressed = tree.catalogued.any_was_compressed ? 1 : 0;
   }
   storage::CheckpointMark mark() const { return storage::CheckpointMark(checkpoint, file_pages); }
-  // Whether it has the two fields that say which log is its own, and whether it has one.
+  // Whether it has the fields that say which log is its own, and whether it has one.
   bool tells_of_log() const { return version >= 3; }
   bool may_have_log() const { return !tells_of_log() || is_logging != 0; }
-  std::uint64_t log_salt() const {
-    return tells_of_log() ? salt : store_id ^ checkpoint * 0x9E3779B97F4A7C15;
+  storage::LogPosition log_start() const {
+    if (tells_of_log()) return log;
+    return storage::LogPosition::start(store_id ^ checkpoint * 0x9E3779B97F4A7C15);
   }
+  PageId first_saved_page() const { return saved_pages > 0 ? PageId{saved_first} : no_page; }
 };
 static_assert(sizeof(Header) == header_bytes && std::has_unique_object_representations_v<Header>);
 

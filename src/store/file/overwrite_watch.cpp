@@ -2,18 +2,35 @@
 
 namespace belga::store {
 
-bool OverwriteWatch::is_overwritten(Look look, const Header& header, std::uint64_t file_bytes) {
+OverwriteWatch::Sighting OverwriteWatch::look_now() const {
   const std::uint64_t pages_written = pager_.pages_written();
-  const std::optional<storage::FileStamp> now = volume_.data_stamp();
-  if (!now) return false;
-  if (now->bytes < file_bytes) return true;
-  const bool is_touched =
-      !seen_ || now->bytes != seen_->bytes
-          ? now->bytes != file_bytes
-          : now->written_at != seen_->written_at && pages_written == pages_written_when_seen_;
-  if ((look == Look::thorough || is_touched) && !has_copy_of(header)) return true;
+  return {volume_.data_stamp(), pages_written};
+}
+
+bool OverwriteWatch::is_expected(const Sighting& now, std::uint64_t file_bytes) const {
+  if (!now.stamp) return true;
+  if (now.stamp->bytes < file_bytes) return false;
+  if (!seen_.stamp || now.stamp->bytes != seen_.stamp->bytes) return now.stamp->bytes == file_bytes;
+  return now.stamp->written_at == seen_.stamp->written_at ||
+         now.pages_written != seen_.pages_written;
+}
+
+bool OverwriteWatch::has_doubts(std::uint64_t file_bytes) {
+  const std::lock_guard lock(mutex_);
+  const Sighting now = look_now();
+  if (!is_expected(now, file_bytes)) return true;
   seen_ = now;
-  pages_written_when_seen_ = pages_written;
+  return false;
+}
+
+bool OverwriteWatch::is_overwritten(Look look, const Header& header, std::uint64_t file_bytes) {
+  const std::lock_guard lock(mutex_);
+  const Sighting now = look_now();
+  if (!now.stamp) return false;
+  if (now.stamp->bytes < file_bytes) return true;
+  if ((look == Look::thorough || !is_expected(now, file_bytes)) && !has_copy_of(header))
+    return true;
+  seen_ = now;
   return false;
 }
 

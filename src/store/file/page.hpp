@@ -28,8 +28,9 @@ enum class PageKind : std::uint8_t {
   slot_map,
   // Stands in for a damaged leaf. It has the records written since, and other keys are unknown.
   partial_leaf,
-  run,    // Writes on their way from a twig to its leaves.
-  notes,  // What a writer knows about readers, for the next writer.
+  run,           // Writes on their way from a twig to its leaves.
+  notes,         // What a writer knows about readers, for the next writer.
+  saved_writes,  // Commits that a checkpoint has, and its tree lacks.
 };
 constexpr bool is_leaf(PageKind kind) {
   return kind == PageKind::leaf || kind == PageKind::partial_leaf;

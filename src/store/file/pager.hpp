@@ -18,7 +18,6 @@ class Pager {
   Versions& versions() const { return versions_; }
   storage::Device& device() const { return *device_; }
   const storage::PageCodec& codec() const { return *codec_; }
-  std::uint64_t pages_read() const { return tally_.reads; }
   std::uint64_t pages_written() const { return tally_.writes; }
 
  private:

@@ -11,7 +11,7 @@ std::size_t private_index(PageId page) { return number(page) - first_private_pag
 PageId PrivateSlots::allocate() {
   if (free_.empty()) {
     if (states_.size() == private_index(no_page)) {
-      throw Error(ErrorCode::limit_exceeded, "the log changes too many pages to be read");
+      throw Error(ErrorCode::limit_exceeded, "a read-only store has made too many pages");
     }
     if (free_.capacity() <= states_.size()) free_.reserve(2 * states_.size() + 16);
     states_.push_back(State::free);

@@ -7,7 +7,7 @@
 
 namespace belga::store {
 
-// The pages that a read-only store makes when it replays the log. They are numbered beyond any
+// The pages that a read-only store makes as its index adapts. They are numbered beyond any
 // file, so it needs no bitmap, which a writer may be replacing.
 class PrivateSlots final : public Slots {
  public:
@@ -20,7 +20,7 @@ class PrivateSlots final : public Slots {
   bool release(PageId page) noexcept override;
 
   void for_each_live(const std::function<void(PageId)>& visit) const;
-  // Whether the replay has replaced this page of the file.
+  // Whether a draft has replaced this page of the file.
   bool has_replaced(PageId page) const {
     return number(page) < replaced_.size() && replaced_[number(page)];
   }

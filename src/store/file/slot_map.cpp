@@ -5,7 +5,6 @@
 
 #include "storage/invariant.hpp"
 #include "storage/log.hpp"
-#include "store/file/note_chain.hpp"
 
 namespace belga::store {
 namespace {
@@ -34,7 +33,8 @@ SlotMap::SlotMap(storage::Device& device, const storage::PageCodec& codec, const
       max_groups_(std::min<std::uint32_t>(Header::max_groups, first_private_page / group_pages_)),
       file_pages_(device.size() / header.page_bytes),
       buffer_(header.page_bytes),
-      readers_(sharing, header.mark(), file_pages_) {
+      readers_(sharing, header.mark(), file_pages_),
+      notes_(device, codec, header.page_bytes, PageKind::notes) {
   if (header.file_pages > max_groups_ * group_pages_) {
     throw Error(ErrorCode::corruption, "the header is damaged: its page count is impossible");
   }
@@ -309,8 +309,11 @@ void SlotMap::note_readers() noexcept {
     return page;
   };
   try {
-    if (const NoteChain::Notes notes = readers_.encode(); !notes.empty())
-      NoteChain(device_, codec_, durable_).write(first_note_page(), notes, further_page);
+    const std::vector<Word> notes = readers_.encode();
+    const auto contents = [&](const PageChain::AddBytes& add) {
+      add({reinterpret_cast<const char*>(notes.data()), notes.size() * sizeof(Word)});
+    };
+    if (!notes.empty()) notes_.write(first_note_page(), durable_.checksum, contents, further_page);
   } catch (const std::exception& error) {
     storage::log(LogLevel::info, {error.what()});
   }
@@ -320,9 +323,13 @@ void SlotMap::find_readers() {
   review_readers();
   if (!is_read_by_others()) return;
   damage_in([this] {
-    NoteChain chain(device_, codec_, durable_);
-    readers_.decode(chain.read(first_note_page(), [this](PageId page) { keep_for_notes(page); }),
-                    max_groups_, words_);
+    const std::string bytes =
+        notes_.read(first_note_page(), durable_.checksum, [this](PageId page) {
+          if (page != first_note_page()) keep_for_notes(page);
+        });
+    std::vector<Word> notes(bytes.size() / sizeof(Word));
+    bytes.copy(reinterpret_cast<char*>(notes.data()), notes.size() * sizeof(Word));
+    readers_.decode(notes, max_groups_, words_);
   });
   review_readers();
 }

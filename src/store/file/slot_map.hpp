@@ -21,6 +21,7 @@
 
 #include "store/file/header.hpp"
 #include "store/file/held_checkpoints.hpp"
+#include "store/file/page_chain.hpp"
 #include "store/file/slots.hpp"
 
 namespace belga::store {
@@ -116,7 +117,7 @@ class SlotMap final : public Slots {
   std::uint32_t words_;
   std::uint32_t group_pages_;
   std::uint32_t max_groups_;
-  std::uint64_t file_pages_;
+  std::atomic<std::uint64_t> file_pages_;  // Any thread may read it.
   storage::AlignedBuffer buffer_;
   std::vector<std::unique_ptr<Group>> groups_;  // Null until needed.
   std::size_t loaded_groups_ = 0;
@@ -125,6 +126,8 @@ class SlotMap final : public Slots {
   std::uint32_t floor_ = 0;
   std::uint64_t replaced_pages_ = 0;
   HeldCheckpoints readers_;
+  // The notes are never synced, since they are about readers, which no power cut leaves alive.
+  PageChain notes_;
   std::size_t readers_bytes_ = 0;
   std::uint32_t notes_end_ = 0;
 };

@@ -1,43 +1,45 @@
 // The committed versions of the tree, and who may still be reading each.
 //
-// A commit never changes a page that a reader can reach: it writes copies and publishes a new
-// root, or has made sure that nobody is reading. A page that it replaced is kept exactly while a
-// version from its birth on is held.
+// No draft changes a page that a reader can reach: it writes copies, and publishes a new root. A
+// page that it replaced is kept exactly while a version from its birth on is held.
 //
 // Invariants:
 //  1. The holds are listed by generation. A kept page is with the newest hold that can reach it.
 //  2. A short reader names its generation in a slot, and then checks that it is still the newest;
 //     a commit moves the generation on, and then reads the slots. One sees the other.
-//  3. So it is with `is_editing_` and the slots. A reader that finds it set waits for the mutex.
+//  3. The newest tree has nothing of a commit after an unsettled bookmark.
 //  4. Nothing here allocates.
 #pragma once
 
 #include <mutex>
+#include <optional>
 
-#include "store/file/header.hpp"
 #include "store/file/retired.hpp"
+#include "store/file/state.hpp"
 
 namespace belga::store {
 
-// Whether a cursor may go on with the copy of a leaf that it made before a commit.
+// Whether a draft makes a new state of the store, or only holds the same records in another way.
 enum class Records { unchanged, changed };
 
 class Versions {
  public:
-  // Keeps one version readable, from hold() until drop().
+  // Keeps one state readable, from hold() until drop().
   class Hold {
    public:
-    Hold() = default;
+    Hold() noexcept : older_(nullptr), newer_(nullptr) {}
     Hold(const Hold&) = delete;
     Hold& operator=(const Hold&) = delete;
-    const Version& version() const { return version_; }
+
+    const State& state() const { return state_; }
 
    private:
     friend class Versions;
-    Version version_;
+    State state_;
+    Backlog backlog_;
     RetiredHeap kept_;
-    Hold* older_ = nullptr;
-    Hold* newer_ = nullptr;
+    Hold* older_;
+    Hold* newer_;
   };
 
   // The same for the length of one call, and as a rule without a lock.
@@ -45,49 +47,65 @@ class Versions {
    public:
     explicit Reading(Versions& versions) noexcept;
     ~Reading() {
-      slot_ != nullptr ? slot_->store(free_slot, std::memory_order_release) : versions_.drop(hold_);
+      hold_ ? versions_.drop(*hold_) : slot_->store(free_slot, std::memory_order_release);
     }
-    const Version& version() const { return hold_.version_; }
-    Link root() const { return version().root; }
+
+    State& state() { return state_; }
+    const State& state() const { return state_; }
 
    private:
     Versions& versions_;
     std::atomic<Generation>* slot_;
-    Hold hold_;
+    State state_;
+    std::optional<Hold> hold_;
   };
 
-  // Keeps readers out, so that pages which were born in generation `born` or later can be changed
-  // in place. It fails if anybody is reading, or holds a version that may have them.
-  class Editing {
+  // A snapshot. At first it is only a sequence number, with which the newest version is read. Just
+  // before the tree moves past that number it is settled, and holds the version of that moment. So
+  // it keeps no write buffer alive, unless the tree got ahead of the buffers or they were replaced.
+  class Bookmark {
    public:
-    Editing(Versions& versions, Generation born) noexcept;
-    ~Editing() { versions_.is_editing_.store(false, std::memory_order_release); }
-    Editing(const Editing&) = delete;
-    Editing& operator=(const Editing&) = delete;
-
-    explicit operator bool() const { return is_alone_; }
-    void publish(Version version) noexcept;
+    // Turns the newest state, which must have been taken first, into this one's.
+    void rewind(State& newest) const {
+      if (is_settled_.load(std::memory_order_acquire)) newest = hold_.state();
+      newest.sequence = sequence_;
+    }
 
    private:
-    Versions& versions_;
-    std::lock_guard<std::mutex> lock_;
-    bool is_alone_;
+    friend class Versions;
+    Sequence sequence_ = 0;
+    std::atomic<bool> is_settled_ = false;
+    Hold hold_;
+    Bookmark* older_ = nullptr;
+    Bookmark* newer_ = nullptr;
   };
 
-  explicit Versions(std::atomic<std::uint64_t>& changes) : changes_(changes) { changes_ = 2; }
+  // The counter becomes the number of the last commit that readers see. It is never zero.
+  explicit Versions(std::atomic<Sequence>& visible) : visible_(visible) { visible_ = 1; }
 
-  // Moves whenever records change; odd while they are changing, and never zero.
-  const std::atomic<std::uint64_t>& changes() const { return changes_; }
+  const std::atomic<Sequence>& visible() const { return visible_; }
+  // The buffers now have the commits up to this one, for readers to see.
+  void show(Sequence sequence) noexcept { visible_.store(sequence, std::memory_order_release); }
 
   void hold(Hold& newest) noexcept;
   void drop(Hold& held) noexcept;
+  void mark(Bookmark& newest) noexcept;
+  void drop(Bookmark& marked) noexcept;
+  // Whether a short reader is in a version from `first` up to `end`.
+  bool is_being_read(Generation first, Generation end) const noexcept;
 
-  // These are the writer's.
-  void start_at(Version version) noexcept;
-  // Its generation is later by an odd number. Returns the pages that nobody can reach any more.
-  RetiredList publish(Version version, Records records, RetiredList replaced) noexcept;
+  // The rest is for the holder of the data file's lock.
+  void start_at(const Version& version) noexcept;
+  void start_with(Backlog backlog) noexcept;
+  const Backlog& backlog() const { return backlog_; }
+  // Settles the bookmarks up to this number. Returns that of the next, or else the visible one.
+  Sequence settle_bookmarks(Sequence last) noexcept;
+  // Its generation is later by an odd number. With changed records it is one more commit, and
+  // nobody may be showing another. Returns the pages that nobody can reach any more.
+  RetiredList publish(const Version& version, std::optional<Backlog> backlog, Records records,
+                      RetiredList replaced) noexcept;
   RetiredList collect() noexcept;
-  // For closing. It counts as a change, which sends every cursor to its slow path.
+  // For closing. It counts as a commit, which sends every cursor to its slow path.
   void forget_pages() noexcept;
   // The newest generation that a snapshot holds, or that a lookup which a commit overtook does.
   std::optional<Generation> newest_held() noexcept;
@@ -98,6 +116,7 @@ class Versions {
  private:
   static constexpr unsigned slot_count = 64;
   static constexpr Generation free_slot = UINT64_MAX;
+
   struct alignas(storage::cache_line_bytes) Slot {
     std::atomic<Generation> generation{free_slot};
   };
@@ -106,26 +125,38 @@ class Versions {
     std::atomic<Link> root;
     std::atomic<std::uint32_t> catalog_epoch;
     std::atomic<Catalogued> catalogued;
+    std::atomic<const WriteBuffer*> frozen;
+    std::atomic<const WriteBuffer*> active;
+    std::atomic<Sequence> applied;
   };
 
-  Version version_of(Generation generation) const {
+  State state_of(Generation generation) const {
     const Published& each = published_[generation % 2];
-    return {each.root, each.catalog_epoch, each.catalogued, generation};
+    return {{each.root, each.catalog_epoch, each.catalogued, generation},
+            visible_,
+            {each.frozen, each.active, nullptr},
+            each.applied};
   }
+
   std::atomic<Generation>* claim_slot(Generation generation) noexcept;
-  void append(Hold& newest, Generation generation) noexcept;
+  void store_version(const Version& version) noexcept;
+  void append(Hold& newest, Generation generation, const Backlog& backlog) noexcept;
   void unlink(Hold& held) noexcept;
+  void unlink(Bookmark& marked) noexcept;
+  void settle_up_to(Sequence last) noexcept;
   void drop_finished_readers() noexcept;
 
   std::array<Slot, slot_count> slots_;
   std::atomic<std::uint64_t> slots_used_{0};  // A bit for each that a reader has ever taken.
   std::atomic<Generation> generation_{0};
-  std::atomic<bool> is_editing_{false};
   std::array<Published, 2> published_;  // By the generation's parity.
-  std::atomic<std::uint64_t>& changes_;
+  std::atomic<Sequence>& visible_;
 
   alignas(storage::cache_line_bytes) std::mutex mutex_;
+  Backlog backlog_;
   Hold* newest_ = nullptr;
+  Bookmark* oldest_unsettled_ = nullptr;
+  Bookmark* newest_unsettled_ = nullptr;
   RetiredList unreachable_;
   // For short readers that a commit has overtaken, and a bit for each that is in the list.
   std::array<Hold, slot_count> slot_holds_;
@@ -148,16 +179,15 @@ inline std::atomic<Generation>* Versions::claim_slot(Generation generation) noex
 inline Versions::Reading::Reading(Versions& versions) noexcept : versions_(versions) {
   Generation generation = versions.generation_.load();
   slot_ = versions.claim_slot(generation);
-  if (slot_ != nullptr && versions.is_editing_.load())
-    std::exchange(slot_, nullptr)->store(free_slot);
   if (slot_ == nullptr) {
-    versions.hold(hold_);
+    versions.hold(hold_.emplace());
+    state_ = hold_->state_;
     return;
   }
   for (;; slot_->store(generation)) {
-    hold_.version_ = versions.version_of(generation);
+    state_ = versions.state_of(generation);
     generation = versions.generation_.load();
-    if (generation == hold_.version_.generation) return;
+    if (generation == state_.version.generation) return;
   }
 }
 

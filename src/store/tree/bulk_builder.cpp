@@ -22,10 +22,7 @@ class LeafStream {
     if (leaves_ > 0) separator = shortest_separator(items_.back().key, pending_->key);
     gather();
     Tails(draft_, arena_).place(items_, std::exchange(tails_, {}));
-    Page page = draft_.allocate(PageKind::leaf);
-    write_node({page.mutable_body(), pages_.body_bytes()}, {}, items_);
-    leaf = leaf_link(page, items_);
-    page.release();
+    leaf = write_leaf(draft_, draft_.allocate(PageKind::leaf), items_);
     ++leaves_;
     write_behind_.add(leaf.page);
     return true;
@@ -42,13 +39,9 @@ class LeafStream {
   void gather() {
     items_.clear();
     arena_.reset();
-    std::size_t shared = 0;
-    for (std::size_t bytes = 0; pending_; advance()) {
+    for (GrowingNode node; pending_; advance()) {
       items_.push_back({arena_.keep(pending_->key), arena_.keep(pending_->payload), pending_->tag});
-      const std::size_t old_shared = std::exchange(shared, prefix_bytes(items_));
-      bytes = shared == old_shared && bytes > 0 ? bytes + entry_bytes(items_.back(), shared)
-                                                : node_bytes(items_);
-      if (bytes > pages_.body_bytes()) return items_.pop_back();
+      if (node.grow_to(items_) > pages_.body_bytes()) return items_.pop_back();
       if (!long_value_.tail.empty())
         tails_.push_back({items_.size() - 1, arena_.keep(long_value_.tail)});
     }

@@ -2,50 +2,93 @@
 #pragma once
 
 #include "store/file/draft.hpp"
-#include "store/tree/filter.hpp"
+#include "store/tree/node.hpp"
 
 namespace belga::store {
 
 struct Target {
   enum class Side { at, before, last };
+
   std::string_view key;
   Side side = Side::at;
+
+  // Whether it lies in the keys that begin at `edge`.
+  bool has_passed(std::string_view edge) const {
+    return side == Side::last || (side == Side::at ? edge <= key : edge < key);
+  }
 };
 
-struct Gap {
-  Link leaf = {};
-  // No separator is empty, so an empty bound stands for that end of the key space.
-  std::string low;
-  std::string high;
-  // Whether Directory::erase accepts that bound.
-  bool low_is_erasable = false;
-  bool high_is_erasable = false;
-  Link twig = {};  // With the leaf's place in it, where there are twigs.
-  std::size_t child = 0;
-  PageId next_leaf = no_page;    // A hint, where it costs nothing.
-  Items lifted;                  // The records of this gap that are kept in its twig.
-  Filters runs;                  // Those that lie over it, newest first.
-  std::string_view leaf_filter;  // Only from a walk.
+// The keys from `low` up to `high`. An empty bound stands for that end of the key space.
+struct Bounds {
+  std::string low = {};
+  std::string high = {};
 
   bool holds(std::string_view key) const { return key >= low && (high.empty() || key < high); }
-  // For a gap that was located, and is not where the search should have led.
-  [[noreturn]] void throw_misplaced() const {
-    throw_damaged(leaf.page, "the separators above it are out of order");
+  bool is_around(Target target) const {
+    return (low.empty() || target.has_passed(low)) && (high.empty() || !target.has_passed(high));
   }
   bool lies_in(const Range& range) const {
     return low >= range.from && (!range.to || (!high.empty() && high <= *range.to));
   }
+  Range as_range() const { return {low, high.empty() ? std::nullopt : std::optional(high)}; }
+
+  // These three can only narrow it.
+  void begin_from(std::string_view key) {
+    if (key > low) low = key;
+  }
+  void end_by(std::string_view key) {
+    if (!key.empty() && (high.empty() || key < high)) high = key;
+  }
+  void narrow_to(const Bounds& other) {
+    begin_from(other.low);
+    end_by(other.high);
+  }
 };
+
+// The keys of one leaf, between two separators.
+struct Gap : Bounds {
+  Link leaf = {};
+  // Whether Directory::erase accepts that bound.
+  bool low_is_erasable = false;
+  bool high_is_erasable = false;
+  // A directory may keep writes above the leaf, and may need the leaf to stay as it is meanwhile.
+  bool has_newer_records = false;
+  bool may_rewrite_leaf = true;
+  Link parent = {};  // Where the leaf has one, with the leaf's place in it.
+  std::size_t child = 0;
+  PageId next_leaf = no_page;  // It is known only where that costs nothing.
+
+  // For a gap that was located, and is not where the search should have led.
+  [[noreturn]] void throw_misplaced() const {
+    throw_damaged(leaf.page, "the separators above it are out of order");
+  }
+};
+
+// Hears of a damaged page, in the place of an exception.
+using OnDamage = std::function<void(const Error&)>;
 
 // What a walk over a directory reports.
 class DirectoryVisitor {
  public:
   virtual ~DirectoryVisitor() = default;
+
   // False if the page was seen before, and must not be entered again.
   virtual bool page(PageId page, PageKind kind) = 0;
   virtual void gap(const Gap& gap) = 0;
   virtual void problem(const std::string& description) = 0;
   virtual void figure(const std::string& name, double value) = 0;
+};
+
+// Checks what a directory keeps above its leaves, during one walk. This one has nothing to check.
+class GapChecker {
+ public:
+  virtual ~GapChecker() = default;
+
+  // Reports the pages that begin above this gap. Returns whether all above it are sound.
+  virtual bool enter(const Gap& /*gap*/) { return true; }
+  // Throws if what lies above the gap that was entered disagrees with its leaf's records.
+  virtual void compare(const Gap& /*gap*/, const Items& /*leaf*/) {}
+  virtual void report_figures() {}
 };
 
 // A directory keeps no state: readers pass the root of their version.
@@ -59,13 +102,17 @@ class Directory {
   virtual ~Directory() = default;
 
   virtual Link find(const Pages& pages, Link root, std::string_view key) const = 0;
-  virtual void locate(const Pages& pages, Link root, Target target, Arena& arena,
-                      Gap& gap) const = 0;
+  virtual void locate(const Pages& pages, Link root, Target target, Gap& gap) const = 0;
   // A short cut to the next gap of the same version. False, with the gap unchanged, if it has none.
-  virtual bool advance(const Pages& /*pages*/, Arena& /*arena*/, Gap& /*gap*/) const {
-    return false;
-  }
+  virtual bool advance(const Pages& /*pages*/, Gap& /*gap*/) const { return false; }
+  // Brings a leaf's records up to date. With `on_damage`, it leaves just those that are sure.
+  virtual void lay_newer_records_over(const Pages& /*pages*/, const Gap& /*gap*/, Arena& /*arena*/,
+                                      Items& /*records*/, const OnDamage& /*on_damage*/) const {}
   virtual void walk(const Pages& pages, Link root, DirectoryVisitor& visitor) const = 0;
+  virtual std::unique_ptr<GapChecker> gap_checker(const Pages& /*pages*/,
+                                                  DirectoryVisitor& /*visitor*/) const {
+    return std::make_unique<GapChecker>();
+  }
   // A short cut past the gaps after `gap` that end by `to`, for as long as they are at hand and
   // `take` accepts their leaves. Returns where the next gap begins.
   virtual std::string skip_gaps(const Pages& /*pages*/, Link /*root*/, const Gap& gap,
@@ -75,14 +122,12 @@ class Directory {
   }
 
   virtual void build(Draft& draft, const LeafSource& leaves) const = 0;
-  // A leaf's link counts the leaf's records; the directory allows for what is lifted above it.
+  // A leaf's link counts the leaf's records; the directory allows for its newer ones.
   virtual void change_leaf(Draft& draft, std::string_view key, const LeafChange& change) const = 0;
   void assign(Draft& draft, std::string_view key, Link leaf) const {
     change_leaf(draft, key, [leaf](Link /*old*/) { return leaf; });
   }
-  // Remembers how many records a gap has with its lifted ones, if it is still as it was.
-  virtual void settle(Draft& /*draft*/, const Gap& /*gap*/, std::size_t /*records*/) const {}
-  // Copies one of its own pages. `key` is any that the page has, if it is an inner page or a run.
+  // Copies one of its own pages. `key` is any that the page has, if it is a node.
   virtual void relocate(Draft& draft, PageId page, std::string_view key) const = 0;
   // Splits a gap; `leaf` takes the right part.
   virtual void insert(Draft& draft, std::string_view separator, Link leaf) const = 0;

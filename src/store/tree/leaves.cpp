@@ -26,7 +26,10 @@ Link leaf_link(const Page& leaf, bool may_hold_long_values) {
   return leaf.kind() == PageKind::leaf ? with_records(link, Node(leaf.body()).count()) : link;
 }
 
-Link leaf_link(const Page& leaf, std::span<const Item> items) {
+Link write_leaf(const Draft& draft, Page leaf, std::span<const Item> items, NodeHeader header) {
+  BELGA_ASSERT(node_bytes(items) <= draft.pages().body_bytes());
+  BELGA_ASSERT(std::ranges::none_of(items, is_dirty, &Item::tag));
+  write_node({leaf.mutable_body(), draft.pages().body_bytes()}, header, items);
   return leaf_link(leaf, std::ranges::count(items, Tag::overflow, &Item::tag) > 0);
 }
 
@@ -41,7 +44,7 @@ Item leaf_item(Draft& draft, std::string_view key, std::string_view value, LongV
 
 Gap Leaves::locate(Target target) {
   Gap gap;
-  directory_.locate(pages_, draft_.tree().root, target, arena_, gap);
+  directory_.locate(pages_, draft_.tree().root, target, gap);
   return gap;
 }
 
@@ -112,7 +115,7 @@ void Leaves::split(const Gap& gap, Items items, std::optional<Streak> streak) {
   replace(gap.leaf, gap.low, std::move(items), {}, streak);
 }
 
-// Nothing if there is none under the same parent, or if it or this leaf is damaged or under a run.
+// Nothing if there is none under the same parent, or if it or this leaf is damaged or must stay.
 // Nor is one read that is known to have `too_many` records.
 std::optional<Gap> Leaves::sound_neighbour(const Gap& gap, bool with_left, std::size_t too_many) {
   if (!(with_left ? gap.low_is_erasable : gap.high_is_erasable)) return std::nullopt;
@@ -120,7 +123,7 @@ std::optional<Gap> Leaves::sound_neighbour(const Gap& gap, bool with_left, std::
   damage_in([&] {
     pages_.read(gap.leaf, PageKind::leaf);
     Gap other = locate(with_left ? Target{gap.low, Target::Side::before} : Target{gap.high});
-    if (!gap.runs.empty() || !other.runs.empty()) return;
+    if (!gap.may_rewrite_leaf || !other.may_rewrite_leaf) return;
     if (!pages_.in_pool(other.leaf) && records_of(other.leaf) >= too_many) return;
     pages_.read(other.leaf, PageKind::leaf);
     found = std::move(other);
@@ -157,7 +160,7 @@ bool Leaves::share_with_neighbour(const Gap& gap, bool with_left, const Items& i
 
 void Leaves::replace_both(const Gap& left, const Gap& right, Items items,
                           std::optional<std::size_t> cut, std::optional<Streak> streak) {
-  BELGA_ASSERT(left.runs.empty() && right.runs.empty());
+  BELGA_ASSERT(left.may_rewrite_leaf && right.may_rewrite_leaf);
   draft_.free(pages_.read(right.leaf, PageKind::leaf));
   directory_.erase(draft_, right.low);
   replace(left.leaf, left.low, std::move(items), cut, streak);
@@ -174,17 +177,13 @@ void Leaves::replace(Link leaf, std::string_view key, Items items, std::optional
   PageKind kind{};
   for (const std::size_t end : cut_to_fit(weights_of(items), cut, part_fits)) {
     if (first > 0) tails_.separate(part(0, first), part(first, items.size()));
-    BELGA_ASSERT(fits(part(first, end)));
-    BELGA_ASSERT(std::ranges::none_of(part(first, end), is_dirty, &Item::tag));
     NodeHeader header;
     if (streak && streak->index >= first && streak->index < end) {
       header.insert_streak = (streak->index - first + 1) << streak_length_bits | streak->length;
     }
     Page page = first == 0 ? draft_.overwrite(pages_.read_any_leaf(leaf)) : draft_.allocate(kind);
     kind = page.kind();
-    write_node({page.mutable_body(), pages_.body_bytes()}, header, part(first, end));
-    const Link link = leaf_link(page, part(first, end));
-    page.release();
+    const Link link = write_leaf(draft_, std::move(page), part(first, end), header);
     if (first > 0) {
       directory_.insert(draft_, shortest_separator(items[first - 1].key, items[first].key), link);
     } else {
@@ -238,10 +237,11 @@ bool Leaves::apply(const Item& change) {
 }
 
 // The two ends come last, or they might be merged with leaves that need not be read.
-void Leaves::erase(const Range& range) {
+void Leaves::erase(const Range& range, const std::function<void(std::string_view)>& before_gap) {
   bool cuts_first = false;
   bool cuts_last = false;
   for (std::string from = range.from; !range.to || from < *range.to; arena_.reset()) {
+    if (before_gap) before_gap(from);
     const Gap gap = locate({from});
     if (!gap.holds(from)) gap.throw_misplaced();
     if (gap.lies_in(range)) {
@@ -308,10 +308,7 @@ void Leaves::give_up(std::string_view key, Items survivors) {
 // A damaged leaf's long values stay allocated until the store is compacted.
 void Leaves::replace_by_empty(const Gap& gap, PageKind kind) {
   draft_.free_unread(gap.leaf, PageKind::leaf);
-  Page page = draft_.allocate(kind);
-  write_node({page.mutable_body(), pages_.body_bytes()}, {}, {});
-  const Link link = leaf_link(page, false);
-  page.release();
+  const Link link = write_leaf(draft_, draft_.allocate(kind), {});
   directory_.assign(draft_, gap.low, link);
 }
 

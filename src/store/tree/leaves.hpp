@@ -6,7 +6,7 @@
 namespace belga::store {
 
 // Changes to the leaves under any directory: splits, merges and long values. The caller sees to it
-// that no run lies over a leaf that it writes to.
+// that the directory lets it rewrite the leaf that it writes to.
 class Leaves {
  public:
   Leaves(Draft& draft, const Directory& directory)
@@ -17,7 +17,8 @@ class Leaves {
   // Either of those, for a dirty record or a tombstone. Returns whether the leaf changed.
   bool apply(const Item& change);
   // Leaves that lie wholly inside the range are read only to free their long values.
-  void erase(const Range& range);
+  // `before_gap` is told a key of each gap before that is located.
+  void erase(const Range& range, const std::function<void(std::string_view)>& before_gap = nullptr);
   // Replaces a leaf, if it is damaged, by a partial one that can take writes.
   void give_up_if_damaged(Target target);
   // Replaces any leaf by a partial one with these records.
@@ -57,7 +58,8 @@ class Leaves {
 };
 
 Link leaf_link(const Page& leaf, bool may_hold_long_values);
-Link leaf_link(const Page& leaf, std::span<const Item> items);
+// Fills a leaf that the draft has made for the purpose, and returns the link to it.
+Link write_leaf(const Draft& draft, Page leaf, std::span<const Item> items, NodeHeader header = {});
 
 // The leaf entry for a record. A long value is written out, and `long_value` holds the payload.
 Item leaf_item(Draft& draft, std::string_view key, std::string_view value, LongValue& long_value);

@@ -34,13 +34,10 @@ struct Portion {
 // The first items that fit in a node, stopping once they have `enough_bytes`.
 Portion first_portion(std::span<const Item> items, std::size_t room_bytes,
                       std::size_t enough_bytes) {
-  Portion taken{1, node_bytes(items.first(1))};
-  std::size_t shared = items[0].key.size();
+  GrowingNode node;
+  Portion taken{1, node.grow_to(items.first(1))};
   for (; taken.items < items.size() && taken.bytes < enough_bytes; ++taken.items) {
-    const Item& next = items[taken.items];
-    const std::size_t old_shared = std::exchange(shared, shared_bytes(items[0].key, next.key));
-    const std::size_t bytes = shared == old_shared ? taken.bytes + entry_bytes(next, shared)
-                                                   : node_bytes(items.first(taken.items + 1));
+    const std::size_t bytes = node.grow_to(items.first(taken.items + 1));
     if (bytes > room_bytes) break;
     taken.bytes = bytes;
   }

@@ -27,6 +27,23 @@ inline std::size_t prefix_bytes(std::span<const Item> items) {
 
 std::size_t node_bytes(std::span<const Item> items);
 
+// The size of a node whose items are added one at a time.
+class GrowingNode {
+ public:
+  // `items` are those of the last call, and one more.
+  std::size_t grow_to(std::span<const Item> items) {
+    const std::size_t shared = prefix_bytes(items);
+    const bool keeps_prefix = items.size() > 1 && shared == shared_;
+    bytes_ = keeps_prefix ? bytes_ + entry_bytes(items.back(), shared) : node_bytes(items);
+    shared_ = shared;
+    return bytes_;
+  }
+
+ private:
+  std::size_t shared_ = 0;
+  std::size_t bytes_ = 0;
+};
+
 // Writes a node and zeroes the rest of `room`. Returns the node's size.
 std::size_t write_node(std::span<std::byte> room, NodeHeader header, std::span<const Item> items,
                        std::uint32_t note = 0);

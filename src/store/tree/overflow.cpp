@@ -13,6 +13,7 @@ constexpr std::uint32_t has_parts = 1U << 31;
 constexpr std::uint16_t in_second_half = 1U << 15;
 }  // namespace reference_layout
 
+// The file format fixes this. A longer value has list pages.
 constexpr std::size_t max_direct_pages = 8;
 constexpr std::size_t most_reference_bytes =
     reference_layout::tail + sizeof(Link) + max_direct_pages * sizeof(PageId);
@@ -32,7 +33,10 @@ Division divide(const Pages& pages, std::size_t value_bytes, std::size_t key_byt
   const std::size_t least_head = std::min(least_head_bytes, value_bytes);
   const std::size_t rest = (value_bytes - least_head) % body;
   const std::size_t tail_bytes = std::min(rest, body / 2);
-  constexpr std::size_t trifle_bytes = 64;
+  constexpr std::size_t trifle_bytes =
+      64;                              // So little lengthens a reference by about its own size.
+  constexpr double leaf_slack = 1.1;   // Leaves are not quite full.
+  constexpr double most_space = 1.22;  // A file should stay within 1.25 times its records.
   if (rest <= trifle_bytes) return {least_head + rest, 0};
   const std::array<Division, 3> choices = {
       {{least_head, 0}, {least_head + rest - tail_bytes, tail_bytes}, {least_head + rest, 0}}};
@@ -44,16 +48,15 @@ Division divide(const Pages& pages, std::size_t value_bytes, std::size_t key_byt
         storage::divide_up(value_bytes - choice.head_bytes - choice.tail_bytes, body);
     const double page_count =
         own + (own > max_direct_pages ? 1 : 0) + (choice.tail_bytes > 0 ? 0.5 : 0);
-    const double in_leaf = 1.1 * (key_bytes + most_reference_bytes + choice.head_bytes);
-    if (page_count * pages.pool().page_bytes() + in_leaf <= 1.22 * (key_bytes + value_bytes)) break;
+    const double in_leaf = leaf_slack * (key_bytes + most_reference_bytes + choice.head_bytes);
+    if (page_count * pages.pool().page_bytes() + in_leaf <= most_space * (key_bytes + value_bytes))
+      break;
   }
   return last_that_fits;
 }
 
-// A long value would otherwise push everything else out of the pool.
 Priority overflow_priority(const Pages& pages, std::size_t length) {
-  return length / pages.body_bytes() > pages.pool().frames() / 8 ? Priority::passing
-                                                                 : Priority::normal;
+  return is_too_long_to_cache(pages, length) ? Priority::passing : Priority::normal;
 }
 
 void fill_body(const Page& page, std::size_t body_bytes, std::string_view bytes) {

@@ -44,6 +44,11 @@ struct LongValue {
   std::string_view tail;
 };
 
+// Such a value only passes through the pool, or it would push everything else out.
+inline bool is_too_long_to_cache(const Pages& pages, std::size_t value_bytes) {
+  return value_bytes / pages.body_bytes() > pages.pool().frames() / 8;
+}
+
 // The reference will take at most `room` bytes.
 LongValue write_overflow(Draft& draft, std::string_view value, std::size_t key_bytes,
                          std::size_t room);

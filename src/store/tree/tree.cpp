@@ -1,15 +1,12 @@
 #include "store/tree/tree.hpp"
 
-#include "store/tree/leaf_put.hpp"
 #include "store/tree/leaves.hpp"
 #include "store/tree/overflow.hpp"
-#include "store/tree/twig_editor.hpp"
 
 namespace belga::store {
 
-bool read_from_leaf(const Pages& pages, Link leaf, std::string_view key, ValueSlot& value,
-                    Priority priority) {
-  Page page = pages.read_any_leaf(leaf, priority);
+bool read_from_leaf(const Pages& pages, Link leaf, std::string_view key, ValueSlot& value) {
+  Page page = pages.read_any_leaf(leaf);
   const Node node(page.body());
   const Position at = node.search(key);
   if (!at.exact && page.kind() == PageKind::partial_leaf) throw_unexpected(page);
@@ -59,6 +56,21 @@ void Tree::with_leaves_fetched(Link root, std::span<const std::string_view> keys
   }
 }
 
+Items Tree::records_of_gap(const Gap& gap, Arena& arena, Priority priority,
+                           const OnDamage& on_damage) const {
+  Items records;
+  const std::optional<Error> damage = damage_in([&] {
+    const Page page = pages_.read_any_leaf(gap.leaf, priority);
+    Node(page.body()).decode(arena, records);
+    if (page.kind() == PageKind::partial_leaf) throw_unexpected(page);
+  });
+  if (damage && !on_damage) throw Error(*damage);
+  if (damage) on_damage(*damage);
+  if (gap.has_newer_records || damage)
+    directory_.lay_newer_records_over(pages_, gap, arena, records, on_damage);
+  return records;
+}
+
 bool Tree::relocate(Draft& draft, std::span<const PageId> pages) {
   for (const PageId id : pages) {
     Page page(id, pages_.pool().read(id));
@@ -82,72 +94,36 @@ bool Tree::relocate(Draft& draft, std::span<const PageId> pages) {
   return true;
 }
 
-void Tree::settle(const Gap& gap, std::size_t records) {
-  if (writer_.read_only()) return;
-  writer_.try_restructure([&](Draft& draft) { directory_.settle(draft, gap, records); });
-}
-
 // In memory, the wait for the leaf is most of a write. From disk, looking ahead could evict.
-void Tree::expect_write(Draft& draft, std::string_view key) const {
+void Tree::warm_for(Draft& draft, const Write& write) const {
   if (draft.tree().total_pages() > pages_.pool().frames() / 2) return;
-  pages_.pool().warm(directory_.find(pages_, draft.tree().root, key).page);
+  damage_in(
+      [&] { pages_.pool().warm(directory_.find(pages_, draft.tree().root, write.key).page); });
 }
 
-std::size_t Tree::fetch_limit(Draft& draft) const {
-  const std::size_t frames = pages_.pool().frames();
-  const bool may_miss = draft.tree().total_pages() > frames / 2 ||
-                        pages_.pool().filled_frames() < draft.tree().total_pages();
-  return may_miss && writes_reach_leaves() ? storage::read_ahead_limit(frames) : 0;
-}
-
-void Tree::expect_writes(Draft& draft, std::span<const std::string> keys) const {
+std::size_t Tree::fetch_for(Draft& draft, std::span<const Write> writes) const {
+  storage::BufferPool& pool = pages_.pool();
+  const std::size_t pages = draft.tree().total_pages();
+  const std::size_t limit = storage::read_ahead_limit(pool.frames());
+  if (writes.size() < 2 || limit < 2 || !writes_reach_leaves() ||
+      (pages <= pool.frames() / 2 && pool.filled_frames() >= pages)) {
+    return writes.size();
+  }
+  writes = writes.first(std::min(limit, writes.size()));
   std::vector<PageId> absent;
   damage_in([&] {
-    for (const std::string& key : keys) {
-      const Link leaf = directory_.find(pages_, draft.tree().root, key);
+    for (const Write& write : writes) {
+      const Link leaf = directory_.find(pages_, draft.tree().root, write.key);
       if (!pages_.in_pool(leaf)) absent.push_back(leaf.page);
     }
   });
-  if (absent.size() > 1) pages_.pool().prefetch(absent, Priority::normal);
+  if (absent.size() > 1) pool.prefetch(absent, Priority::normal);
+  return writes.size();
 }
 
-bool Tree::put_in_place(std::string_view key, std::string_view value, std::string_view batch) {
-  return writer_.tree().count(PageKind::inner) > 0 &&
-         put_below(descend_to_twig(pages_, writer_.tree().root, key), key, value, batch);
+void Tree::write(Draft& draft, const Write& write, std::span<const Write> /*later*/) {
+  Leaves(draft, directory_).apply(write.as_item());
 }
-
-bool Tree::put_below(const Page& twig, std::string_view key, std::string_view value,
-                     std::string_view batch) {
-  storage::BufferPool& pool = pages_.pool();
-  const InnerPage inner(twig.body());
-  const std::size_t child = inner.child_index(key);
-  const Link link = inner.child(child);
-  const Page leaf(link.page, pool.try_read(link.page));
-  const Item record{key, value};
-  if (!leaf || !pool.is_dirty(link.page) || leaf.kind() != PageKind::leaf ||
-      !may_lead_to(link, leaf.generation()) || !is_short(record, pages_.body_bytes())) {
-    return false;
-  }
-  if (inner.has_lifted() &&
-      (inner.find_lifted(key) || inner.has_filter(child, true) || inner.has_filter(child, false))) {
-    return false;
-  }
-  const std::optional<LeafPut> put = LeafPut::plan(Node(leaf.body()), record, pages_.body_bytes());
-  if (!put) return false;
-  const std::optional<std::size_t> records = put->adds_a_record() ? records_of(link) : std::nullopt;
-  if (records && !pool.is_dirty(twig.id())) return false;
-  // A twig is never older than its leaves.
-  return writer_.commit_in_place(batch, leaf.generation(), [&] {
-    put->apply({leaf.mutable_body(), pages_.body_bytes()});
-    if (records) set_child(twig.mutable_body(), child, with_records(link, *records + 1));
-  });
-}
-
-void Tree::put(Draft& draft, std::string_view key, std::string_view value) {
-  Leaves(draft, directory_).put(key, value);
-}
-
-void Tree::erase(Draft& draft, std::string_view key) { Leaves(draft, directory_).erase(key); }
 
 void Tree::erase(Draft& draft, const Range& range) { Leaves(draft, directory_).erase(range); }
 

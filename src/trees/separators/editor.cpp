@@ -62,12 +62,12 @@ void Editor::erase(std::string_view separator) {
   finish_update(path);
 }
 
-void Editor::replace(Spool& spool, storage::PageId tail_spill) {
+void Editor::replace(BuildQueue& queue, storage::PageId tail_spill) {
   placement_.set_spill_page(storage::no_page);
   tails_.set_spill_page(tail_spill);
-  anchor_.separators = spool.separators();
+  anchor_.separators = queue.separators();
   anchor_.updates = 0;
-  machine_.set_root(build(spool, 0).node);
+  machine_.set_root(build(queue, 0).node);
 }
 
 void Editor::finish() {
@@ -134,39 +134,39 @@ void Editor::rebuild(Node& path, model::Interval keys) {
   const int depth = depth_below_fence(path, keys);
   Node subtree;
   path.extract(keys, subtree, {});
-  Spool spool(pages_);
-  draining_into(spool).visit(subtree);
-  path.links[keys.first] = build(spool, depth);
+  BuildQueue queue(pages_);
+  draining_into(queue).visit(subtree);
+  path.links[keys.first] = build(queue, depth);
 }
 
 // Tails are rewritten too, so that those of neighbours share full pages again.
 void Editor::rebuild_all() {
-  Spool spool(pages_);
+  BuildQueue queue(pages_);
   model::PackedPlacement new_tails(pages_);
-  Traversal traversal = draining_into(spool);
+  Traversal traversal = draining_into(queue);
   traversal.on_separator = [&](const Node::Entry& entry) {
     const SeparatorView old = entry.key.view();
-    if (!old.is_long()) return spool.push(entry.key);
+    if (!old.is_long()) return queue.push(entry.key);
     const std::string text = RecordReader(pages_).text_of(old);
     tails_.free(old.tail());
-    spool.push(Separator(text, new_tails));
+    queue.push(Separator(text, new_tails));
   };
   traversal.visit(machine_.root());
-  replace(spool, new_tails.spill_page());
+  replace(queue, new_tails.spill_page());
 }
 
-Traversal Editor::draining_into(Spool& spool) {
+Traversal Editor::draining_into(BuildQueue& queue) {
   return {.nodes = machine_.nodes(),
           .budget = anchor_.separators,
           .on_node = [this](model::NodeId id) { placement_.free(id); },
-          .on_leaf = [&spool](storage::PageLink leaf) { spool.push(leaf); },
-          .on_separator = [&spool](const Node::Entry& entry) { spool.push(entry.key); }};
+          .on_leaf = [&queue](storage::PageLink leaf) { queue.push(leaf); },
+          .on_separator = [&queue](const Node::Entry& entry) { queue.push(entry.key); }};
 }
 
-Node::Link Editor::build(Spool& spool, Depth depth) {
+Node::Link Editor::build(BuildQueue& queue, Depth depth) {
   placement_.begin_build(NodeBytes::separators_at(1) - NodeBytes::separators_at(0) +
-                         spool.mean_stored_bytes());
-  return BelgaBuilder(machine_.nodes(), max_children, spool).build(spool.separators(), depth);
+                         queue.mean_stored_bytes());
+  return BelgaBuilder(machine_.nodes(), max_children, queue).build(queue.separators(), depth);
 }
 
 }  // namespace belga::trees::separators

@@ -3,7 +3,7 @@
 #include "model/machine.hpp"
 #include "trees/preferred_paths.hpp"
 #include "trees/separators/anchor.hpp"
-#include "trees/separators/spool.hpp"
+#include "trees/separators/build_queue.hpp"
 #include "trees/separators/traversal.hpp"
 
 namespace belga::trees::separators {
@@ -30,8 +30,8 @@ class Editor {
   PathSearch search(std::string_view key);
   void insert(std::string_view separator, storage::PageLink right_leaf);
   void erase(std::string_view separator);
-  // The tree becomes that of the spool. Its old pages are the caller's to free.
-  void replace(Spool& spool, storage::PageId tail_spill);
+  // The tree becomes that of the queue. Its old pages are the caller's to free.
+  void replace(BuildQueue& queue, storage::PageId tail_spill);
   // Writes the anchor, if it changed.
   void finish();
 
@@ -50,8 +50,8 @@ class Editor {
   std::uint64_t count_below(const Node::Link& link) const;
   void rebuild(Node& path, model::Interval keys);
   void rebuild_all();
-  Traversal draining_into(Spool& spool);
-  Node::Link build(Spool& spool, Depth depth);
+  Traversal draining_into(BuildQueue& queue);
+  Node::Link build(BuildQueue& queue, Depth depth);
 
   storage::PageSpace& pages_;
   storage::PageId anchor_page_;

@@ -31,7 +31,8 @@ YCSB = {
 
 
 def counted(name: str, title: str, job: Job, contenders: list[Contender]) -> Row:
-    return Row(name, title, Method.COUNTED, {"task": "transfers"} | job, able(contenders, job))
+    job = {"task": "transfers", "is_repeatable": True} | job
+    return Row(name, title, Method.COUNTED, job, able(contenders, job))
 
 
 def generated(size: Size, workload: str, contenders: list[Contender]) -> Row:

@@ -15,7 +15,8 @@ Options options_for(const Settings& settings) {
           .read_only = settings.read_only,
           .sync = settings.sync,
           .direct_io = settings.direct,
-          .compress = settings.compress};
+          .compress = settings.compress,
+          .background = !settings.is_repeatable};
 }
 
 class BelgaPeer final : public Peer {
@@ -23,7 +24,7 @@ class BelgaPeer final : public Peer {
   explicit BelgaPeer(const Settings& settings)
       : db_(settings.directory / "store", options_for(settings)),
         table_(settings.table.empty() ? Table(db_) : db_.create_table(settings.table)) {
-    if (settings.direct && !store::Access::engine(db_).is_direct()) {
+    if (settings.direct && !store::Access::engine(db_).device().direct()) {
       throw std::runtime_error("direct I/O is refused here; choose another --scratch");
     }
   }

@@ -22,7 +22,7 @@ inline void perform(Db& db, const HardStep& step) {
 // Makes a store with `open`, and returns the transfers of a case from opening it to closing it.
 inline std::uint64_t run_hard_case(const HardCase& hard_case, HardScene scene, Options options,
                                    const std::function<Db(const Options&)>& open) {
-  options.sync = false;
+  options.sync = options.background = false;
   open(options).bulk_load(numbered_records(scene.records, [](std::uint64_t i) { return 2 * i; }));
   if (hard_case.follows_a_larger_writer) {
     Options larger = options;

@@ -29,6 +29,7 @@ Job parse_job(const nlohmann::json& fields) {
   take("compressed_cache_share", job.settings.compressed_cache_share);
   take("count_whole_pages", job.settings.count_whole_pages);
   take("table", job.settings.table);
+  take("is_repeatable", job.settings.is_repeatable);
   take("records", job.records);
   take("value_bytes", job.value_bytes);
   take("text_keys", job.text_keys);

@@ -30,6 +30,7 @@ struct Settings {
   double compressed_cache_share = 0;
   bool count_whole_pages = false;  // Keep page_remainder_bytes, which may slow reads.
   std::string table = {};          // A named table to use, for the peer that has them.
+  bool is_repeatable = false;      // A peer that can do without threads of its own does so.
 };
 
 struct ScanTotals {

@@ -20,6 +20,7 @@ void open_db(py::handle self, const py::dict& given) {
   keywords.take("io_uring", options.io_uring, as_flag);
   keywords.take("max_log_size", options.max_log_bytes, as_size);
   keywords.take("compress", options.compress, as_flag);
+  keywords.take("background", options.background, as_flag);
   const std::filesystem::path file = as_path(keywords.take("path"));
   keywords.finish("of a store");
   const auto store =
@@ -29,12 +30,26 @@ void open_db(py::handle self, const py::dict& given) {
 }
 
 // The same table, in a new snapshot or transaction.
-template <Session::Kind kind>
-py::object begin_session(py::handle type, const Handle& handle) {
+py::object begin_session(py::handle type, const Handle& handle, Session::Kind kind,
+                         Deadline deadline) {
   if (handle.session()->kind() != Session::Kind::newest) refuse("this is no table of a Db");
   const std::shared_ptr<Table> table = handle.writable();
-  const auto session = std::make_shared<Session>(handle.session()->store(), kind);
+  const auto session = std::make_shared<Session>(handle.session()->store(), kind, deadline);
   return Boxed<Handle>::make(type, session, session->same_table(*table));
+}
+
+py::object begin_snapshot(py::handle type, const Handle& handle) {
+  return begin_session(type, handle, Session::Kind::snapshot, never);
+}
+
+py::object begin_transaction(py::handle type, const Handle& handle, double seconds) {
+  if (!(seconds >= 0)) refuse("timeout must be a number of seconds that is not negative");
+  const std::chrono::duration<double> timeout(seconds);
+  const Deadline deadline =
+      timeout > std::chrono::years(100)
+          ? never
+          : std::chrono::steady_clock::now() + std::chrono::ceil<Deadline::duration>(timeout);
+  return begin_session(type, handle, Session::Kind::transaction, deadline);
 }
 
 py::object find_table(py::handle type, const Handle& handle, py::handle name) {
@@ -137,8 +152,8 @@ void add_db(py::module_& module) {
   });
   module.def("close", [](const Handle& handle) { handle.session()->close(); });
   module.def("commit", [](const Handle& handle) { handle.session()->commit(); });
-  module.def("snapshot", &begin_session<Session::Kind::snapshot>);
-  module.def("transaction", &begin_session<Session::Kind::transaction>);
+  module.def("snapshot", &begin_snapshot);
+  module.def("transaction", &begin_transaction);
 
   module.def("find_table", &find_table);
   module.def("create_table", &create_table);

@@ -4,10 +4,11 @@
 
 namespace belga::python {
 
-Session::Session(std::shared_ptr<Store> store, Kind kind) : store_(std::move(store)), kind_(kind) {
+Session::Session(std::shared_ptr<Store> store, Kind kind, Deadline deadline)
+    : store_(std::move(store)), kind_(kind) {
   store_->require_open();
   if (kind_ == Kind::transaction) {
-    transaction_ = store_->begin();
+    transaction_ = store_->begin(deadline);
   } else if (kind_ == Kind::snapshot) {
     snapshot_ = store_->call(
         [this](const Unlocked&) { return std::make_shared<Snapshot>(store_->db().snapshot()); });

@@ -17,7 +17,7 @@ class Session {
  public:
   enum class Kind { newest, snapshot, transaction };
 
-  Session(std::shared_ptr<Store> store, Kind kind);
+  Session(std::shared_ptr<Store> store, Kind kind, Deadline deadline = never);
   ~Session();
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;

@@ -59,10 +59,11 @@ void Store::refuse_loader() const {
   refuse("a bulk load's source must not write to the store, or close it");
 }
 
-void Store::start_writing(Turn::Kind kind) {
+void Store::start_writing(Turn::Kind kind, Deadline deadline) {
   require_open();
   if (writing_.is_mine()) {
-    refuse("this thread has a transaction open, so this call would wait for ever");
+    throw Error(deadline == never ? ErrorCode::invalid_argument : ErrorCode::locked,
+                "this thread has a transaction open, so this call would wait for ever");
   }
   // A finaliser may still write, as a Shelf's does. What daemon threads hold, they never give back.
   if (is_interpreter_exiting()) {
@@ -70,15 +71,24 @@ void Store::start_writing(Turn::Kind kind) {
     if (current_) finish(false);
     writing_.forget_other_threads();
   }
-  writing_.take(kind, [this] { require_open(); });
+  bool has_tried = false;
+  writing_.take(kind, [&] {
+    require_open();
+    if (std::exchange(has_tried, true) && std::chrono::steady_clock::now() >= deadline) {
+      throw Error(ErrorCode::locked, "the store is locked: another write did not end in time");
+    }
+  });
 }
 
-std::shared_ptr<Transaction> Store::begin() {
+std::shared_ptr<Transaction> Store::begin(Deadline deadline) {
   refuse_loader();
-  start_writing(Turn::Kind::alone);
+  start_writing(Turn::Kind::alone, deadline);
   try {
-    current_ =
-        call([this](const Unlocked&) { return std::make_shared<Transaction>(db_.transaction()); });
+    current_ = call([&](const Unlocked&) {
+      const auto left = deadline - std::chrono::steady_clock::now();
+      return std::make_shared<Transaction>(
+          db_.transaction_within(std::chrono::ceil<std::chrono::milliseconds>(left)));
+    });
   } catch (const std::exception&) {
     writing_.give_back();
     throw;
@@ -88,8 +98,13 @@ std::shared_ptr<Transaction> Store::begin() {
 
 void Store::finish(bool commits) {
   const std::shared_ptr<Transaction> ending = std::exchange(current_, nullptr);
-  const Finally let_others_write([this] { writing_.give_back(); });
-  call([&](const Unlocked&) { commits ? ending->commit() : ending->abort(); });
+  {
+    const Finally let_others_write([this] { writing_.give_back(); });
+    if (!commits) return call([&](const Unlocked&) { ending->abort(); });
+    ending->write({});  // This makes it this thread's, so that any other may queue behind it.
+  }
+  // The next writer goes ahead during the sync, and may share it.
+  call([&](const Unlocked&) { ending->commit(); });
 }
 
 }  // namespace belga::python

@@ -1,10 +1,10 @@
 // An open store, made safe for any order of calls that Python can produce.
 //
 // Invariants:
-//  1. The GIL guards everything here but `calls_`. The library is only called without the GIL.
+//  1. The GIL guards everything here but `calls_`. No call that may wait is made with the GIL.
 //  2. The library's close() overlaps no call: later ones are refused, and earlier ones awaited.
 //  3. Nobody waits inside the library for a transaction, because Ctrl-C and close() could not end
-//     that wait. Writers wait here, for `writing_`.
+//     that wait. Writers wait here, for `writing_`, until its commit has begun.
 //  4. In a forked child every call is refused before it would wait.
 #pragma once
 
@@ -44,7 +44,7 @@ class Store {
   }
 
   // Writes that the library may group share the turn. Whatever keeps writers out takes it alone.
-  void start_writing(Turn::Kind kind);
+  void start_writing(Turn::Kind kind, Deadline deadline = never);
   Turn& writing() { return writing_; }
 
   // Moves whenever records may have changed.
@@ -59,7 +59,7 @@ class Store {
   void refuse_loader() const;
 
   // At most one is open. It is kept here, so that dropping it cannot overlap close().
-  std::shared_ptr<Transaction> begin();
+  std::shared_ptr<Transaction> begin(Deadline deadline);
   bool is_current(const Transaction* transaction) const { return transaction == current_.get(); }
   void finish(bool commits);
 

@@ -21,6 +21,9 @@ ThreadNumber this_thread();
 bool is_interpreter_exiting();
 inline constexpr std::chrono::seconds patience_at_exit(1);
 
+using Deadline = std::chrono::steady_clock::time_point;
+inline constexpr Deadline never = Deadline::max();
+
 // It has no mutex that a fork or an exiting thread could leave locked.
 class Condition {
  public:

@@ -1,5 +1,6 @@
 """One table of a store, as a mapping."""
 
+import math
 from collections.abc import (
     Callable,
     ItemsView,
@@ -226,7 +227,7 @@ class Table(Reader, MutableMapping[bytes, bytes]):
     def _atomically(self, work: Callable[["Table"], T]) -> T:
         if not _belga.is_newest(self):
             return work(self)
-        table = _belga.transaction(Table, self)
+        table = _belga.transaction(Table, self, math.inf)
         try:
             result = work(table)
             _belga.commit(table)

@@ -1,5 +1,6 @@
 """A store, its snapshots and its transactions."""
 
+import math
 import time
 from typing import Literal
 
@@ -80,6 +81,7 @@ class Db(_ChangesTables):
     direct_io, io_uring: whether to bypass the kernel's page cache, and to call io_uring.
     lock_timeout: the seconds to wait for another writer to close.
     max_log_size: the log never grows past this.
+    background: whether upkeep may use a thread. Without one, counts are the same in every run.
     """
 
     def __init__(
@@ -97,6 +99,7 @@ class Db(_ChangesTables):
         io_uring: bool = True,
         lock_timeout: float = 0,
         max_log_size: Size = "128M",
+        background: bool = True,
     ) -> None:
         options = keywords(locals())
         # The wait is here, where Ctrl-C can stop it.
@@ -110,9 +113,11 @@ class Db(_ChangesTables):
                     raise
             time.sleep(_SECONDS_BETWEEN_TRIES)
 
-    def transaction(self) -> Transaction:
-        """Begins a transaction, once the one before it has ended."""
-        return _belga.transaction(Transaction, self)
+    def transaction(self, timeout: float | None = None) -> Transaction:
+        """Begins a transaction, once the writes before it have ended. If that takes more than
+        `timeout` seconds, it raises an Error with the code "locked"."""
+        seconds = math.inf if timeout is None else timeout
+        return _belga.transaction(Transaction, self, seconds)
 
     def snapshot(self) -> Snapshot:
         """The store as it is now. It costs nothing to take."""

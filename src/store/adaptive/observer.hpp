@@ -1,0 +1,66 @@
+#pragma once
+
+#include <mutex>
+
+#include "store/adaptive/advisor.hpp"
+#include "store/btree/path.hpp"
+
+namespace belga::store {
+
+// Shows requests to the advisor, and keeps the time that heat is measured in. Any thread may report
+// a read; one that finds another being observed goes unobserved. Only upkeep reports writes.
+class Observer {
+ public:
+  enum class Warming { none, warmed, needs_renewal };
+
+  Observer(const Pages& pages, std::size_t memory_bytes, const TreeState& tree);
+
+  unsigned share() const { return advisor_.share(); }
+  std::uint32_t now() const { return now_; }
+  float bytes_per_separator() const { return bytes_per_separator_; }
+  // Whether the share has moved since the last call of `set_room`.
+  bool has_new_share() const { return has_new_share_; }
+
+  // Warms what answers a request in the twig, if anything does, and has `use` say so.
+  Warming warm(const Path& to, Use& use);
+  void note_separators(const Node& separators);
+  // Has `use` stand for the filter of this leaf, which is in the pool.
+  void count_as_filter(Use& use, Link leaf) const;
+
+  void observe_read(const Use& use, bool warms_a_record = false) noexcept;
+  void observe_long_value(std::uint64_t key_hash, std::size_t value_bytes, bool missed);
+  // Writes reach the tree in key order. The miniatures get them in order of arrival, at end_writes.
+  void observe_write(const Use& use, bool warms_a_record, std::uint32_t arrival) noexcept;
+  void end_writes() noexcept;
+
+  // Returns whether the share has moved since the last call.
+  bool set_room(const Room& room) noexcept;
+  void set_clock(const TreeState& tree);
+  void favour_twigs();
+
+ private:
+  struct SampledWrite {
+    Use use;
+    std::uint32_t arrival;
+  };
+
+  template <typename Step>
+  void with_advisor(const Step& step) noexcept;
+  void count_warming();
+
+  const Pages& pages_;
+  std::atomic<std::uint32_t> now_;
+  std::atomic<float> bytes_per_separator_ = 0;
+  std::atomic<bool> has_new_share_ = true;
+  // These three are the Room, which upkeep sets without waiting for a reader.
+  std::atomic<std::size_t> room_frames_ = 0;
+  std::atomic<std::size_t> plain_inner_pages_ = 0;
+  std::atomic<std::size_t> leaves_ = 0;
+
+  alignas(storage::cache_line_bytes) std::mutex mutex_;
+  Advisor advisor_;
+  std::size_t warmed_this_tick_ = 0;
+  std::vector<SampledWrite> sampled_writes_;
+};
+
+}  // namespace belga::store

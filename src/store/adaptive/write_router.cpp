@@ -1,0 +1,98 @@
+#include "store/adaptive/write_router.hpp"
+
+#include "store/tree/leaves.hpp"
+
+namespace belga::store {
+
+void WriteRouter::write(Draft& draft, const Write& write, std::span<const Write> later) {
+  Leaves leaves(draft, directory_);
+  if (!allotment_.is_learning() && draft.tree().lift_clock == 0)
+    return void(leaves.apply(write.as_item()));
+  Path to(pages_, draft.tree().root, write.key, Path::Naming::leaf);
+  if (allotment_.is_learning()) {
+    // Erasing a record that is not hot is cheaper at its leaf too.
+    const bool suits_leaf = is_in_long_streak(to, write, later) || write.erases;
+    return write_and_learn(draft, write, suits_leaf, to);
+  }
+  to.release();
+  if (to.lifted() || to.is_under_run()) allotment_.lifter(draft).lowerer().clear(write.key);
+  leaves.apply(write.as_item());
+}
+
+// Sorting makes neighbours of writes that only happen to have the same leaf, so a few are no
+// streak.
+bool WriteRouter::is_in_long_streak(const Path& to, const Write& write,
+                                    std::span<const Write> later) {
+  // A read and a write of the leaf then cost each of them what runs would.
+  const auto is_long = [this](const Streak& streak) {
+    return streak.writes > 1 && streak.bytes >= pages_.body_bytes() / 6;
+  };
+  const auto extend = [](Streak& streak, const Write& by) {
+    ++streak.writes;
+    streak.bytes += node_layout::slot_bytes + by.key.size() + by.value.size();
+  };
+  if (to.leaf_name() != streak_.leaf) {
+    streak_ = {to.leaf_name()};
+    // An ascending streak goes on in the leaf that it has split off.
+    is_streak_long_ = is_streak_long_ && pages_.pool().is_dirty(to.leaf().page);
+  }
+  extend(streak_, write);
+  Streak whole = streak_;
+  for (; !is_streak_long_; later = later.subspan(1)) {
+    is_streak_long_ = is_long(whole);
+    if (later.empty() || !to.surely_leads_to_same_leaf(later.front().key)) break;
+    extend(whole, later.front());
+  }
+  return is_streak_long_;
+}
+
+void WriteRouter::write_and_learn(Draft& draft, const Write& write, bool suits_leaf, Path& to) {
+  Use use{.leaf = to.leaf_name()};
+  if (write.erases && !to.lifted() && to.ends_in_twig()) {
+    const Observer::Warming warming = observer_.warm(to, use);
+    return observer_.observe_write(use, warming != Observer::Warming::none, write.arrival);
+  }
+  observer_.note_separators(to.twig().separators());
+  use.key = static_cast<std::uint64_t>(hash_of(write.key));
+  use.writes = true;
+  const bool has_leaf = pages_.in_pool(to.leaf());
+  const bool leaf_is_dirty = pages_.pool().is_dirty(to.leaf().page);
+  // A write that stopped above a long value would keep its pages from being freed.
+  const bool may_hide_long =
+      may_hold_long_values(to.leaf()) && draft.tree().count(PageKind::overflow) > 0;
+  const bool is_held_above = to.lifted() || (to.is_under_run() && !may_hide_long);
+  if (is_held_above || !(suits_leaf || may_hide_long))
+    use.lifted_bytes = lifted_bytes(pages_, write.key, write.value.size());
+  const bool may_lift = observer_.share() > 0;
+  const bool tries_twig = may_lift && use.lifted_bytes > 0 && (is_held_above || !has_leaf);
+  // The first dirty record above a leaf pays for the leaf's read and write.
+  const unsigned cost_in_twig = tries_twig && !to.twig().has_dirty_lifted(to.child()) ? 2 : 0;
+  to.release();
+
+  bool lifts = false;
+  if (tries_twig) {
+    Lifter lifter = allotment_.lifter(draft);
+    lifts = lifter.place(write.as_item(), to.is_under_run());
+    use.transfers = 2 * lifter.lowerer().spills() + (lifts ? cost_in_twig : 0);
+  }
+  if (!lifts) {
+    // A failed attempt may have spilled.
+    if (to.lifted() || to.is_under_run() || tries_twig)
+      allotment_.lifter(draft).lowerer().clear(write.key);
+    use.writes = Leaves(draft, directory_).apply(write.as_item());
+    use.transfers += (has_leaf ? 0 : 1) + (use.writes && !leaf_is_dirty ? 1 : 0);
+  }
+
+  const bool was_in_vain = !use.writes && !to.lifted() && !to.is_under_run() && !to.leaf_filter();
+  if (was_in_vain) observer_.count_as_filter(use, to.leaf());
+  // A leaf that is written again and again is in the pool anyway.
+  const bool has_lost_filter = !lifts && use.writes && to.leaf_filter() && !leaf_is_dirty;
+  if (may_lift && (has_lost_filter || (was_in_vain && !has_leaf))) {
+    allotment_.lifter(draft).lift_filter(write.key);
+    lifts = true;
+  }
+  observer_.observe_write(use, lifts, write.arrival);
+  if (allotment_.needs_attention()) allotment_.lifter(draft).joiner().shrink();
+}
+
+}  // namespace belga::store

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "store/adaptive/allotment.hpp"
+
+namespace belga::store {
+
+// Sends each write into its twig, or to its leaf.
+class WriteRouter {
+ public:
+  WriteRouter(const Tree& tree, Observer& observer, Allotment& allotment)
+      : pages_(tree.pages()),
+        directory_(tree.directory()),
+        observer_(observer),
+        allotment_(allotment) {}
+
+  void write(Draft& draft, const Write& write, std::span<const Write> later);
+
+ private:
+  // Writes to one leaf that follow one another.
+  struct Streak {
+    std::uint32_t leaf = 0;
+    std::size_t writes = 0;
+    std::size_t bytes = 0;
+  };
+
+  bool is_in_long_streak(const Path& to, const Write& write, std::span<const Write> later);
+  void write_and_learn(Draft& draft, const Write& write, bool suits_leaf, Path& to);
+
+  const Pages& pages_;
+  const Directory& directory_;
+  Observer& observer_;
+  Allotment& allotment_;
+  Streak streak_;
+  bool is_streak_long_ = false;
+};
+
+}  // namespace belga::store

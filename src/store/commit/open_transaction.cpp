@@ -1,0 +1,142 @@
+#include "store/commit/open_transaction.hpp"
+
+#include "storage/log.hpp"
+
+namespace belga::store {
+
+OpenTransaction::OpenTransaction(std::shared_ptr<Readable> store, Committer& committer,
+                                 std::optional<std::chrono::milliseconds> timeout)
+    : View(std::move(store), Kind::transaction), committer_(committer), direct_(committer.direct_) {
+  committer.take_turn(timeout).release()->lend();
+  committer.transaction_ = this;
+  last_commit_ = committer.upkeep_.intake().appended();
+}
+
+void OpenTransaction::require_open() const {
+  store().require_open();
+  if (!is_open_) throw Error(ErrorCode::invalid_argument, std::string("the transaction ") + fate_);
+  committer_.lock_.lend();
+}
+
+void OpenTransaction::require_changeable() const {
+  if (is_loading_) Committer::throw_written_by_source();
+  require_open();
+}
+
+Resolver::Learning OpenTransaction::turn_into_own(State& state) const {
+  require_open();
+  if (direct_) {
+    state = direct_->commit.state();
+    return Resolver::Learning::off;
+  }
+  state.sequence = last_commit_;
+  state.buffers.back() = buffer_ ? &*buffer_ : nullptr;
+  return Resolver::Learning::on;
+}
+
+template <typename Step>
+void OpenTransaction::or_abort(const Step& step) {
+  ++changes_;
+  try {
+    step();
+  } catch (...) {
+    is_loading_ = false;
+    fate_ = "was aborted by an earlier failure";
+    abort();
+    throw;
+  }
+}
+
+void OpenTransaction::go_direct() {
+  if (direct_) return;
+  direct_.emplace(committer_.upkeep_, store().keys()).commit.write(batch_);
+  buffer_.reset();
+  std::string().swap(batch_);
+}
+
+void OpenTransaction::write(std::string_view batch) {
+  require_changeable();
+  if (batch.empty()) return;
+  or_abort([&] {
+    const BatchSize size = WriteBuffer::measure(store().keys(), batch);
+    if (size.has_named_tables)
+      read([&](const Resolver& resolver) { committer_.require_tables(resolver.state(), batch); });
+    const std::size_t weight = size.weight() + (buffer_ ? buffer_->weight() : 0);
+    if (!committer_.can_buffer(batch_.size() + batch.size(), weight)) go_direct();
+    if (direct_) return direct_->commit.write(batch);
+    constexpr std::size_t usual_weight = 16 << 10;
+    if (!buffer_) buffer_.emplace(store().keys());
+    buffer_->make_room_for(size, usual_weight);
+    batch_ += batch;
+    buffer_->add(batch, size, 0);
+  });
+}
+
+void OpenTransaction::bulk_load(TableId table, const RecordSource& records) {
+  require_changeable();
+  const RecordSource source = [&] {
+    ++changes_;
+    const std::optional<Record> record = records();
+    require_open();
+    return record;
+  };
+  or_abort([&] {
+    go_direct();
+    store().catalog().require(direct_->commit.state(), table);
+    is_loading_ = true;
+    direct_->commit.load(table, source);
+    ++changes_;
+    is_loading_ = false;
+  });
+}
+
+TableId OpenTransaction::create_table(std::string_view name, const TableOptions& options) {
+  if (const std::optional<TableId> table = look_for_table(name)) return *table;
+  Catalog& catalog = store().catalog();
+  write(read(
+      [&](const Resolver& resolver) { return catalog.creation(resolver.state(), name, options); }));
+  return catalog.last_created();
+}
+
+void OpenTransaction::drop_table(std::string_view name) {
+  write(Catalog::removal(find_table(name), name));
+}
+
+void OpenTransaction::commit() {
+  require_changeable();
+  or_abort([this] {
+    if (direct_) {
+      direct_->commit.commit();
+      committer_.upkeep_.shrinker().shrink(Shrinking::with_slack);
+    } else if (!batch_.empty()) {
+      last_commit_ = committer_.append(batch_, WriteBuffer::measure(store().keys(), batch_));
+    }
+  });
+  const bool has_written = !batch_.empty();
+  end();
+  has_written ? committer_.acknowledge(last_commit_)
+              : committer_.upkeep_.intake().await(last_commit_);
+}
+
+// The source of a bulk load cannot pull the draft from under it.
+void OpenTransaction::abort() noexcept {
+  if (!is_open_ || is_loading_ || !store().owner().is_this_process()) return;
+  end();
+  try {
+    committer_.upkeep_.intake().await(last_commit_);
+  } catch (const std::exception& error) {
+    storage::log(LogLevel::info, {error.what()});  // The next write reports it.
+  }
+}
+
+void OpenTransaction::end() noexcept {
+  ++changes_;
+  is_open_ = false;
+  direct_.reset();
+  buffer_.reset();
+  std::string().swap(batch_);
+  committer_.transaction_ = nullptr;
+  committer_.lock_.unlock();
+}
+
+}  // namespace belga::store
