@@ -108,6 +108,18 @@ TEST_F(Adaptive, LearnsFromMultiGet) {
   EXPECT_LT(transfers_of(db, rounds), 400);
 }
 
+TEST_F(Adaptive, GoesOnLiftingWhenItsLeavesStampComesRound) {
+  Db db = memory_store(Index::adaptive, pool_bytes);
+  load_numbers(db, record_count);
+  {
+    store::DataFile& file = store::Access::engine(db).file();
+    const std::lock_guard lock(file.lock());
+    file.skip_generations(store::link_layout::stamps);
+  }
+  get_hot(db, 20 * hot_count);
+  EXPECT_LT(get_hot(db, hot_count), hot_count / 20);
+}
+
 TEST_F(Adaptive, LearnsFromSnapshotsAndTransactions) {
   for (const bool in_snapshots : {true, false}) {
     Db db = memory_store(Index::adaptive, pool_bytes);

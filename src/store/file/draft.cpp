@@ -28,8 +28,9 @@ Draft::~Draft() {
   file_.born_.clear();
 }
 
+// A link's stamp recurs, so it can only prove that a page is old. Otherwise the page must tell.
 bool Draft::is_older_than(Link link, Generation generation) const {
-  if (link.note != 0) return earliest_birth(link, generation + 1) > generation_;
+  if (link.note != 0 && earliest_birth(link, generation + 1) > generation_) return true;
   const Page page(link.page, pages_.pool().try_read(link.page, Priority::passing));
   return page && page.generation() <= generation;
 }
