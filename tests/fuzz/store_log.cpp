@@ -7,12 +7,12 @@ namespace {
 
 void write_log(Image& image, FuzzedDataProvider& input) {
   StringDevice device(image.log);
-  storage::LogWriter writer(device, image.header().log_salt(), 0, false);
+  storage::LogWriter writer(device, image.header().log_start(), 0, false);
   for (int left = input.ConsumeIntegralInRange(1, 8); left > 0; --left) {
     const std::string record = input.ConsumeRandomLengthString();
-    writer.prepare(std::array{std::string_view(record)});
+    writer.prepare(record);
     writer.append();
-    if (input.ConsumeBool()) writer.sync();
+    if (input.ConsumeBool()) writer.mark_synced(writer.end());
   }
   if (input.ConsumeBool()) scribble(input, image.log, 0, image.log.size());
   if (input.ConsumeBool()) {

@@ -18,6 +18,7 @@ struct Place {
   std::string table;
   std::optional<std::string> key;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): Clang 14 finds a zero in the generated comparison.
   auto operator<=>(const Place&) const = default;
 };
 

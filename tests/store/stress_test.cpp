@@ -206,7 +206,10 @@ BELGA_TEST_EVERY_INDEX(ThreadStress);
 
 TEST_P(ThreadStress, EveryViewIsAStateThatTheStoreHad) {
   for (const std::size_t pool_pages : {16, 56}) {
-    Db db = memory_store(GetParam(), pool_pages * 4096, {.log_bytes = 256 << 10});
+    Options chosen = options(pool_pages * 4096);
+    chosen.background = pool_pages > 16;
+    Db db = store::Access::open(storage::scratch_volume(storage::DeviceKind::memory, {}), chosen,
+                                {.log_bytes = 256 << 10});
     load_numbers(db, Ledger::keys);
     const TempDir backups;
     Stress(db, backups).run();

@@ -43,6 +43,7 @@ class WriteBuffer final : public Layer {
   // After this, adding the batch cannot fail. The first call sizes the filter, for a buffer that
   // will have about `usual_weight`.
   void make_room_for(const BatchSize& size, std::size_t usual_weight);
+  // NOLINTNEXTLINE(bugprone-exception-escape): see the definition.
   void add(std::string_view batch, const BatchSize& size, Sequence sequence) noexcept;
   void add(std::string_view batch, Sequence sequence);
 

@@ -26,6 +26,7 @@ std::uint8_t bitmap_stamp(Generation generation) { return generation % UINT8_MAX
 SlotMap::SlotMap(storage::Device& device, const storage::PageCodec& codec, const Header& header,
                  storage::Sharing& sharing)
     : device_(device),
+      page_bytes_(header.page_bytes),
       codec_(codec),
       durable_(header),
       words_((header.page_bytes - page_layout::body) / sizeof(Word)),
@@ -302,13 +303,13 @@ void SlotMap::keep_for_notes(PageId page) {
 // This follows the headers, because until they are written a reader may still take the old one.
 void SlotMap::note_readers() noexcept {
   review_readers();
-  const auto further_page = [this] {
-    const PageId page{lowest_free()};
-    if (number(page) >= file_pages_) grow(number(page) + 1);
-    keep_for_notes(page);
-    return page;
-  };
   try {
+    const auto further_page = [this] {
+      const PageId page{lowest_free()};
+      if (number(page) >= file_pages_) grow(number(page) + 1);
+      keep_for_notes(page);
+      return page;
+    };
     const std::vector<Word> notes = readers_.encode();
     const auto contents = [&](const PageChain::AddBytes& add) {
       add({reinterpret_cast<const char*>(notes.data()), notes.size() * sizeof(Word)});

@@ -49,7 +49,7 @@ class SlotMap final : public Slots {
   bool is_durable(PageId page);
   std::uint64_t replaced_pages() const { return replaced_pages_; }  // Durable, and no longer live.
   bool is_read_by_others() const { return readers_.end() > 0; }
-  std::uint64_t file_bytes() const { return file_pages_ * durable_.page_bytes; }
+  std::uint64_t file_bytes() const { return file_pages_ * page_bytes_; }  // For any thread.
 
   // Writes the changed bitmaps beside the current ones, and notes them in `header`.
   void store(Header& header);
@@ -112,6 +112,7 @@ class SlotMap final : public Slots {
   void grow(std::uint32_t pages);
 
   storage::Device& device_;
+  const std::uint64_t page_bytes_;
   const storage::PageCodec& codec_;
   Header durable_;
   std::uint32_t words_;

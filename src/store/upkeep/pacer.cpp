@@ -78,18 +78,25 @@ void Pacer::run_steps_here(bool for_all_hints) noexcept {
     }
     return;
   }
-  while (step() && for_all_hints && upkeep_.has_hints_to_follow()) {
+  // Other threads may leave hints as fast as this one follows them.
+  constexpr int most_steps = 256;
+  for (int done = 1; step() && done < most_steps; ++done) {
+    if (!for_all_hints || !upkeep_.has_hints_to_follow() || lock.mutex()->is_awaited()) return;
   }
 }
 
 // A lookup keeps the pages that steps replace, and in their frames they would push twigs out of the
-// pool. So upkeep waits for one that has lost its processor, but only once for each.
+// pool. So upkeep waits for one that has lost its processor. With more readers than processors
+// there is always such a one, so it waits for at most half of its time.
 void Pacer::wait_for_readers_before(Generation end) noexcept {
   const Versions& versions = upkeep_.file().pager().versions();
   if (!versions.is_being_read(first_awaited_, end)) return;
-  const Clock::time_point deadline = Clock::now() + patience_with_readers;
-  while (versions.is_being_read(first_awaited_, end) && Clock::now() < deadline)
+  const Clock::time_point start = Clock::now();
+  patience_ = std::min<Clock::duration>(patience_ + (start - last_wait_), patience_with_readers);
+  while (versions.is_being_read(first_awaited_, end) && Clock::now() - start < patience_)
     std::this_thread::sleep_for(20us);
+  last_wait_ = Clock::now();
+  patience_ -= last_wait_ - start;
   first_awaited_ = end;
 }
 

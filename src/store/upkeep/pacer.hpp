@@ -32,7 +32,9 @@ class Pacer {
   Upkeep& upkeep_;
   bool has_thread_;
   const Tuning& tuning_;
-  // These three are the thread's.
+  // These five are the thread's.
+  Clock::duration patience_ = {};
+  Clock::time_point last_wait_;
   Generation first_awaited_ = 0;
   Sequence last_commit_ = 0;
   Clock::time_point quiet_since_;
