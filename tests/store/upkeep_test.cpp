@@ -59,7 +59,7 @@ TEST_P(Upkeep, HasNothingToDoAfterAnAbort) {
   EXPECT_EQ(transfers + db.io_stats().log_bytes, 0);
 }
 
-TEST_P(Upkeep, WithoutAThreadCostsTheSameInEveryRun) {
+TEST_P(Upkeep, WithoutBackgroundCostsTheSameInEveryRun) {
   const auto run = [&] {
     std::mt19937_64 random(seed());
     Db db = memory_store(GetParam(), 256 << 10);
@@ -75,7 +75,7 @@ TEST_P(Upkeep, WithoutAThreadCostsTheSameInEveryRun) {
   EXPECT_EQ(run(), run());
 }
 
-TEST_P(Upkeep, WithoutBackgroundStartsNoThreadEvenForABulkLoad) {
+TEST_P(Upkeep, WithoutBackgroundEvenABulkLoadStaysWithItsCaller) {
   const auto threads = [] {
     return std::ranges::distance(std::filesystem::directory_iterator("/proc/self/task"));
   };
