@@ -106,8 +106,10 @@ TEST_P(Tables, TenThousandSmallOnesShareTheirPages) {
   for (std::size_t n = 0; n < count; ++n)
     db.create_table("t" + std::to_string(n)).put("key", std::to_string(n));
   db.close();
-  EXPECT_LT(std::filesystem::file_size(path()), 150 * count + 32 * 4096);
   db = Db(path(), options());
+  const Stats stats = db.stats();
+  EXPECT_LT(stats.file_bytes - stats.free_pages * 4096, 150 * count + 32 * 4096);
+  EXPECT_LT(stats.free_pages, 256);  // Closing moves no page to give back fewer.
   EXPECT_EQ(db.tables().size(), count);
   for (std::size_t n = 0; n < count; n += 7) {
     ASSERT_EQ(contents_of(db.table("t" + std::to_string(n)).scan()),
