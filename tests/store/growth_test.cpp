@@ -37,7 +37,8 @@ TEST_P(Growth, OverwritesLeaveTheFileWithinHalfAgainTheData) {
   load_numbers(db, records);
   for (std::size_t n = 0; n < rounds(30000); ++n)
     db.put(number_key(random_() % records), number_value(n));
-  EXPECT_LT(file_bytes(db), 1.5 * records * 64);
+  constexpr std::size_t fixed_bytes = 32 * 4096;  // Headers, bitmaps, and the two reserves.
+  EXPECT_LT(file_bytes(db), 1.5 * records * 64 + fixed_bytes);
 }
 
 TEST_P(Growth, AStoreInMemoryIsCheckpointedByItsLogAlone) {
