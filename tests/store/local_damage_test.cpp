@@ -218,11 +218,10 @@ TEST_F(DamageAmongRuns, RecordsForADamagedLeafStayAboveItWhileTheRestGoDown) {
 
 TEST_F(DamageAmongRuns, ADamagedRunHidesItsOwnKeysAndNeverShowsOlderValues) {
   const storage::PageId run = store_.gap_of(DamagedStore::victim).runs.front();
-  const Range near{number_key(DamagedStore::victim - 3000),
-                   number_key(DamagedStore::victim + 3000)};
   store_.flip(number(run));
   EXPECT_THAT(store_.db->check(), testing::ElementsAre(testing::HasSubstr("checksum")));
-  EXPECT_THAT(store_.expect_blocked_only(near), testing::AllOf(testing::Gt(0), testing::Lt(90)));
+  // A run may lie over most of this store, but hides only the keys that pass its filter.
+  EXPECT_THAT(store_.expect_blocked_only({}), testing::AllOf(testing::Gt(0), testing::Lt(90)));
   store_.db->close();
   EXPECT_THAT(store_.expect_salvaged(), testing::AllOf(testing::Gt(0), testing::Lt(90)));
 
