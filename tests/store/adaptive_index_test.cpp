@@ -200,7 +200,7 @@ TEST_F(Adaptive, JoinsItsTwigsWhenPagesServeBetter) {
 TEST_F(Adaptive, JoinsItsTwigsWhenReopenedWithLessMemory) {
   open_warm().close();
   Db db = open(64 << 10);
-  get_hot(db, 3000);
+  get_hot(db, 30000);
   EXPECT_LT(inspect(db).upper_pages, 10);
 }
 
