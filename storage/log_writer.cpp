@@ -2,6 +2,8 @@
 
 #include "belga/error.hpp"
 
+#include "storage/invariant.hpp"
+
 namespace belga::storage {
 
 LogWriter::LogWriter(Device& device, const LogPosition& start, std::uint64_t most_bytes,

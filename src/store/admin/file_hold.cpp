@@ -4,6 +4,8 @@
 #include "store/admin/hidden_log.hpp"
 #include "store/buffer/batch.hpp"
 
+#include "storage/invariant.hpp"
+
 namespace belga::store {
 namespace {
 

@@ -2,6 +2,8 @@
 
 #include "storage/uncancellable.hpp"
 
+#include "storage/invariant.hpp"
+
 namespace belga::store {
 
 std::optional<Sequence> Intake::try_append(std::string_view batch, const BatchSize& size,

@@ -2,6 +2,8 @@
 
 #include "storage/checksum.hpp"
 
+#include "storage/invariant.hpp"
+
 namespace belga::store {
 namespace {
 

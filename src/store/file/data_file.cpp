@@ -4,6 +4,8 @@
 
 #include "store/file/draft.hpp"
 
+#include "storage/invariant.hpp"
+
 namespace belga::store {
 
 DataFile::DataFile(Pager& pager, storage::Volume& volume, const FoundHeader& found, bool read_only)

@@ -5,6 +5,8 @@
 
 #include "storage/log.hpp"
 
+#include <utility>
+
 namespace belga::store {
 
 void HeldCheckpoints::review() noexcept {

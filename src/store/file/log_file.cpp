@@ -2,6 +2,8 @@
 
 #include "storage/log.hpp"
 
+#include "storage/invariant.hpp"
+
 namespace belga::store {
 
 using storage::Pairing;

@@ -1,5 +1,7 @@
 #include "store/file/saved_writes.hpp"
 
+#include "storage/invariant.hpp"
+
 namespace belga::store {
 
 std::string SavedWrites::read(const Header& header, std::vector<PageId>& pages) {

@@ -1,5 +1,7 @@
 #include "store/upkeep/allowance.hpp"
 
+#include "storage/invariant.hpp"
+
 namespace belga::store {
 
 Allowance::Allowance(DataFile& file, Intake& intake, Tree& tree, const Catalog& catalog,

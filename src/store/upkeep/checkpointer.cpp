@@ -2,6 +2,8 @@
 
 #include "store/upkeep/drainer.hpp"
 
+#include "storage/invariant.hpp"
+
 namespace belga::store {
 namespace {
 

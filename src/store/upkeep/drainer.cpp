@@ -1,5 +1,7 @@
 #include "store/upkeep/drainer.hpp"
 
+#include "storage/invariant.hpp"
+
 namespace belga::store {
 
 void Drainer::freeze() {
