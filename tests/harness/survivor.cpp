@@ -45,7 +45,7 @@ Outcome Survivor::decide(const DiskCall& call) {
   } else if (is_armed_ && call.kind == DiskCall::Kind::write && faults_.no_space_for_write &&
              faults_.no_space_for_write()) {
     outcome = Outcome::full;
-    events_.was_short_of_space = true;
+    ++events_.writes_without_space;
   }
   if (outcome != Outcome::done) {
     ++faults;
@@ -70,8 +70,10 @@ bool Survivor::attempt(Action action) {
   } catch (const Error& error) {
     is_undone = error.code() == ErrorCode::disk_full;
     refusals_for_space += is_undone ? 1 : 0;
-    const bool may_be_full = events_.was_short_of_space || workload_.disk().spare_bytes;
-    const bool may_fail = events_.disk_failed || events_.was_killed || must_refuse_;
+    const bool may_be_full = events_.writes_without_space > 0 || workload_.disk().spare_bytes;
+    // The second write without space may be the one that would take the first one's record back.
+    const bool may_fail = events_.disk_failed || events_.was_killed || must_refuse_ ||
+                          events_.writes_without_space > 1;
     EXPECT_TRUE(is_undone ? may_be_full : may_fail && error.code() == ErrorCode::io)
         << "in a " << workload_.activity() << ": " << error.what();
   } catch (const std::bad_alloc&) {

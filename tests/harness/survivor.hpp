@@ -46,7 +46,7 @@ class Survivor {
   struct Events {
     bool disk_failed = false;
     bool memory_failed = false;
-    bool was_short_of_space = false;
+    unsigned writes_without_space = 0;
     bool was_killed = false;
   } events_;
 };
