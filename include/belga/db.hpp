@@ -122,9 +122,8 @@ class BELGA_API WriteBatch {
   std::uint64_t owner_ = 0;
 };
 
-// A position among the records of a range, starting at the first. Each move sees the latest
-// committed state (or its snapshot's or transaction's), so a key that stays is never skipped or
-// repeated.
+// A position among the records of a range. Each move sees the latest committed state (or its
+// snapshot's or transaction's), so a key that stays is never skipped or repeated.
 class BELGA_API Cursor {
  public:
   class Iterator;
@@ -192,12 +191,17 @@ class BELGA_API Reader {
   bool get(std::string_view key, std::string& value) const;
   // Looks all keys up in one state of the store, with their disk reads in flight together.
   std::vector<std::optional<std::string>> multi_get(std::span<const std::string_view> keys) const;
-  Cursor scan(const Range& range = {}) const;
+  Cursor scan(const Range& range = {}) const;  // It starts on the first record.
 
   // These three read no long value. The cursor's values are empty.
   bool contains(std::string_view key) const;
   std::optional<std::size_t> value_size(std::string_view key) const;
   Cursor keys(const Range& range = {}) const;
+
+  // Like scan and keys, but the cursor starts before the first record, and has read nothing. Use
+  // these where the first move is seek or seek_last.
+  Cursor cursor(const Range& range = {}) const;
+  Cursor key_cursor(const Range& range = {}) const;
 
   std::uint64_t count(const Range& range = {}) const;              // Exact, and reads few leaves.
   std::uint64_t approximate_bytes(const Range& range = {}) const;  // In the file.

@@ -2,7 +2,7 @@
 
 struct belga_cursor {
   belga::Cursor place;
-  bool has_moved = false;  // Until then it is on no record, unlike a belga::Cursor.
+  bool has_moved = false;  // Until then its previous record is the last, unlike a belga::Cursor's.
 };
 
 namespace belga::c {
@@ -29,13 +29,13 @@ using namespace belga::c;
 belga_code belga_scan(const belga_db* db, const belga_range* range, belga_cursor** cursor,
                       belga_error* error) {
   return give(cursor, "cursor", error,
-              [&] { return new belga_cursor{reader_of(db).scan(range_of(range))}; });
+              [&] { return new belga_cursor{reader_of(db).cursor(range_of(range))}; });
 }
 
 belga_code belga_keys(const belga_db* db, const belga_range* range, belga_cursor** cursor,
                       belga_error* error) {
   return give(cursor, "cursor", error,
-              [&] { return new belga_cursor{reader_of(db).keys(range_of(range))}; });
+              [&] { return new belga_cursor{reader_of(db).key_cursor(range_of(range))}; });
 }
 
 void belga_cursor_free(belga_cursor* cursor) { delete cursor; }

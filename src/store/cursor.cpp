@@ -21,9 +21,7 @@ template <typename Move>
 
 Cursor store::Access::cursor(const Reader& reader, const Range& range, Scanner::Wanted wanted) {
   engine(reader).require_open();
-  Cursor cursor(std::make_unique<Scanner>(reader.view_, table_id(reader), range, wanted));
-  cursor.seek_first();
-  return cursor;
+  return Cursor(std::make_unique<Scanner>(reader.view_, table_id(reader), range, wanted));
 }
 
 Cursor::Cursor(std::unique_ptr<store::Scanner> scanner) : scanner_(std::move(scanner)) {}

@@ -47,8 +47,20 @@ std::vector<std::optional<std::string>> Reader::multi_get(
   return Access::view(*this).multi_get(Access::table_id(*this), keys);
 }
 
-Cursor Reader::scan(const Range& range) const {
+Cursor Reader::cursor(const Range& range) const {
+  Access::view(*this).require_table(Access::table_id(*this));
   return Access::cursor(*this, range, store::Scanner::Wanted::records);
+}
+
+Cursor Reader::key_cursor(const Range& range) const {
+  Access::view(*this).require_table(Access::table_id(*this));
+  return Access::cursor(*this, range, store::Scanner::Wanted::keys);
+}
+
+Cursor Reader::scan(const Range& range) const {
+  Cursor place = Access::cursor(*this, range, store::Scanner::Wanted::records);
+  place.next();
+  return place;
 }
 
 bool Reader::is_compressed() const {
@@ -65,7 +77,9 @@ std::optional<std::size_t> Reader::value_size(std::string_view key) const {
 }
 
 Cursor Reader::keys(const Range& range) const {
-  return Access::cursor(*this, range, store::Scanner::Wanted::keys);
+  Cursor place = Access::cursor(*this, range, store::Scanner::Wanted::keys);
+  place.next();
+  return place;
 }
 
 std::uint64_t Reader::count(const Range& range) const {

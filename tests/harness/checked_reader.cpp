@@ -59,9 +59,14 @@ CheckedReader::IdleCursor CheckedReader::open_cursor(const Model& model, const R
   const std::string name = some_table(model);
   const Reader reader = table(name);
   const bool has_values = !requests_->dice().one_in(8);
-  IdleCursor idle{in_library([&] { return has_values ? reader.scan(range) : reader.keys(range); }),
+  const bool starts_on_first = requests_->dice().one_in(2);
+  IdleCursor idle{in_library([&] {
+                    if (starts_on_first)
+                      return has_values ? reader.scan(range) : reader.keys(range);
+                    return has_values ? reader.cursor(range) : reader.key_cursor(range);
+                  }),
                   name, range, has_values};
-  expect_at(idle, model, model.first_key(name, range));
+  expect_at(idle, model, starts_on_first ? model.first_key(name, range) : std::nullopt);
   if (requests_->dice().one_in(5)) {
     in_library([&] { idle.cursor.seek_last(); });
     expect_at(idle, model, model.last_key(name, range));
@@ -69,6 +74,9 @@ CheckedReader::IdleCursor CheckedReader::open_cursor(const Model& model, const R
     const std::string key = requests_->key_to_read();
     in_library([&] { idle.cursor.seek(key); });
     expect_at(idle, model, model.first_key(name, {std::max(key, range.from), range.to}));
+  } else if (!starts_on_first) {
+    in_library([&] { idle.cursor.next(); });
+    expect_at(idle, model, model.first_key(name, range));
   }
   return idle;
 }

@@ -51,6 +51,7 @@ void Checker::configure() {
   const auto pool_pages = dice_.pick<std::size_t>({16, 24, 28, 28, 32, 32, 48, 16 + 4 * leaves_});
   workload_.configure(pool_pages, dice_.one_in(2), dice_.pick({40 << 10, 400 << 10, 16 << 20}));
   workload_.pace_upkeep(dice_.pick({0, 0, 3000, 20000, 200000}), dice_.pick({0, 1, 3, 30}));
+  workload_.shrink_for(dice_.pick({1, 8, 256}));
 }
 
 // A phase is of one kind of request, or a mix that leaves some kinds out. Checkpoints come in any,

@@ -34,6 +34,8 @@ class Workload {
   // For the next open too. Without a thread, one call in `step_odds` is followed by a random number
   // of upkeep's steps. With zero, each is followed by the usual number.
   void pace_upkeep(std::size_t buffer_bytes, unsigned step_odds);
+  // For the next open too: upkeep shortens the file if that gains so many pages.
+  void shrink_for(std::uint64_t pages) { tuning_.few_pages = pages; }
 
   // The actions. Each lets the store's exceptions pass.
   void open();

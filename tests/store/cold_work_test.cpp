@@ -89,7 +89,7 @@ TEST_F(ColdWork, AbsentKeysSeldomCostARead) {
   const auto erase = [&] {
     for (int i = 0; i < 10000; ++i) db_.erase(absent_key());
   };
-  erase();
+  look();
   EXPECT_LT(transfers_of(db_, look), 100);
   EXPECT_LT(transfers_of(db_, erase), 100);
   for (int i = 0; i < 3000; ++i) put(absent_key());
@@ -138,7 +138,49 @@ TEST_F(ColdWork, ErasingEveryKeyGivesTheLeavesBack) {
   put_at_random(20000);
   for (std::uint64_t n = 0; n < records; ++n) db_.erase(number_key(n * 7919 % records));
   EXPECT_EQ(db_.count(), 0);
-  EXPECT_LT(inspect(db_).leaf_pages, 150);
+  EXPECT_LT(inspect(db_).leaf_pages, 20);
+}
+
+TEST_F(ColdWork, ErasesWaitAboveTheLeavesUntilTheyFreeAFairPart) {
+  const auto erase = [&](std::uint64_t first, std::uint64_t end) {
+    for (std::uint64_t n = first; n < end; ++n) db_.erase(number_key(n * 7919 % records));
+  };
+  put_at_random(20000);
+  const std::uint64_t leaves = inspect(db_).leaf_pages;
+  EXPECT_LT(transfers_of(db_, [&] { erase(0, records / 5); }), 0.15 * records / 5);
+  EXPECT_LT(transfers_of(db_, [&] { erase(records / 5, records * 3 / 4); }), 0.2 * records / 2);
+  EXPECT_LT(inspect(db_).leaf_pages, leaves / 2);
+}
+
+TEST_F(ColdWork, AQueueLeavesNoTrailOfDeadLeaves) {
+  put_at_random(20000);
+  for (std::uint64_t n = 0; n < records / 2; ++n) {
+    ASSERT_EQ(db_.scan().key(), number_key(n));
+    db_.erase(number_key(n));
+    put(number_key(records / 2 + random_() % (records / 2)));
+  }
+  store::empty_pool(store::Access::engine(db_));
+  EXPECT_LT(transfers_of(db_, [&] { db_.scan(); }), 20);
+}
+
+TEST_F(ColdWork, SmallClustersOfKeysCostNoMoreThanSingleOnes) {
+  const auto put_clusters = [&] {
+    for (int i = 0; i < 10000; ++i) {
+      const std::uint64_t first = random_() % (records - 3);
+      for (std::uint64_t n = first; n < first + 3; ++n) put(number_key(n));
+    }
+  };
+  put_clusters();
+  EXPECT_LT(transfers_of(db_, put_clusters), 0.2 * 30000);
+}
+
+TEST_F(ColdWork, AGrowingStoreKeepsMoreRunsThanOneThatIsOverwritten) {
+  const auto runs_per_leaf = [&] { return figure("runs") / inspect(db_).leaf_pages; };
+  put_at_random(records);
+  const double overwritten = runs_per_leaf();
+  db_.erase(Range{});
+  for (std::uint64_t n = 0; n < records; ++n) db_.put(number_key(random_()), number_value(n));
+  EXPECT_GT(runs_per_leaf(), 1.4 * overwritten);
 }
 
 TEST_F(ColdWork, ACursorCrossesAGapWithMoreInItsRunsThanANodeHolds) {

@@ -87,6 +87,46 @@ TEST_P(Growth, TheEndOfTheFileGoesBackWithoutACompaction) {
   }
 }
 
+TEST_P(Growth, WhatIsLeftAtTheEndOfTheFileMovesDown) {
+  for (const std::size_t value_bytes : {56, 2300, 6200, 50000}) {
+    const std::uint64_t records = (12 << 20) / (value_bytes + 8);
+    Db db = memory_store(GetParam(), 256 << 10);
+    load_values(db, records, value_bytes);
+    const double full = file_bytes(db);
+    const Range kept{number_key(records - records / 5)};
+    const Digest digest = digest_of(db.scan(kept));
+    db.erase(Range{"", kept.from});
+    let_upkeep_run(db);
+    EXPECT_LT(file_bytes(db), full / 2) << value_bytes;
+    EXPECT_THAT(db.check(), testing::IsEmpty());
+    EXPECT_EQ(digest_of(db.scan()), digest);
+  }
+}
+
+TEST_P(Growth, ScatteredErasesShortenTheFile) {
+  constexpr std::uint64_t records = 100000;
+  Db db = open_without_thread(storage::disk_volume(path(), {}), options());
+  load_numbers(db, records);
+  for (std::uint64_t n = 0; n < records * 9 / 10; ++n) db.erase(number_key(n * 7919 % records));
+  EXPECT_LT(file_bytes(db), 0.6 * records * 64);
+  db.close();
+  EXPECT_LT(std::filesystem::file_size(path()), 0.4 * records * 64);
+}
+
+TEST_P(Growth, ASnapshotOnlyDelaysTheShortening) {
+  Db db = memory_store(GetParam(), 256 << 10);
+  load_numbers(db, 200000);
+  const double full = file_bytes(db);
+  std::optional<Snapshot> snapshot = db.snapshot();
+  db.erase(Range{"", number_key(180000)});
+  let_upkeep_run(db);
+  EXPECT_LT(file_bytes(db), 1.1 * full);
+  EXPECT_EQ(contents_of(snapshot->scan()).size(), 200000);
+  snapshot.reset();
+  let_upkeep_run(db);
+  EXPECT_LT(file_bytes(db), full / 3);
+}
+
 TEST_P(Growth, TheLogFollowsTheStoresSizeAndKeepsToItsLimit) {
   const auto log_bytes = [&] { return std::filesystem::file_size(path() + "-wal"); };
   const std::string value(30000, 'v');

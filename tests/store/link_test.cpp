@@ -60,6 +60,19 @@ TEST_P(Links, ACountReadsOnlyLeavesUnderUnsettledWritesAndEachOnce) {
   EXPECT_EQ(store.below_twigs(count), 0);
 }
 
+TEST_P(Links, TheLastRecordsOfARangeCostNoMoreThanTheFirst) {
+  Reads store(GetParam());
+  load_numbers(*store.db, 40000);
+  const Range range{number_key(1000), number_key(30000)};
+  EXPECT_EQ(store.below_twigs([&] { EXPECT_FALSE(store.db->key_cursor(range).valid()); }), 0);
+  const std::size_t reads = store.below_twigs([&] {
+    Cursor cursor = store.db->cursor(range);
+    ASSERT_TRUE(cursor.seek_last());
+    EXPECT_EQ(cursor.key(), number_key(29999));
+  });
+  EXPECT_EQ(reads, 1);
+}
+
 TEST_P(Links, KeysAndSizesReadNoLongValue) {
   Reads store(GetParam());
   for (int n = 0; n < 100; ++n) store.db->put(number_key(n), std::string(30000 + n, 'v'));

@@ -161,6 +161,18 @@ TEST_P(ThreadUpkeep, EmptiesTheBuffersAndALongLogAndThenEnds) {
   EXPECT_EQ(intake.log_bytes(), 0);
 }
 
+TEST_P(ThreadUpkeep, ShortensAFileThatIsMostlyErasedAndThenEnds) {
+  Db db(path(), options(64 << 20));
+  load_numbers(db, 150000);
+  const std::uint64_t full = std::filesystem::file_size(path());
+  db.erase(Range{"", number_key(130000)});
+  for (int i = 0; i < 6000 && std::filesystem::file_size(path()) >= full / 2; ++i)
+    std::this_thread::sleep_for(10ms);
+  while (upkeep_threads() > 0) std::this_thread::sleep_for(10ms);
+  EXPECT_LT(std::filesystem::file_size(path()), full / 2);
+  EXPECT_EQ(db.count(), 20000);
+}
+
 TEST_P(ThreadUpkeep, LeavesAFailureToTheWriteThatNeedsRoom) {
   for (const DiskCall::Kind failing : {DiskCall::Kind::write, DiskCall::Kind::sync}) {
     const SimulatedDisk::Handle disk = SimulatedDisk::blank();

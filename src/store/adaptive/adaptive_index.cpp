@@ -37,7 +37,6 @@ bool AdaptiveIndex::get(const Version& version, std::string_view key, ValueSlot&
                         bool fetched) {
   if (!allotment_.is_learning()) return BTree::get(version, key, value, fetched);
   const auto reads = storage::BufferPool::reads_by_this_thread;
-  const std::uint64_t reads_at_root = reads();
   Path to(pages_, version.root, key, Path::Naming::leaf);
   const std::uint64_t reads_at_twig = reads();
   Use use{.leaf = to.leaf_name(), .key = static_cast<std::uint64_t>(hash_of(key))};
@@ -53,6 +52,7 @@ bool AdaptiveIndex::get(const Version& version, std::string_view key, ValueSlot&
   }
   const bool may_lift = observer_.share() > 0;
   const bool lifts = use.transfers > 0 && use.lifted_bytes > 0 && may_lift;
+  if (!file_.read_only()) use.transfers += twig_transfers(to);
   observer_.observe_read(use, lifts || warming != Observer::Warming::none);
   if (reading.found && use.lifted_bytes == 0 && value.wants_long)
     observer_.observe_long_value(use.key, value.size, reads() - reads_at_twig > reading.misses);
@@ -62,7 +62,7 @@ bool AdaptiveIndex::get(const Version& version, std::string_view key, ValueSlot&
   };
   const auto plain_hint = [&] { return hint(Hint::Kind::lookup, {}); };
   if (allotment_.awaits_twig_misses()) {
-    if (reads_at_twig > reads_at_root && allotment_.note_twig_miss()) hints_.leave(plain_hint);
+    if (to.inner_reads() > 0 && allotment_.note_twig_miss()) hints_.leave(plain_hint);
   } else if (lifts && reading.found && value.size == value.bytes.size()) {
     hints_.leave([&] { return hint(Hint::Kind::record, value.bytes); });
   } else if (lifts && was_in_vain) {
@@ -74,24 +74,34 @@ bool AdaptiveIndex::get(const Version& version, std::string_view key, ValueSlot&
   return reading.found;
 }
 
-void AdaptiveIndex::note_scan(const Gap& gap, Priority priority) {
+void AdaptiveIndex::note_scan(const Gap& gap, std::size_t passed, unsigned read_ahead) {
   if (!allotment_.is_learning()) return;
-  const bool is_short_scan = priority == Priority::normal;
-  const bool misses_leaf = !pages_.in_pool(gap.leaf);
-  if (is_short_scan)
-    observer_.observe_read({.leaf = name_of_leaf(gap.low), .transfers = misses_leaf ? 1U : 0U});
-  if (file_.read_only()) return;
-
-  bool wants_upkeep = is_short_scan && misses_leaf && allotment_.needs_attention();
-  if (!gap.may_rewrite_leaf) {
+  unsigned transfers = read_ahead + (pages_.in_pool(gap.leaf) ? 0 : 1);
+  bool wants_upkeep = false;
+  if (!gap.may_rewrite_leaf && !file_.read_only()) {
     Arena arena;
     const Filters runs = AboveLeaf(pages_, gap, arena).runs;
     const std::size_t runs_to_read = std::ranges::count_if(
         runs, [this](const Filter& each) { return !pages_.in_pool(each.run); });
-    if (allotment_.run_policy().note_scan(runs_to_read, runs.back().over.size()))
-      wants_upkeep = true;
+    wants_upkeep = allotment_.run_policy().note_scan(runs_to_read, runs.back().over.size());
+    transfers += runs_to_read;
+  }
+  // No share keeps the leaves of a longer scan, which would only empty the miniatures.
+  if (passed < pages_.pool().frames() / 2) {
+    observer_.observe_read({.leaf = name_of_leaf(gap.low), .transfers = transfers});
+    wants_upkeep =
+        wants_upkeep || (transfers > 0 && !file_.read_only() && allotment_.needs_attention());
   }
   if (wants_upkeep) hints_.leave([&] { return Hint{Hint::Kind::scan, gap.low}; });
+}
+
+// Even from the pool, a leaf that is mostly erased costs a scan time, and a queue has ever more.
+void AdaptiveIndex::note_merge(const Gap& gap, std::size_t records) {
+  if (gap.may_rewrite_leaf || file_.read_only() || 2 * records > count_in(gap.leaf).value_or(0))
+    return;
+  Arena arena;
+  if (allotment_.run_policy().note_dead_leaf(AboveLeaf(pages_, gap, arena).runs.back().over.size()))
+    hints_.leave([&] { return Hint{Hint::Kind::scan, gap.low}; });
 }
 
 void AdaptiveIndex::follow(Draft& draft, const Hint& hint) {

@@ -17,7 +17,8 @@ class AdaptiveIndex final : public BTree {
   bool get(const Version& version, std::string_view key, ValueSlot& value, bool fetched) override;
   std::size_t get_at_hand(Link root, std::span<const std::string_view> keys,
                           std::span<std::optional<std::string>> values) const override;
-  void note_scan(const Gap& gap, Priority priority) override;
+  void note_scan(const Gap& gap, std::size_t passed, unsigned read_ahead) override;
+  void note_merge(const Gap& gap, std::size_t records) override;
 
   void follow(Draft& draft, const Hint& hint) override;
   void write(Draft& draft, const Write& write, std::span<const Write> later) override {

@@ -12,11 +12,9 @@ Occupant add_record(TwigEditor& editor, const Item& record) {
   const auto [index, was_lifted] = search(twig.lifted, record.key);
   const int heat = was_lifted ? heat::after_use(twig.lifted[index].heat, 0) : heat::at_base;
   if (is_dirty(record.tag)) {
-    const auto records = [](const Item& item) { return item.tag == Tag::tombstone ? 0 : 1; };
-    twig.recount(
-        editor.child(),
-        was_lifted ? std::optional(records(record) - records(twig.lifted[index])) : std::nullopt,
-        editor.arena());
+    const auto growth =
+        was_lifted ? std::optional(growth_by(twig.lifted[index].tag, record.tag)) : std::nullopt;
+    twig.recount(editor.child(), growth, editor.arena());
   }
   if (!was_lifted) twig.lifted.emplace(twig.lifted.begin() + index);
   twig.lifted[index] = {record.key, record.payload, record.tag, static_cast<std::uint8_t>(heat)};
@@ -61,8 +59,7 @@ void Lifter::lift_filter(std::string_view key, std::string bits) {
       bits = filter_of_leaf(work_.pages(), editor.leaf());
     if (bits.empty()) return std::nullopt;
     Filters& filters = editor.twig().filters;
-    filters.push_back(
-        {{}, {editor.child(), editor.child() + 1}, editor.arena().keep(bits), heat::at_base});
+    filters.push_back({{}, Stretch::of(editor.child()), editor.arena().keep(bits), heat::at_base});
     bits.clear();  // Making room may change the leaf before the next attempt.
     return Occupant{true, filters.size() - 1};
   });
@@ -88,10 +85,9 @@ bool Lifter::place_if_room(const Item& record) {
 }
 
 bool Lifter::place(const Item& record, bool is_under_run) {
-  if (place_if_room(record)) return true;
   const auto add = [&](TwigEditor& editor) { return add_record(editor, record); };
-  if (!admit(record.key, is_under_run, std::ref(add))) return false;
-  if (record.tag == Tag::tombstone && is_under_run) lowerer_.push_tombstones(record.key);
+  if (!place_if_room(record) && !admit(record.key, is_under_run, std::ref(add))) return false;
+  if (record.tag == Tag::tombstone) lowerer_.push_tombstones(record.key);
   return true;
 }
 

@@ -11,31 +11,41 @@ void forget(TwigEditor& editor, Items::const_iterator first, Items::const_iterat
   twig.lifted.erase(first, end);
 }
 
+// Saves the twig if it had the record.
+void forget(TwigEditor& editor, std::string_view key) {
+  const Items& lifted = editor.twig().lifted;
+  const Position at = search(lifted, key);
+  if (!at.exact) return;
+  forget(editor, lifted.begin() + at.index, lifted.begin() + at.index + 1);
+  editor.save();
+}
+
 }  // namespace
 
-Pushed Lowerer::push(TwigEditor& editor, std::size_t child, const InnerLevels::Trim& trim) {
+Pushed Lowerer::push(TwigEditor& editor, Stretch children, const InnerLevels::Trim& trim) {
   editor.twig().advance_to(work_.now);
-  Pushed pushed = push_down(work_.draft, work_.directory, editor, child, trim);
+  Pushed pushed = push_down(work_.draft, work_.directory, editor, children, trim);
   policy_.note_push(pushed.cost);
   return pushed;
 }
 
 void Lowerer::push_runs(std::string_view key) {
   TwigEditor editor(work_.draft, key);
-  if (editor.is_under_run()) push(editor, editor.child());
+  if (editor.is_under_run()) push(editor, Stretch::of(editor.child()));
 }
 
 // A split forces this push, so it does not count against the runs' savings.
 void Lowerer::push_to_split(std::string_view key) {
   TwigEditor editor(work_.draft, key);
   editor.twig().advance_to(work_.now);
-  push_down(work_.draft, work_.directory, editor, editor.child(), trim_copies);
+  push_down(work_.draft, work_.directory, editor, Stretch::of(editor.child()), trim_copies);
 }
 
 void Lowerer::push_tombstones(std::string_view key) {
   TwigEditor editor(work_.draft, key);
-  if (RunPolicy::has_many_tombstones(editor.twig(), editor.twig().stretch_of(editor.child())))
-    push(editor, editor.child());
+  const std::optional<Stretch> erased = RunPolicy::worth_clearing(
+      InnerPage(work_.pages().read(editor.page(), PageKind::inner).body()), editor.child());
+  if (erased) push(editor, *erased);
 }
 
 // Returns a key in each other leaf that is to be written along with this child.
@@ -68,10 +78,10 @@ bool Lowerer::write_down(std::string_view key, RunPolicy::Occasion occasion) {
     return true;
   }
   const std::vector<std::string> others = fetch_companions(editor.twig(), choice.child);
-  const bool went = !push(editor, choice.child, trim).is_stuck;
+  const bool went = !push(editor, Stretch::of(choice.child), trim).is_stuck;
   for (const std::string& other : others) {
     TwigEditor next(work_.draft, other);
-    if (next.is_leaf_outdated()) push(next, next.child());
+    if (next.is_leaf_outdated()) push(next, Stretch::of(next.child()));
   }
   return went;
 }
@@ -89,16 +99,17 @@ void Lowerer::clear(std::string_view key) {
   for (;;) {
     TwigEditor editor(work_.draft, key);
     if (editor.is_under_run()) {
-      if (const Pushed pushed = push(editor, editor.child()); pushed.is_stuck)
+      if (const Pushed pushed = push(editor, Stretch::of(editor.child())); pushed.is_stuck)
         throw Error(pushed.damage.value());
       continue;
     }
-    Items& lifted = editor.twig().lifted;
-    const Position at = search(lifted, key);
-    if (!at.exact) return;
-    forget(editor, lifted.begin() + at.index, lifted.begin() + at.index + 1);
-    return editor.save();
+    return forget(editor, key);
   }
+}
+
+void Lowerer::drop_lifted(std::string_view key) {
+  TwigEditor editor(work_.draft, key);
+  forget(editor, key);
 }
 
 // Discards the twig's runs inside the range, or pushes down those that it cuts. Returns whether it
@@ -115,7 +126,7 @@ bool Lowerer::clear_runs(TwigEditor& editor, std::string_view key, const Range& 
     if (keys.lies_in(range)) {
       discard_runs(work_.draft, twig, stretch);
       editor.save();
-    } else if (const Pushed pushed = push(editor, stretch.first); pushed.is_stuck) {
+    } else if (const Pushed pushed = push(editor, stretch); pushed.is_stuck) {
       throw Error(pushed.damage.value());
     }
     return true;

@@ -24,12 +24,14 @@ class Lowerer {
   // These two clear the way for a write to the leaves: no lifted record or run hides it afterwards.
   void clear(std::string_view key);
   void clear_twig(std::string_view key, const Range& range);  // The twig is the key's.
+  // Erases a record that nothing below the twig has.
+  void drop_lifted(std::string_view key);
 
   // The runs that it has written.
   unsigned spills() const { return spills_; }
 
  private:
-  Pushed push(TwigEditor& editor, std::size_t child, const InnerLevels::Trim& trim = trim_copies);
+  Pushed push(TwigEditor& editor, Stretch children, const InnerLevels::Trim& trim = trim_copies);
   std::vector<std::string> fetch_companions(const Branch& twig, std::size_t child);
   bool clear_runs(TwigEditor& editor, std::string_view key, const Range& range);
 

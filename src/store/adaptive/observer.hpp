@@ -7,6 +7,9 @@
 
 namespace belga::store {
 
+// Twigs outgrow the pool when snapshots keep copies of them. Each that is read was also written.
+inline unsigned twig_transfers(const Path& to) { return 2 * to.inner_reads(); }
+
 // Shows requests to the advisor, and keeps the time that heat is measured in. Any thread may report
 // a read; one that finds another being observed goes unobserved. Only upkeep reports writes.
 class Observer {

@@ -9,11 +9,8 @@ void WriteRouter::write(Draft& draft, const Write& write, std::span<const Write>
   if (!allotment_.is_learning() && draft.tree().lift_clock == 0)
     return void(leaves.apply(write.as_item()));
   Path to(pages_, draft.tree().root, write.key, Path::Naming::leaf);
-  if (allotment_.is_learning()) {
-    // Erasing a record that is not hot is cheaper at its leaf too.
-    const bool suits_leaf = is_in_long_streak(to, write, later) || write.erases;
-    return write_and_learn(draft, write, suits_leaf, to);
-  }
+  if (allotment_.is_learning())
+    return write_and_learn(draft, write, is_in_long_streak(to, write, later), to);
   to.release();
   if (to.lifted() || to.is_under_run()) allotment_.lifter(draft).lowerer().clear(write.key);
   leaves.apply(write.as_item());
@@ -47,7 +44,7 @@ bool WriteRouter::is_in_long_streak(const Path& to, const Write& write,
 }
 
 void WriteRouter::write_and_learn(Draft& draft, const Write& write, bool suits_leaf, Path& to) {
-  Use use{.leaf = to.leaf_name()};
+  Use use{.leaf = to.leaf_name(), .transfers = twig_transfers(to)};
   if (write.erases && !to.lifted() && to.ends_in_twig()) {
     const Observer::Warming warming = observer_.warm(to, use);
     return observer_.observe_write(use, warming != Observer::Warming::none, write.arrival);
@@ -64,16 +61,21 @@ void WriteRouter::write_and_learn(Draft& draft, const Write& write, bool suits_l
   if (is_held_above || !(suits_leaf || may_hide_long))
     use.lifted_bytes = lifted_bytes(pages_, write.key, write.value.size());
   const bool may_lift = observer_.share() > 0;
-  const bool tries_twig = may_lift && use.lifted_bytes > 0 && (is_held_above || !has_leaf);
+  const bool is_leaf_cheaper =
+      leaf_is_dirty || (has_leaf && !allotment_.run_policy().is_waiting_cheap());
+  const bool tries_twig = may_lift && use.lifted_bytes > 0 && (is_held_above || !is_leaf_cheaper);
   // The first dirty record above a leaf pays for the leaf's read and write.
   const unsigned cost_in_twig = tries_twig && !to.twig().has_dirty_lifted(to.child()) ? 2 : 0;
   to.release();
 
   bool lifts = false;
-  if (tries_twig) {
+  if (write.erases && to.lifted() && to.ends_in_twig()) {
+    allotment_.lifter(draft).lowerer().drop_lifted(write.key);
+    lifts = true;
+  } else if (tries_twig) {
     Lifter lifter = allotment_.lifter(draft);
     lifts = lifter.place(write.as_item(), to.is_under_run());
-    use.transfers = 2 * lifter.lowerer().spills() + (lifts ? cost_in_twig : 0);
+    use.transfers += 2 * lifter.lowerer().spills() + (lifts ? cost_in_twig : 0);
   }
   if (!lifts) {
     // A failed attempt may have spilled.

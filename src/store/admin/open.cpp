@@ -67,7 +67,7 @@ void write_everything(Engine& engine) {
   }
   upkeep.checkpointer().stop_logging();
   engine.file().saved_writes().release_reserve();
-  if (engine.file().pager().pages_written() > 0) upkeep.shrinker().shrink(Shrinking::fully);
+  if (engine.file().pager().pages_written() > 0) upkeep.shrinker().shrink(Shrinking::for_closing);
   engine.file().ban().require_none();
   engine.log().remove();
 }

@@ -77,8 +77,9 @@ class BelgaDirectory final : public Directory {
     const Link leaf = change(old).value_or(old);
     if (leaf != old) Separators(draft).tree.assign(key, leaf);
   }
-  void relocate(Draft& draft, PageId page, std::string_view /*key*/) const override {
-    PageTable(draft).relocate(page);
+  // A packed page may lie over any gaps, so they all move with the first.
+  void move_below(Draft& draft, const Gap& gap, std::uint32_t limit) const override {
+    if (gap.low.empty()) PageTable(draft).move_below(limit);
   }
   void insert(Draft& draft, std::string_view separator, Link leaf) const override {
     Separators(draft).tree.insert(separator, leaf);

@@ -127,15 +127,17 @@ void PageTable::free(PageId id) {
   set_root_header(header);
 }
 
-void PageTable::relocate(PageId page) {
+void PageTable::move_below(std::uint32_t limit) {
+  bool moves_tables = false;
+  visit_tables(
+      [&](PageId page) { return !(moves_tables = moves_tables || number(page) >= limit); });
   const TableHeader header = root_header();
-  const bool is_table = kind_of(pages_.pool().read(page).data()) == PageKind::table;
-  for (std::uint32_t id = 0; id < header.ids; id += is_table ? fan_out(header) : 1) {
+  for (std::uint32_t id = 0; id < header.ids; ++id) {
     const Link link = page_behind(PageId{id});
-    if (is_table) {
-      set_entry(PageId{id}, link);
-    } else if (link.page == page && link.note != 0) {  // Without a note it may be a free id.
+    if (link.note != 0 && number(link.page) >= limit) {  // Without a note it may be a free id.
       write(PageId{id});
+    } else if (moves_tables && id % fan_out(header) == 0) {
+      set_entry(PageId{id}, link);
     }
   }
 }

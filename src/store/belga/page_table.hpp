@@ -30,8 +30,8 @@ class PageTable final : public storage::PageSpace {
   void free(PageId id) override;
 
   Link page_behind(PageId id) const;
-  // Copies this page, which is a table or lies behind an id.
-  void relocate(PageId page);
+  // Copies the tables, and the pages behind ids, that lie from page `limit` on.
+  void move_below(std::uint32_t limit);
   // Enters a table page only if `visit` returns true for it.
   void visit_tables(const std::function<bool(PageId)>& visit) const;
 

@@ -70,11 +70,8 @@ void Branch::replace(Stretch old, std::span<const Item> parts, Arena& arena) {
 }
 
 void Branch::recount(std::size_t index, std::optional<int> growth, Arena& arena) {
-  const std::optional<std::size_t> records = records_of(child(index));
-  if (!records || growth == 0) return;
-  set_child(index,
-            with_records(child(index), growth ? std::optional(*records + *growth) : std::nullopt),
-            arena);
+  const Link leaf = recounted(child(index), growth);
+  if (leaf != child(index)) set_child(index, leaf, arena);
 }
 
 std::size_t Branch::child_index(std::string_view key) const {

@@ -18,9 +18,7 @@ struct Branch {
   // Puts `parts` in the place of these children, whose leaf filters go. The first part's key is
   // not used.
   void replace(Stretch old, std::span<const Item> parts, Arena& arena);
-  // For a change to the dirty records above a leaf: by how many its gap has grown, if that is
-  // known.
-  void recount(std::size_t child, std::optional<int> growth, Arena& arena);
+  void recount(std::size_t child, std::optional<int> growth, Arena& arena);  // See `recounted`.
   std::size_t child_index(std::string_view key) const;
   // Where the lifted records of a child begin; children() gives their end.
   std::size_t lifted_begin(std::size_t child) const;
@@ -28,7 +26,7 @@ struct Branch {
 
   // Widens a stretch until no run crosses its ends. A twig is only ever cut between such stretches.
   Stretch closed(Stretch part) const;
-  Stretch stretch_of(std::size_t child) const { return closed({child, child + 1}); }
+  Stretch stretch_of(std::size_t child) const { return closed(Stretch::of(child)); }
   std::vector<Stretch> stretches() const;
   std::size_t runs_over(Stretch part) const;
 

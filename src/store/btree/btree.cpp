@@ -64,7 +64,7 @@ void BTree::follow(Draft& draft, const Hint& hint) {
   directory_.locate(pages_, draft.tree().root, {hint.key}, gap);
   if (gap.leaf.page == hint.leaf && draft.is_older_than(gap.leaf, hint.generation) &&
       fingerprint_of(pages_, gap) == hint.payload)
-    TwigEditor(draft, hint.key).set_leaf(with_records(gap.leaf, hint.records));
+    TwigEditor(draft, hint.key).set_leaf(with_count(gap.leaf, hint.records));
 }
 
 void BTree::give_up_if_damaged(Draft& draft, Target target) {

@@ -13,6 +13,7 @@ inline KeyHash hash_of(std::string_view key) {
 }
 
 constexpr std::size_t filter_bytes(std::size_t keys) { return 2 + keys * 3 / 2; }
+constexpr std::size_t keys_in_filter(std::size_t bytes) { return (bytes - 1) * 2 / 3; }
 
 // Stops at the first of a key's bits for which `visit(byte, mask)` is false.
 template <typename Visit>
@@ -49,6 +50,8 @@ inline std::string_view filter_of(std::span<const Item> items, Arena& arena) {
 struct Stretch {
   std::size_t first = 0;
   std::size_t end = 0;
+
+  static Stretch of(std::size_t child) { return {child, child + 1}; }
 
   std::size_t size() const { return end - first; }
   bool holds(std::size_t child) const { return child >= first && child < end; }

@@ -154,7 +154,7 @@ void InnerLevels::change_leaf(Draft& draft, std::string_view key, const LeafChan
   TwigEditor editor(draft, key);
   std::optional<Link> leaf = change(editor.leaf());
   if (!leaf) return;
-  if (editor.is_leaf_outdated()) leaf = with_records(*leaf, std::nullopt);
+  if (editor.is_leaf_outdated()) leaf = with_outdated_count(*leaf);
   if (!editor.has_leaf_filter()) return editor.set_leaf(*leaf);
   const Item part{{}, payload_of(*leaf)};
   const Stretch changed{editor.child(), editor.child() + 1};
@@ -165,24 +165,46 @@ void InnerLevels::change_leaf(Draft& draft, std::string_view key, const LeafChan
   editor.save();
 }
 
-void InnerLevels::relocate(Draft& draft, PageId page, std::string_view key) const {
-  TwigEditor editor(draft, key);
+void InnerLevels::move_below(Draft& draft, const Gap& gap, std::uint32_t limit) const {
+  const Pages& pages = draft.pages();
+  bool must_move = false;
+  const auto look_at = [&](PageId page) {
+    must_move = must_move || (page != no_page && number(page) >= limit);
+  };
+  Page twig = descend_to_twig(pages, draft.tree().root, gap.low,
+                              [&](const Page& page, std::size_t /*child*/) { look_at(page.id()); });
+  look_at(twig.id());
+  const StoredFilters filters = InnerPage(twig.body()).filters();
+  for (std::size_t i = 0; i < filters.count(); ++i) look_at(filters.run(i).page);
+  twig.release();
+  if (!must_move) return;
+
+  // Saving the twig copies every page above it too.
+  TwigEditor editor(draft, gap.low);
   for (Filter& each : editor.twig().filters) {
-    if (each.run.page != page) continue;
-    each.run = draft.edit(draft.pages().read(each.run, PageKind::run)).link();
+    if (!each.is_run() || number(each.run.page) < limit) continue;
+    const Link copy = draft.edit(pages.read(each.run, PageKind::run, Priority::passing)).link();
+    each.run = with_count(copy, count_in(each.run).value_or(0));
   }
+  editor.save();
+}
+
+void InnerLevels::join_parent(Draft& draft, std::string_view key) const {
+  TwigEditor editor(draft, key);
+  if (!editor.absorb_sibling()) return;
+  if (trim_ != nullptr) trim_(editor.twig(), draft.pages().body_bytes());
   editor.save();
 }
 
 void InnerLevels::insert(Draft& draft, std::string_view separator, Link leaf) const {
   TwigEditor editor(draft, separator);
   if (editor.try_insert_in_place(leaf)) return;
-  if (editor.is_leaf_outdated()) leaf = with_records(leaf, std::nullopt);
+  if (editor.is_leaf_outdated()) leaf = with_outdated_count(leaf);
   Branch& twig = editor.twig();
   const std::size_t index = editor.child();
   const std::array parts = {separator_item({}, editor.leaf(), editor.arena()),
                             separator_item(separator, leaf, editor.arena())};
-  twig.replace({index, index + 1}, parts, editor.arena());
+  twig.replace(Stretch::of(index), parts, editor.arena());
   const std::size_t body_bytes = draft.pages().body_bytes();
   if (trim_ != nullptr) trim_(twig, body_bytes);
   const bool at_edge = editor.is_rightmost() && index + 1 == twig.separators.size();

@@ -28,7 +28,8 @@ class InnerLevels final : public Directory {
 
   void build(Draft& draft, const LeafSource& leaves) const override;
   void change_leaf(Draft& draft, std::string_view key, const LeafChange& change) const override;
-  void relocate(Draft& draft, PageId page, std::string_view key) const override;
+  void move_below(Draft& draft, const Gap& gap, std::uint32_t limit) const override;
+  void join_parent(Draft& draft, std::string_view key) const override;
   void insert(Draft& draft, std::string_view separator, Link leaf) const override;
   void erase(Draft& draft, std::string_view separator) const override;
 

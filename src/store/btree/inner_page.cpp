@@ -71,15 +71,16 @@ std::optional<std::size_t> InnerPage::find_lifted(std::string_view key) const {
   return at.exact ? std::optional(at.index) : std::nullopt;
 }
 
+std::size_t InnerPage::lifted_begin(std::size_t child) const {
+  if (child == 0 || child == children()) return child == 0 ? 0 : lifted().count();
+  KeyBuffer buffer;
+  return lifted().search(separators_.key(child - 1, buffer)).index;
+}
+
 bool InnerPage::has_dirty_lifted(std::size_t child) const {
   if (!has_lifted()) return false;
   const Node records = lifted();
-  KeyBuffer buffer;
-  const auto begin_of = [&](std::size_t index) {
-    if (index == 0 || index == children()) return index == 0 ? 0 : records.count();
-    return records.search(separators_.key(index - 1, buffer)).index;
-  };
-  for (std::size_t i = begin_of(child), end = begin_of(child + 1); i < end; ++i) {
+  for (std::size_t i = lifted_begin(child), end = lifted_begin(child + 1); i < end; ++i) {
     if (is_dirty(records.cell(i).tag)) return true;
   }
   return false;

@@ -75,6 +75,8 @@ class InnerPage {
   bool has_filter(std::size_t child, bool of_run) const;
 
   std::optional<std::size_t> find_lifted(std::string_view key) const;
+  // Where the lifted records of a child begin; children() gives their end.
+  std::size_t lifted_begin(std::size_t child) const;
   bool has_dirty_lifted(std::size_t child) const;
   std::size_t lifted_offset() const { return separators_.size_bytes() + filters().size_bytes(); }
   Node lifted() const { return Node(body_ + lifted_offset()); }

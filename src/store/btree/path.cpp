@@ -21,10 +21,12 @@ Path::Path(const Pages& pages, Link root, std::string_view key, Naming naming)
     if (naming == Naming::leaf && child > 0)
       low = InnerPage(page.body()).separators().key(child - 1, buffer);
   };
+  const std::uint64_t reads_before = storage::BufferPool::reads_by_this_thread();
   twig_ = descend_to_twig(pages, root, key, [&](const Page& page, std::size_t child) {
     is_last_twig_ = is_last_twig_ && child + 1 == InnerPage(page.body()).children();
     narrow(page, child);
   });
+  inner_reads_ = storage::BufferPool::reads_by_this_thread() - reads_before;
   const InnerPage inner = twig();
   child_ = inner.child_index(key);
   leaf_ = inner.child(child_);

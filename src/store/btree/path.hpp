@@ -15,6 +15,7 @@ class Path {
   InnerPage twig() const { return InnerPage(twig_.body()); }
   void release() { twig_.release(); }
 
+  unsigned inner_reads() const { return inner_reads_; }  // What getting to the twig took.
   std::size_t child() const { return child_; }
   Link leaf() const { return leaf_; }
   // With Naming::leaf, a name that outlives copies of the page.
@@ -47,6 +48,7 @@ class Path {
   const Pages& pages_;
   std::string_view key_;
   Page twig_;
+  unsigned inner_reads_;
   std::size_t child_;
   Link leaf_;
   std::uint32_t leaf_name_ = 0;

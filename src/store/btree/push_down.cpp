@@ -1,5 +1,6 @@
 #include "storage/invariant.hpp"
 #include "store/btree/above_leaf.hpp"
+#include "store/btree/heat.hpp"
 #include "store/btree/runs.hpp"
 #include "store/tree/leaves.hpp"
 #include "store/tree/node_writer.hpp"
@@ -10,6 +11,13 @@ namespace {
 
 // Bounds the memory that a push needs.
 constexpr std::size_t most_bytes_packed_together = std::size_t{256} << 10;
+
+std::size_t dirty_bytes(std::span<const Item> lifted) {
+  const std::size_t shared = prefix_bytes(lifted);
+  std::size_t bytes = 0;
+  for (const Item& each : lifted) bytes += is_dirty(each.tag) ? entry_bytes(each, shared) : 0;
+  return bytes;
+}
 
 // Builds the children that take a stretch's place, from left to right.
 class Pusher {
@@ -36,6 +44,8 @@ class Pusher {
     changes_ = from_runs_;
     overlay(changes_, twig_.lifted_over(stretch_), Onto::changes);
     pushed_.cost.records = changes_.size();
+    pushed_.cost.pages_above =
+        pushed_.cost.runs + in_pages(dirty_bytes(twig_.lifted_over(stretch_)));
     for (std::size_t child = stretch_.first, fetched_end = child; child < stretch_.end; ++child) {
       if (child == fetched_end) fetched_end = fetch_leaves(child);
       visit(child);
@@ -95,6 +105,10 @@ class Pusher {
     }
   }
 
+  double in_pages(std::size_t bytes) const {
+    return static_cast<double>(bytes) / pages_.body_bytes();
+  }
+
   std::string_view low_of(std::size_t child) const {
     return child == 0 ? std::string_view() : twig_.separators[child - 1].key;
   }
@@ -128,7 +142,7 @@ class Pusher {
       return stay_above(child);
     }
     ++pushed_.cost.leaves;
-    mark_clean(twig_, {child, child + 1});
+    mark_clean(twig_, Stretch::of(child));
     records_.clear();
     Node(leaf.body()).decode(pile_arena_, records_);
     // Long values share pages with their neighbours, and a partial leaf stands for its keys alone.
@@ -138,8 +152,16 @@ class Pusher {
       one_by_one_.insert(one_by_one_.end(), changes.begin(), changes.end());
       return keep(child);
     }
-    draft_.free(std::move(leaf));
+    const std::size_t records_before = records_.size();
+    const double pages_before = in_pages(node_bytes(records_));
     overlay(records_, changes);
+    if (records_.size() == records_before &&
+        std::ranges::count(changes, Tag::dirty_value, &Item::tag) == 0) {
+      leaf.release();
+      return keep_read_in_vain(child);
+    }
+    draft_.free(std::move(leaf));
+    pushed_.cost.growth += in_pages(node_bytes(records_)) - pages_before;
     add_to_pile(child, changes);
   }
 
@@ -183,10 +205,19 @@ class Pusher {
       filters_.push_back({{}, last_part(), filter->bits, filter->heat});
   }
 
+  // The erases were of keys that it lacks, and a filter will stop the next ones.
+  void keep_read_in_vain(std::size_t child) {
+    const std::string_view bits = filter_of(records_, arena_);
+    pack();
+    parts_.push_back(
+        separator_item(low_of(child), with_count(twig_.child(child), records_.size()), arena_));
+    filters_.push_back({{}, last_part(), bits, heat::at_base});
+  }
+
   // The runs' records for a damaged leaf become runs over it alone.
   void stay_above(std::size_t child) {
     keep(child);
-    keep_above({child, child + 1});
+    keep_above(Stretch::of(child));
     const std::span<const Item> records = part_for(child, from_runs_);
     if (records.empty()) return;
     std::size_t first = 0;
@@ -234,9 +265,9 @@ std::size_t most_fetched_for_a_push(Draft& draft) {
   return std::clamp<std::size_t>((frames - twigs) / 2, 1, 64);
 }
 
-Pushed push_down(Draft& draft, const Directory& directory, TwigEditor& editor, std::size_t child,
+Pushed push_down(Draft& draft, const Directory& directory, TwigEditor& editor, Stretch children,
                  const InnerLevels::Trim& trim) {
-  Pusher pusher(draft, editor, editor.twig().stretch_of(child));
+  Pusher pusher(draft, editor, editor.twig().closed(children));
   Pushed pushed = pusher.push();
   trim(editor.twig(), draft.pages().body_bytes());
   editor.save();

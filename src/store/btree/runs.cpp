@@ -31,7 +31,8 @@ Filter write_run(Draft& draft, std::span<const Item> records, Stretch over, Aren
   BELGA_ASSERT(std::ranges::all_of(records, [bits](const Item& each) {
     return is_dirty(each.tag) && may_contain(bits, hash_of(each.key));
   }));
-  return {page.link(), over, bits};
+  return {with_count(page.link(), std::ranges::count(records, Tag::tombstone, &Item::tag)), over,
+          bits};
 }
 
 void mark_clean(Branch& twig, Stretch stretch) {

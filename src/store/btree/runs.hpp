@@ -34,6 +34,9 @@ struct PushCost {
   std::size_t records = 0;  // Distinct ones, with those of the twig.
   std::size_t leaves = 0;   // Read and written.
   std::size_t stretch = 0;
+  // What the runs and dirty records took, and by how much the leaves' contents grew, in pages.
+  double pages_above = 0;
+  double growth = 0;
 };
 
 struct Pushed {
@@ -41,9 +44,9 @@ struct Pushed {
   std::optional<Error> damage;  // What kept some records above.
   bool is_stuck = false;        // It kept them all where they were.
 };
-// Takes the dirty records and the runs over a child's stretch into its leaves. Neighbouring leaves
-// that change are packed anew.
-Pushed push_down(Draft& draft, const Directory& directory, TwigEditor& editor, std::size_t child,
+// Takes the dirty records and the runs over some children into their leaves, and into all others
+// that those runs lie over. Neighbouring leaves that change are packed anew.
+Pushed push_down(Draft& draft, const Directory& directory, TwigEditor& editor, Stretch children,
                  const InnerLevels::Trim& trim);
 
 std::size_t most_fetched_for_a_push(Draft& draft);

@@ -166,7 +166,7 @@ void TwigEditor::save(std::optional<std::size_t> cut) {
     if (!merged) parent_ = above.page != no_page ? decode(above.page) : Branch();
     parent_->level = twig().level + 1;
     if (parent_->level > max_level) throw_damaged(current_, "the tree is impossibly deep");
-    parent_->replace({above.index, above.index + 1}, parts, arena_);
+    parent_->replace(Stretch::of(above.index), parts, arena_);
     branch_ = std::exchange(parent_, std::nullopt);
     current_ = above.page;
 

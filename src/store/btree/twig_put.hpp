@@ -7,7 +7,7 @@ namespace belga::store {
 // Lifts a record into a twig that has room for it, and leaves the rest of the twig undecoded.
 class TwigPut {
  public:
-  // Nothing unless it is that simple. `child` is the record's, and the tag is not a tombstone.
+  // Nothing unless it is that simple. `child` is the record's.
   static std::optional<TwigPut> plan(const InnerPage& twig, std::size_t child, const Item& record,
                                      std::uint32_t now, std::size_t body_bytes);
 
@@ -21,7 +21,8 @@ class TwigPut {
   std::size_t child_;
   Item record_;
   Position at_;
-  std::size_t added_bytes_ = 0;
+  std::ptrdiff_t added_bytes_ = 0;
+  std::optional<int> growth_;
 };
 
 }  // namespace belga::store

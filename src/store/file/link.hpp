@@ -1,8 +1,10 @@
 // What a parent knows about a page. Zero bits mean "unknown", which is all that format 1 says.
 //
 //   bits 16 to 30   the page's generation, modulo 32,767, plus one
+//   bit 14          a leaf: writes above it may have outdated its count
 //   bit 13          a leaf: it holds no long value
-//   bits 0 to 12    a leaf: the records of its gap, those lifted above it included, plus one
+//   bits 0 to 12    a count, plus one. A leaf: the records of its gap, those lifted above it
+//                   included. A run: its tombstones
 #pragma once
 
 #include <optional>
@@ -18,8 +20,9 @@ using Generation = std::uint64_t;
 namespace link_layout {
 inline constexpr unsigned stamp_shift = 16;
 inline constexpr std::uint32_t stamps = (1U << 15) - 1;
+inline constexpr std::uint32_t outdated_count = 1U << 14;
 inline constexpr std::uint32_t only_short_values = 1U << 13;
-inline constexpr std::uint32_t records = only_short_values - 1;
+inline constexpr std::uint32_t count = only_short_values - 1;
 
 constexpr std::uint32_t stamp_of(Generation generation) { return generation % stamps + 1; }
 }  // namespace link_layout
@@ -44,15 +47,32 @@ constexpr bool may_hold_long_values(Link leaf) {
   return (leaf.note & link_layout::only_short_values) == 0;
 }
 
-constexpr std::optional<std::size_t> records_of(Link leaf) {
-  const std::uint32_t stored = leaf.note & link_layout::records;
+// It may be outdated, and is then only an estimate.
+constexpr std::optional<std::size_t> count_in(Link link) {
+  const std::uint32_t stored = link.note & link_layout::count;
   return stored == 0 ? std::nullopt : std::optional<std::size_t>(stored - 1);
 }
 
-constexpr Link with_records(Link leaf, std::optional<std::size_t> records) {
-  const bool fits = leaf.note != 0 && records && *records < link_layout::records;
-  leaf.note = (leaf.note & ~link_layout::records) | (fits ? *records + 1 : 0);
+constexpr std::optional<std::size_t> records_of(Link leaf) {
+  return (leaf.note & link_layout::outdated_count) == 0 ? count_in(leaf) : std::nullopt;
+}
+
+constexpr Link with_count(Link link, std::size_t count) {
+  const bool fits = link.note != 0 && count < link_layout::count;
+  link.note =
+      (link.note & ~(link_layout::count | link_layout::outdated_count)) | (fits ? count + 1 : 0);
+  return link;
+}
+
+constexpr Link with_outdated_count(Link leaf) {
+  if (count_in(leaf)) leaf.note |= link_layout::outdated_count;
   return leaf;
+}
+
+// For a change to the dirty records above a leaf: by how many its gap has grown, if that is known.
+constexpr Link recounted(Link leaf, std::optional<int> growth) {
+  const std::optional<std::size_t> records = records_of(leaf);
+  return records && growth ? with_count(leaf, *records + *growth) : with_outdated_count(leaf);
 }
 
 }  // namespace belga::store

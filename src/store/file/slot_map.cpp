@@ -146,6 +146,11 @@ void SlotMap::allocate_from(std::uint32_t page) noexcept {
   search_from_ = floor_ = page;
 }
 
+void SlotMap::prefer_below(std::uint32_t page) noexcept {
+  allocate_from(floor_);
+  preferred_end_ = page;
+}
+
 void SlotMap::require_live(PageId page) {
   const std::uint32_t index = number(page) / group_pages_;
   if (index < groups_.size() && number(page) >= first_tree_page(index)) {
@@ -175,7 +180,7 @@ bool SlotMap::release(PageId page) noexcept {
   at.group.live[at.word] &= ~at.mask;
   at.group.held[at.word] &= ~at.mask;
   if (!is_free(page) || number(page) < floor_) return true;
-  if (released_.size() < max_released) {
+  if (released_.size() < max_released && number(page) < preferred_end_) {
     released_.push_back(page);
   } else {
     search_from_ = std::min(search_from_, number(page));
@@ -195,17 +200,16 @@ void SlotMap::for_each_live(const std::function<void(PageId)>& visit) {
   }
 }
 
-std::vector<PageId> SlotMap::last_live(std::size_t count) {
-  std::vector<PageId> pages;
-  for (std::uint32_t index = group_count(); index-- > 0 && pages.size() < count;) {
+std::uint32_t SlotMap::start_of_last_live(std::uint64_t count) {
+  for (std::uint32_t index = group_count(); index-- > 0;) {
     const Group& bits = group(index);
-    for (std::uint32_t within = group_pages_; within-- > 0 && pages.size() < count;) {
-      const std::uint32_t page = index * group_pages_ + within;
-      const bool is_live = (bits.live[within / word_bits] >> within % word_bits & 1) != 0;
-      if (is_live && page >= first_tree_page(index)) pages.push_back(PageId{page});
+    for (std::uint32_t word = words_; word-- > 0;) {
+      const auto live = static_cast<std::uint64_t>(std::popcount(bits.live[word]));
+      if (live > count) return index * group_pages_ + (word + 1) * word_bits;
+      count -= live;
     }
   }
-  return pages;
+  return 0;
 }
 
 bool SlotMap::is_durable(PageId page) {

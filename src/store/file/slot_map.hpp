@@ -38,6 +38,9 @@ class SlotMap final : public Slots {
   bool release(PageId page) noexcept override;
   // Nothing below this page is handed out until the next checkpoint.
   void allocate_from(std::uint32_t page) noexcept;
+  // Pages from this one on are then handed out last, even if they were freed just now.
+  void prefer_below(std::uint32_t page) noexcept;
+  bool has_preferred_page() { return !released_.empty() || lowest_free() < preferred_end_; }
   // Grows the file, if need be, to hold this many pages of the tree.
   void make_room_for(std::uint64_t tree_pages);
   // For opening: finds out which older checkpoints other processes read, and what pages they have.
@@ -45,7 +48,8 @@ class SlotMap final : public Slots {
 
   // The live pages of the tree, in order.
   void for_each_live(const std::function<void(PageId)>& visit);
-  std::vector<PageId> last_live(std::size_t count);  // From the end.
+  // A page from which on nearly so many are live, and no more.
+  std::uint32_t start_of_last_live(std::uint64_t count);
   bool is_durable(PageId page);
   std::uint64_t replaced_pages() const { return replaced_pages_; }  // Durable, and no longer live.
   bool is_read_by_others() const { return readers_.end() > 0; }
@@ -125,6 +129,7 @@ class SlotMap final : public Slots {
   std::vector<PageId> released_;  // Recently freed, which spares a search.
   std::uint32_t search_from_ = 0;
   std::uint32_t floor_ = 0;
+  std::uint32_t preferred_end_ = UINT32_MAX;
   std::uint64_t replaced_pages_ = 0;
   HeldCheckpoints readers_;
   // The notes are never synced, since they are about readers, which no power cut leaves alive.

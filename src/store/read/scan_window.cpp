@@ -52,7 +52,10 @@ void ScanWindow::fill(const Resolver& resolver, Target target, const Scan& scan,
   Items of_tree = hides_tree ? Items() : tree.records_of_gap(gap_, arena_, priority);
   if (std::ranges::adjacent_find(of_tree, std::greater_equal(), &Item::key) != of_tree.end())
     throw_damaged(gap_.leaf.page, "its keys are out of order");
-  if (!hides_tree) bounds.narrow_to(gap_);
+  if (!hides_tree) {
+    if (resolver.learns()) resolver.tree().note_merge(gap_, of_tree.size());
+    bounds.narrow_to(gap_);
+  }
   const Items records = Resolver::combine(std::move(of_tree), writes, bounds);
   const std::string own_key(target.key);  // The target may point into the gap.
   const bool is_whole = !hides_tree && bounds.high == gap_.high;
@@ -61,12 +64,12 @@ void ScanWindow::fill(const Resolver& resolver, Target target, const Scan& scan,
   reaches_end_of_gap_ = is_whole && bounds.high == gap_.high;
 }
 
-// Tells the index of the scan, and reads ahead. Returns the priority for the scan's pages.
+// Reads ahead, and tells the index of the scan. Returns the priority for the scan's pages.
 Priority ScanWindow::prepare_leaf(const Resolver& resolver, Target target, const Scan& scan) {
   constexpr std::size_t long_scan_leaves = 8;
   const Pages& pages = resolver.tree().pages();
   const Priority priority = scan.streak < long_scan_leaves ? Priority::normal : Priority::passing;
-  if (resolver.learns()) resolver.tree().note_scan(gap_, priority);
+  const std::uint64_t reads_before = storage::BufferPool::reads_by_this_thread();
   // Reading ahead by half of what was used bounds what a scan that stops can waste.
   const std::size_t ahead =
       std::min(scan.streak / 2, storage::read_ahead_limit(pages.pool().frames()));
@@ -74,6 +77,8 @@ Priority ScanWindow::prepare_leaf(const Resolver& resolver, Target target, const
     read_ahead(resolver, target.side == Target::Side::at,
                std::min(ahead, pages.pool().room_to_read_ahead()), priority, scan.range);
   }
+  const std::uint64_t reads = storage::BufferPool::reads_by_this_thread() - reads_before;
+  if (resolver.learns()) resolver.tree().note_scan(gap_, scan.streak, reads);
   if (scan.streak > 0) next_leaf_hint_ = pages.pool().peek(gap_.next_leaf);
   return priority;
 }

@@ -82,6 +82,10 @@ std::uint64_t View::approximate_bytes(TableId table, const Range& range) const {
   });
 }
 
+void View::require_table(TableId table) const {
+  read([&](const Resolver& resolver) { store_->catalog().require(resolver.state(), table); });
+}
+
 bool View::is_compressed(TableId table) const {
   return read([&](const Resolver& resolver) {
     store_->catalog().require(resolver.state(), table);

@@ -36,6 +36,7 @@ class View : public std::enable_shared_from_this<View> {
                                                     std::span<const std::string_view> keys) const;
   std::uint64_t count(TableId table, const Range& range) const;
   std::uint64_t approximate_bytes(TableId table, const Range& range) const;
+  void require_table(TableId table) const;
   bool is_compressed(TableId table) const;
   std::optional<TableId> look_for_table(std::string_view name) const;
   TableId find_table(std::string_view name) const;  // It fails with not_found.

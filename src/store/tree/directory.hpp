@@ -58,6 +58,8 @@ struct Gap : Bounds {
   std::size_t child = 0;
   PageId next_leaf = no_page;  // It is known only where that costs nothing.
 
+  bool has_sibling() const { return low_is_erasable || high_is_erasable; }
+
   // For a gap that was located, and is not where the search should have led.
   [[noreturn]] void throw_misplaced() const {
     throw_damaged(leaf.page, "the separators above it are out of order");
@@ -127,8 +129,10 @@ class Directory {
   void assign(Draft& draft, std::string_view key, Link leaf) const {
     change_leaf(draft, key, [leaf](Link /*old*/) { return leaf; });
   }
-  // Copies one of its own pages. `key` is any that the page has, if it is a node.
-  virtual void relocate(Draft& draft, PageId page, std::string_view key) const = 0;
+  // Copies those of its own pages over this gap that lie from page `limit` on.
+  virtual void move_below(Draft& draft, const Gap& gap, std::uint32_t limit) const = 0;
+  // Tries to give the key's gap a sibling, which is a neighbour that it can be joined with.
+  virtual void join_parent(Draft& /*draft*/, std::string_view /*key*/) const {}
   // Splits a gap; `leaf` takes the right part.
   virtual void insert(Draft& draft, std::string_view separator, Link leaf) const = 0;
   // Joins two gaps, which keep the left one's leaf.

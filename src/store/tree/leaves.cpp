@@ -10,6 +10,10 @@ namespace {
 
 bool is_small(std::size_t bytes, const Pages& pages) { return bytes < pages.body_bytes() / 3; }
 
+bool may_rewrite_both(const Gap& one, const Gap& other) {
+  return one.may_rewrite_leaf && other.may_rewrite_leaf;
+}
+
 std::vector<std::size_t> weights_of(const Items& items) {
   std::vector<std::size_t> weights;
   weights.reserve(items.size());
@@ -23,7 +27,7 @@ std::vector<std::size_t> weights_of(const Items& items) {
 Link leaf_link(const Page& leaf, bool may_hold_long_values) {
   Link link = leaf.link();
   if (!may_hold_long_values) link.note |= link_layout::only_short_values;
-  return leaf.kind() == PageKind::leaf ? with_records(link, Node(leaf.body()).count()) : link;
+  return leaf.kind() == PageKind::leaf ? with_count(link, Node(leaf.body()).count()) : link;
 }
 
 Link write_leaf(const Draft& draft, Page leaf, std::span<const Item> items, NodeHeader header) {
@@ -115,16 +119,16 @@ void Leaves::split(const Gap& gap, Items items, std::optional<Streak> streak) {
   replace(gap.leaf, gap.low, std::move(items), {}, streak);
 }
 
-// Nothing if there is none under the same parent, or if it or this leaf is damaged or must stay.
-// Nor is one read that is known to have `too_many` records.
-std::optional<Gap> Leaves::sound_neighbour(const Gap& gap, bool with_left, std::size_t too_many) {
+// Nothing if there is none under the same parent, or if it or this leaf is damaged. It is read only
+// if it is wanted.
+std::optional<Gap> Leaves::sound_neighbour(const Gap& gap, bool with_left,
+                                           const std::function<bool(const Gap&)>& is_wanted) {
   if (!(with_left ? gap.low_is_erasable : gap.high_is_erasable)) return std::nullopt;
   std::optional<Gap> found;
   damage_in([&] {
     pages_.read(gap.leaf, PageKind::leaf);
     Gap other = locate(with_left ? Target{gap.low, Target::Side::before} : Target{gap.high});
-    if (!gap.may_rewrite_leaf || !other.may_rewrite_leaf) return;
-    if (!pages_.in_pool(other.leaf) && records_of(other.leaf) >= too_many) return;
+    if (!is_wanted(other)) return;
     pages_.read(other.leaf, PageKind::leaf);
     found = std::move(other);
   });
@@ -135,7 +139,10 @@ std::optional<Gap> Leaves::sound_neighbour(const Gap& gap, bool with_left, std::
 bool Leaves::share_with_neighbour(const Gap& gap, bool with_left, const Items& items,
                                   std::optional<Streak> streak) {
   // One with as many records as this leaf had is not worth a read.
-  const std::optional<Gap> other = sound_neighbour(gap, with_left, items.size() - 1);
+  const std::optional<Gap> other = sound_neighbour(gap, with_left, [&](const Gap& neighbour) {
+    return may_rewrite_both(gap, neighbour) &&
+           (pages_.in_pool(neighbour.leaf) || records_of(neighbour.leaf) < items.size() - 1);
+  });
   if (!other) return false;
   Items both = decode(other->leaf);
   const std::size_t theirs = both.size();
@@ -160,7 +167,7 @@ bool Leaves::share_with_neighbour(const Gap& gap, bool with_left, const Items& i
 
 void Leaves::replace_both(const Gap& left, const Gap& right, Items items,
                           std::optional<std::size_t> cut, std::optional<Streak> streak) {
-  BELGA_ASSERT(left.may_rewrite_leaf && right.may_rewrite_leaf);
+  BELGA_ASSERT(may_rewrite_both(left, right));
   draft_.free(pages_.read(right.leaf, PageKind::leaf));
   directory_.erase(draft_, right.low);
   replace(left.leaf, left.low, std::move(items), cut, streak);
@@ -194,11 +201,20 @@ void Leaves::replace(Link leaf, std::string_view key, Items items, std::optional
 }
 
 // A leaf that has become small is merged with a neighbour, and split evenly if that is too much.
-void Leaves::replace_smaller(const Gap& gap, Items items) {
+void Leaves::replace_smaller(Gap gap, Items items) {
+  if (!is_small(node_bytes(items), pages_)) return replace(gap.leaf, gap.low, std::move(items));
+  if (!gap.has_sibling()) {
+    directory_.join_parent(draft_, gap.low);
+    gap = locate({gap.low});
+  }
   const bool with_left = gap.low_is_erasable;
-  const std::optional<Gap> other =
-      is_small(node_bytes(items), pages_) ? sound_neighbour(gap, with_left) : std::nullopt;
+  // An empty leaf can go without a change to its neighbour, which may have to stay as it is.
+  const bool can_go = items.empty() && !gap.has_newer_records;
+  const std::optional<Gap> other = sound_neighbour(gap, with_left, [&](const Gap& neighbour) {
+    return can_go || may_rewrite_both(gap, neighbour);
+  });
   if (!other) return replace(gap.leaf, gap.low, std::move(items));
+  if (can_go) return remove(gap);
   const Items theirs = decode(other->leaf);
   items.insert(with_left ? items.begin() : items.end(), theirs.begin(), theirs.end());
   replace_both(with_left ? *other : gap, with_left ? gap : *other, std::move(items), {}, {});
@@ -286,7 +302,12 @@ void Leaves::erase_whole(const Gap& gap) {
       tails_.free(items, 0, items.size());
     });
   }
-  if (!gap.low_is_erasable && !gap.high_is_erasable) return replace_by_empty(gap, PageKind::leaf);
+  gap.has_sibling() ? remove(gap) : replace_by_empty(gap, PageKind::leaf);
+}
+
+// Frees a leaf, and gives its gap to a sibling.
+void Leaves::remove(const Gap& gap) {
+  BELGA_ASSERT(gap.has_sibling());
   draft_.free_unread(gap.leaf, PageKind::leaf);
   if (gap.low_is_erasable) return directory_.erase(draft_, gap.low);
   const Link right = locate({gap.high}).leaf;

@@ -38,13 +38,14 @@ class Leaves {
   bool share_with_neighbour(const Gap& gap, bool with_left, const Items& items,
                             std::optional<Streak> streak);
   std::optional<Gap> sound_neighbour(const Gap& gap, bool with_left,
-                                     std::size_t too_many = SIZE_MAX);
+                                     const std::function<bool(const Gap&)>& is_wanted);
   void replace_both(const Gap& left, const Gap& right, Items items, std::optional<std::size_t> cut,
                     std::optional<Streak> streak);
   void replace(Link leaf, std::string_view key, Items items, std::optional<std::size_t> cut = {},
                std::optional<Streak> streak = {});
   bool fits(std::span<const Item> items) const;
-  void replace_smaller(const Gap& gap, Items items);
+  void replace_smaller(Gap gap, Items items);
+  void remove(const Gap& gap);
   void replace_by_empty(const Gap& gap, PageKind kind);
   bool erase_part(Target edge, const Range& range);
   void erase_whole(const Gap& gap);

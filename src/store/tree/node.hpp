@@ -28,6 +28,11 @@ enum class Tag : std::uint8_t {
 
 constexpr bool is_dirty(Tag tag) { return tag == Tag::dirty_value || tag == Tag::tombstone; }
 
+// By how many records a gap grows if an entry with one tag takes the place of one with another.
+constexpr int growth_by(Tag old_tag, Tag new_tag) {
+  return (old_tag == Tag::tombstone ? 1 : 0) - (new_tag == Tag::tombstone ? 1 : 0);
+}
+
 // A separator's payload is the child's id, and then its note unless the cell is from format 1.
 inline Link child_in(std::string_view payload) {
   return payload.size() == sizeof(Link) ? load<Link>(payload.data()) : load<PageId>(payload.data());

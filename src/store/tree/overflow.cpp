@@ -210,4 +210,32 @@ void free_own_pages(Draft& draft, const Reference& reference) {
   damage_in([&] { visit_own_pages(draft.pages(), reference, free); });
 }
 
+// The reference has one generation for all of them, so none can stay.
+std::optional<std::string> move_own_pages_below(Draft& draft, std::string_view stored,
+                                                std::uint32_t limit) {
+  const Pages& pages = draft.pages();
+  const Reference reference(stored, pages.body_bytes());
+  std::vector<PageId> ids;
+  bool is_beyond = false;
+  visit_own_pages(pages, reference, [&](std::span<const PageId> some, PageKind kind) {
+    is_beyond = is_beyond || number(std::ranges::max(some)) >= limit;
+    if (kind == PageKind::overflow) ids.insert(ids.end(), some.begin(), some.end());
+  });
+  if (!is_beyond) return std::nullopt;
+
+  for (PageId& id : ids) {
+    const Page old =
+        pages.read(link_to(id, reference.generation), PageKind::overflow, Priority::passing);
+    const Page copy = draft.allocate(PageKind::overflow, Priority::passing);
+    fill_body(copy, pages.body_bytes(), storage::text_of(old.body(), pages.body_bytes()));
+    id = copy.id();
+  }
+  free_own_pages(draft, reference);
+  if (ids.size() > max_direct_pages) ids = {write_lists(draft, ids)};
+  std::string moved(stored);
+  save<Generation>(moved.data() + reference_layout::generation, draft.generation());
+  return moved.replace(reference.ids.data() - stored.data(), reference.ids.size(),
+                       bytes_of_ids(ids));
+}
+
 }  // namespace belga::store

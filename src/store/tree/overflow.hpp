@@ -61,6 +61,9 @@ inline std::string_view value_of(const Pages& pages, const Item& item, std::stri
 }
 // All but the tail.
 void free_own_pages(Draft& draft, const Reference& reference);
+// Copies them all if any lies from page `limit` on, and then returns the new reference.
+std::optional<std::string> move_own_pages_below(Draft& draft, std::string_view reference,
+                                                std::uint32_t limit);
 
 // The same reference with its tail in another place.
 std::string with_tail_at(std::string_view reference, Link page, bool in_second_half);

@@ -74,4 +74,21 @@ void Tails::separate(std::span<const Item> left, std::span<Item> right) {
   place(right, std::move(moved));
 }
 
+bool Tails::move_below(std::span<Item> items, std::uint32_t limit) {
+  bool has_moved = false;
+  for (const Item& item : items) {
+    const PageId page = page_of(item);
+    if (page == no_page || number(page) < limit) continue;
+    const Link old = Reference(item.payload, pages_.body_bytes()).tail;
+    const Link copy = draft_.edit(pages_.read(old, PageKind::overflow, Priority::passing)).link();
+    for (Item& user : items) {
+      if (page_of(user) != page) continue;
+      const bool in_second_half = Reference(user.payload, pages_.body_bytes()).tail_offset > 0;
+      user.payload = arena_.keep(with_tail_at(user.payload, copy, in_second_half));
+    }
+    has_moved = true;
+  }
+  return has_moved;
+}
+
 }  // namespace belga::store

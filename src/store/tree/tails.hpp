@@ -22,6 +22,8 @@ class Tails {
   void free(std::span<const Item> items, std::size_t first, std::size_t end);
   // Moves the tails of `right` out of the pages that they share with `left`.
   void separate(std::span<const Item> left, std::span<Item> right);
+  // Copies the tails' pages that lie from page `limit` on. Returns whether there were any.
+  bool move_below(std::span<Item> items, std::uint32_t limit);
 
  private:
   PageId page_of(const Item& item) const;

@@ -71,29 +71,6 @@ Items Tree::records_of_gap(const Gap& gap, Arena& arena, Priority priority,
   return records;
 }
 
-bool Tree::relocate(Draft& draft, std::span<const PageId> pages) {
-  for (const PageId id : pages) {
-    Page page(id, pages_.pool().read(id));
-    if (page.kind() == PageKind::overflow || page.kind() == PageKind::overflow_list) return false;
-    std::string key;
-    if (is_leaf(page.kind()) || page.kind() == PageKind::inner || page.kind() == PageKind::run) {
-      KeyBuffer buffer;
-      if (const Node node(page.body()); node.count() > 0) key = node.key(0, buffer);
-    }
-    const bool is_a_leaf = is_leaf(page.kind());
-    page.release();
-    if (!is_a_leaf) {
-      directory_.relocate(draft, id, key);
-      continue;
-    }
-    directory_.change_leaf(draft, key, [&](Link leaf) -> std::optional<Link> {
-      if (leaf.page != id) return std::nullopt;
-      return leaf_link(draft.edit(pages_.read_any_leaf(leaf)), may_hold_long_values(leaf));
-    });
-  }
-  return true;
-}
-
 // In memory, the wait for the leaf is most of a write. From disk, looking ahead could evict.
 void Tree::warm_for(Draft& draft, const Write& write) const {
   if (draft.tree().total_pages() > pages_.pool().frames() / 2) return;

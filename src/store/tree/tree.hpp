@@ -61,8 +61,12 @@ class Tree {
   // The newest records of a gap. With `on_damage`, those that are sure in spite of damaged pages.
   Items records_of_gap(const Gap& gap, Arena& arena, Priority priority = Priority::passing,
                        const OnDamage& on_damage = nullptr) const;
-  // A user's scan is about to read this gap, or a count has found so many records in it.
-  virtual void note_scan(const Gap& /*gap*/, Priority /*priority*/) {}
+  // A user's scan is about to read this gap. It has passed so many, and has just read some pages
+  // ahead.
+  virtual void note_scan(const Gap& /*gap*/, std::size_t /*passed*/, unsigned /*read_ahead*/) {}
+  // It has merged the gap's leaf with newer writes, which left so many records.
+  virtual void note_merge(const Gap& /*gap*/, std::size_t /*records*/) {}
+  // A count has found so many records in this gap.
   virtual void note_count(const Version& /*version*/, const Gap& /*gap*/, std::size_t /*records*/) {
   }
   virtual std::uint64_t path_switches() const { return 0; }
@@ -81,8 +85,6 @@ class Tree {
   virtual void expect_many_writes() {}
   // Replaces a gap's damaged pages by a partial leaf, which can take writes.
   virtual void give_up_if_damaged(Draft& draft, Target target);
-  // Copies these pages to other places. False if one is of a long value, whose record is unknown.
-  bool relocate(Draft& draft, std::span<const PageId> pages);
   // The committed tree or the pool's size has changed. A new base is another process's checkpoint.
   virtual void take_stock(const TreeState& /*tree*/, bool /*is_new_base*/ = false) noexcept {}
 

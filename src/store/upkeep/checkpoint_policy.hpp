@@ -12,7 +12,8 @@ struct CheckpointLoad {
   std::uint64_t page_bytes;
   std::uint64_t frames;
   std::uint64_t live_pages;
-  std::uint64_t run_pages;       // They are among the live ones.
+  std::uint64_t run_pages;  // These two are among the live ones.
+  std::uint64_t inner_pages;
   std::uint64_t replaced_pages;  // The last checkpoint has them, and only the next can free them.
   std::uint64_t log_bytes;
   std::uint64_t pages_read_by_writes;
@@ -21,11 +22,12 @@ struct CheckpointLoad {
 // The last eighth of a limit is for what comes while the checkpoint is being taken.
 constexpr std::uint64_t well_within(std::uint64_t limit) { return limit - limit / 8; }
 
-// A checkpoint of a store in memory may write all of it, so its log may be as long as it is.
+// A checkpoint of a store in memory may write all of it, so its log may be as long as it is. That
+// of a larger store writes at most the pool, which is little beside four times as much log.
 inline std::uint64_t usual_log_bytes(const Tuning& limits, const CheckpointLoad& load) {
   constexpr std::uint64_t least_bytes = std::uint64_t{4} << 20;  // Writing it outlasts three syncs.
-  return std::min(std::max(load.live_pages * load.page_bytes, least_bytes),
-                  well_within(limits.log_bytes));
+  const std::uint64_t pages = std::clamp(4 * load.frames, load.live_pages / 4, load.live_pages);
+  return std::min(std::max(pages * load.page_bytes, least_bytes), well_within(limits.log_bytes));
 }
 
 // Frames that were never used take no memory, so a small store's log can have some of theirs.
@@ -35,15 +37,18 @@ constexpr std::size_t memory_for_log(const CheckpointLoad& load) {
 }
 
 // A quarter of slack, less most of what runs take, keeps the file within 1.5 times its data.
-// A checkpoint may write the whole pool, so it must free at least as many pages.
-constexpr bool has_replaced_too_many(const CheckpointLoad& load) {
+// A checkpoint may write the whole pool, so it must free at least as many pages. Busy inner pages
+// are replaced again at once, and so do not count. This moves the benchmarks' table "programs".
+inline bool has_replaced_too_many(const Tuning& limits, const CheckpointLoad& load) {
   const std::uint64_t slack = load.live_pages / 4;
+  const std::uint64_t worthwhile = std::min(load.frames + std::min(load.inner_pages, load.frames),
+                                            2 * load.live_pages + limits.few_pages);
   return load.replaced_pages >
-         std::max(slack - std::min(slack / 2, load.run_pages * 5 / 8), load.frames);
+         std::max(slack - std::min(slack / 2, load.run_pages * 5 / 8), worthwhile);
 }
 
 inline bool is_checkpoint_due(const Tuning& limits, const CheckpointLoad& load) {
-  return load.log_bytes > usual_log_bytes(limits, load) || has_replaced_too_many(load) ||
+  return load.log_bytes > usual_log_bytes(limits, load) || has_replaced_too_many(limits, load) ||
          load.pages_read_by_writes > well_within(limits.pages_read_by_writes);
 }
 

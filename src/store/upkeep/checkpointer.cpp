@@ -21,6 +21,7 @@ CheckpointLoad Checkpointer::load() const {
           .frames = pool.frames(),
           .live_pages = file_.tree().total_pages(),
           .run_pages = file_.tree().runs,
+          .inner_pages = file_.tree().count(PageKind::inner),
           .replaced_pages = file_.slots().replaced_pages(),
           .log_bytes = intake_.log_bytes(),
           .pages_read_by_writes = applier_.pages_read()};
@@ -88,6 +89,7 @@ bool Checkpointer::finish() {
 }
 
 void Checkpointer::note_finished() {
+  was_made_due_ = false;
   saved_state_ = prepared_state_;
   applier_.forget_pages_read();
 }

@@ -18,7 +18,8 @@ class Checkpointer {
       : file_(file), intake_(intake), applier_(applier), tuning_(tuning) {}
 
   CheckpointLoad load() const;
-  bool is_due() const { return is_checkpoint_due(tuning_, load()); }
+  bool is_due() const { return was_made_due_ || is_checkpoint_due(tuning_, load()); }
+  void make_due() { was_made_due_ = true; }
   // Writes some dirty pages, or prepares the checkpoint once few are left.
   void step();
   // Ends a checkpoint that has been prepared, if there is one. Returns whether there was.
@@ -52,6 +53,7 @@ class Checkpointer {
   Intake& intake_;
   Applier& applier_;
   const Tuning& tuning_;
+  bool was_made_due_ = false;
   Sequence saved_state_ = 0;
   Sequence prepared_state_ = 0;
 };

@@ -130,6 +130,8 @@ std::optional<Pacer::Clock::time_point> Pacer::work() noexcept {
   const bool empties_log = has_long_log && quiet >= pause_before_checkpoint;
   upkeep_.rest(empties_log);
   if (has_long_log && !empties_log) return quiet_since_ + pause_before_checkpoint;
+  // That checkpoint may have made a sweep due.
+  if (empties_log && intake.log_bytes() == 0) return now;
   return std::nullopt;
 }
 

@@ -15,6 +15,8 @@ struct Tuning {
   std::size_t buffer_bytes = 0;
   // How many steps a call runs when upkeep has no thread. It is one unless this is set.
   std::function<unsigned()> steps_after_call = nullptr;
+  // To shorten the file by fewer is not worth a sweep and a checkpoint.
+  std::uint64_t few_pages = 256;
 };
 
 }  // namespace belga::store

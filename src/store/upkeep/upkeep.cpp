@@ -24,7 +24,7 @@ Upkeep::Upkeep(DataFile& file, Intake& intake, Tree& tree, const KeySpace& keys,
       drainer_(file, intake, applier_, keys),
       allowance_(file, intake, tree, catalog, compressor_, budget_bytes, tuning),
       checkpointer_(file, intake, applier_, tuning),
-      shrinker_(file, intake, tree, checkpointer_, tuning),
+      shrinker_(file, intake, tree, applier_, checkpointer_, tuning),
       trainer_(file, applier_, compressor_) {}
 
 bool Upkeep::step(Trainer::Where training) noexcept {
@@ -64,7 +64,8 @@ bool Upkeep::step_for_writes(Trainer::Where training) {
   const bool is_wanted_empty =
       !drainer_.has_frozen_buffer() && wants_empty_buffers_ && wants_empty_buffers_.exchange(false);
   const std::size_t least_weight = is_wanted_empty ? 0 : allowance_.freezing_weight();
-  if (!drainer_.has_frozen_buffer() && intake_.active_weight() <= least_weight) return false;
+  if (!drainer_.has_frozen_buffer() && intake_.active_weight() <= least_weight)
+    return shrinker_.step();
   try {
     step_drainer();
   } catch (const std::exception& error) {

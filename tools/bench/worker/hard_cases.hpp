@@ -5,16 +5,27 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <random>
 #include <string_view>
 
 namespace belga::bench {
 
 struct HardStep {
-  enum class Kind { get, put, erase, scan };
+  // `pop` erases the first record at or after the key.
+  enum class Kind { get, put, erase, scan, pop };
+  // What steps are grouped into. A batch takes only their writes, and a snapshot only their reads.
+  enum class Group { none, batch, transaction, aborted_transaction, snapshot };
+
   Kind kind;
   std::uint64_t key;
   std::size_t size = 56;  // Of the value put, or the scan in records.
+  Group group = Group::none;
+  std::size_t group_steps = 1;
+
+  HardStep in(Group of_steps, std::size_t steps) const {
+    return {kind, key, size, of_steps, steps};
+  }
 };
 
 // Where a case is in its run.
@@ -30,6 +41,10 @@ class HardScene {
   std::uint64_t any() { return 2 * below(records); }
   std::uint64_t scattered(std::uint64_t n) const { return 2 * (n * 7919 % records); }
   std::uint64_t in_leaf(std::uint64_t leaf) { return 2 * (leaf * per_leaf + below(per_leaf - 4)); }
+  // One of `queues` stretches of the keys, and the place in it that a count has reached.
+  std::uint64_t in_queue(std::uint64_t queue, std::uint64_t queues, std::uint64_t count) const {
+    return 2 * (records * queue / queues + count % (records / queues));
+  }
   std::uint64_t hot() { return percent(95) ? scattered(below(10 * frames)) : any(); }
   // Phases of scattered hot keys, which want twigs, and of hot pages, which want none.
   std::uint64_t alternating(std::uint64_t phase_steps_per_frame) {
@@ -51,7 +66,7 @@ class HardScene {
 
 struct HardCase {
   std::string_view name;
-  HardStep (*next)(HardScene&);
+  std::function<HardStep(HardScene&)> next;
   // The store is first overwritten at random with four times the memory, and then opened read-only.
   // The first half of the steps is not counted.
   bool follows_a_larger_writer = false;
@@ -59,6 +74,7 @@ struct HardCase {
 
 namespace hard {
 using Scene = HardScene;
+using enum HardStep::Group;
 
 inline HardStep get(std::uint64_t key) { return {HardStep::Kind::get, key}; }
 inline HardStep put(std::uint64_t key, std::size_t bytes = 56) {
@@ -68,13 +84,14 @@ inline HardStep erase(std::uint64_t key) { return {HardStep::Kind::erase, key}; 
 inline HardStep scan(std::uint64_t key, std::size_t records = 20) {
   return {HardStep::Kind::scan, key, records};
 }
+inline HardStep pop(std::uint64_t key) { return {HardStep::Kind::pop, key}; }
 
 template <unsigned scan_percent>
 HardStep scans_among_puts(Scene& s) {
   return s.percent(scan_percent) ? scan(s.any()) : put(s.any());
 }
 
-inline constexpr std::array cases = std::to_array<HardCase>({
+inline const std::array cases = std::to_array<HardCase>({
     {"uniform", [](Scene& s) { return get(s.any()); }},
     {"twice", [](Scene& s) { return get(s.scattered(s.step / 2 + s.step % 2 * 15 * s.frames)); }},
     {"page_loop", [](Scene& s) { return get(s.in_leaf(s.step % (s.frames * 8 / 10))); }},
@@ -107,6 +124,29 @@ inline constexpr std::array cases = std::to_array<HardCase>({
     {"erases_among_puts",
      [](Scene& s) { return s.percent(50) ? erase(s.any() + s.below(2)) : put(s.any()); }},
     {"large_among_small_puts", [](Scene& s) { return put(s.any(), s.percent(3) ? 1500 : 56); }},
+    {"queue", [](Scene& s) { return s.step % 2 == 0 ? put(2 * s.records + s.step) : pop(0); }},
+    {"many_queues",
+     [](Scene& s) {
+       const std::uint64_t queues = 2 * s.frames;
+       const std::uint64_t head = s.in_queue(s.below(queues), queues, 0);
+       return s.step % 2 == 0 ? put((head + (s.step + s.records) / queues) | 1) : pop(head);
+     }},
+    {"priority_queue",
+     [](Scene& s) { return s.step % 2 == 0 ? put(s.step + s.any() + 1) : pop(0); }},
+    {"erases_then_scans",
+     [](Scene& s) { return s.is_first_half() ? erase(s.scattered(s.step) / 4 * 2) : scan(s.any()); }},
+    {"aborts_among_puts",
+     [](Scene& s) { return put(s.any()).in(s.step / 100 % 2 == 0 ? aborted_transaction : transaction, 100); }},
+    {"snapshots_of_hot_pages",
+     [](Scene& s) {
+       if (s.step < 100 * s.frames) return put(s.any());
+       return get(s.in_leaf(s.below(s.frames * 8 / 10))).in(snapshot, 1000);
+     }},
+    {"puts_under_snapshots",
+     [](Scene& s) { return (s.percent(50) ? put(s.any()) : get(s.hot())).in(snapshot, 1000); }},
+    {"batches", [](Scene& s) { return put(s.any()).in(batch, 1000); }},
+    {"batches_in_hot_pages",
+     [](Scene& s) { return put(s.in_leaf(s.below(s.frames * 7 / 10))).in(batch, 1000); }},
     {"reader_uniform", [](Scene& s) { return get(s.any()); }, true},
     {"reader_hot", [](Scene& s) { return get(s.hot()); }, true},
     {"reader_page_loop", [](Scene& s) { return get(s.in_leaf(s.step % (s.frames / 2))); }, true},

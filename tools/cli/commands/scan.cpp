@@ -31,8 +31,8 @@ Range range_of(const ScanArguments& a) {
 Exit run_scan(const ScanArguments& a) {
   const Db db = a.store.open_to_read();
   const Table table = a.store.table_in(db);
-  Cursor cursor = a.keys_only ? table.keys(range_of(a)) : table.scan(range_of(a));
-  if (a.reverse) cursor.seek_last();
+  Cursor cursor = a.keys_only ? table.key_cursor(range_of(a)) : table.cursor(range_of(a));
+  a.reverse ? cursor.seek_last() : cursor.seek_first();
   std::string lines;
   for (std::uint64_t left = a.limit; left != 0 && cursor.valid();) {
     text::append_escaped(lines, cursor.key());

@@ -25,7 +25,7 @@ class Batches {
     is_on_last_record_ = false;
     bytes_.clear();
     ends_.resize(1);
-    if (!cursor_ || !last_key_) cursor_ = has_values_ ? table_.scan(range_) : table_.keys(range_);
+    if (!cursor_) cursor_ = has_values_ ? table_.cursor(range_) : table_.key_cursor(range_);
     Cursor& cursor = *cursor_;
     if (!(is_in_step ? step(cursor) : resume(cursor))) return;
     keep(cursor);
@@ -51,7 +51,7 @@ class Batches {
   bool step(Cursor& cursor) const { return is_reverse_ ? cursor.previous() : cursor.next(); }
 
   bool resume(Cursor& cursor) const {
-    if (!last_key_) return is_reverse_ ? cursor.seek_last() : cursor.valid();
+    if (!last_key_) return is_reverse_ ? cursor.seek_last() : cursor.seek_first();
     if (!is_reverse_) return cursor.seek(*last_key_ + '\0');
     cursor.seek(*last_key_);
     return cursor.previous();
