@@ -20,6 +20,19 @@ belga_benchmark(belga peers/belga.cpp belga_worker belga_store)
 belga_benchmark(leveldb peers/leveldb.cpp belga_worker leveldb::leveldb)
 belga_benchmark(lmdb peers/lmdb.cpp belga_worker PkgConfig::lmdb)
 belga_benchmark(rocksdb peers/rocksdb.cpp belga_worker PkgConfig::rocksdb)
+
+# Debian's RocksDB is old and has assertions on, so the timed rows prefer one from conda-forge.
+set(BELGA_ROCKSDB_PREFIX "" CACHE PATH "A conda environment that may have a newer RocksDB")
+if(BELGA_ROCKSDB_PREFIX AND EXISTS "${BELGA_ROCKSDB_PREFIX}/lib/librocksdb.so")
+  belga_benchmark(rocksdb-current peers/rocksdb.cpp belga_worker -lrocksdb)
+  # It needs that environment's C++ library too.
+  target_link_options(bench-rocksdb-current PRIVATE
+    "-L${BELGA_ROCKSDB_PREFIX}/lib" "LINKER:-rpath,${BELGA_ROCKSDB_PREFIX}/lib")
+  target_include_directories(bench-rocksdb-current SYSTEM PRIVATE "${BELGA_ROCKSDB_PREFIX}/include")
+else()
+  file(REMOVE "${CMAKE_CURRENT_BINARY_DIR}/bench-rocksdb-current")
+endif()
+
 belga_benchmark(sqlite peers/sqlite.cpp belga_worker PkgConfig::sqlite3)
 belga_benchmark(stxxl peers/stxxl.cpp belga_worker STXXL::stxxl)
 belga_benchmark(wiredtiger peers/wiredtiger.cpp belga_worker PkgConfig::wiredtiger)

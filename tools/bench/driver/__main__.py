@@ -124,8 +124,9 @@ def main(options: argparse.Namespace) -> bool:
     touched = [table for table in tables if table.owns_any(names)]
     print(report.as_markdown(touched, results), end="")
     (options.results / "tables.md").write_text(report.as_markdown(tables, results))
-    if tables[0] in touched and report.measured(tables[0], results):
-        draw_transfers(results, suites["transfers"], options.results / report.CHART)
+    charted = report.charted_rows(tables)
+    if any(row.name in names and row.name in results.latest for row in charted):
+        draw_transfers(results, charted, options.results / report.CHART)
     if options.docs:
         report.refresh_docs(tables, results, ROOT / "docs/benchmarks.md")
     return succeeded

@@ -6,6 +6,8 @@ from .results import Results
 from .tables import LABELS, column_figure
 
 COLUMNS = 5
+STORES = dict(("rocksdb-tuned", "RocksDB, tuned") if store == "rocksdb-row" else (store, label)
+              for store, label in LABELS.items())
 
 
 def colour(store: str) -> str:
@@ -26,9 +28,9 @@ def draw_transfers(results: Results, rows: list[Row], path: Path) -> None:
                     "scale)")
     panels = figure.subplots(height, COLUMNS, sharey=True, squeeze=False).flatten()
     for panel, row in zip(panels, rows):
-        costs = [column_figure(results, row, store, "io_per_request") for store in LABELS]
-        bars = panel.barh([label.strip("`") for label in LABELS.values()],
-                          [cost or 0 for cost in costs], color=[colour(s) for s in LABELS])
+        costs = [column_figure(results, row, store, "io_per_request") for store in STORES]
+        bars = panel.barh([label.strip("`") for label in STORES.values()],
+                          [cost or 0 for cost in costs], color=[colour(s) for s in STORES])
         panel.bar_label(bars, ["not run" if cost is None else f"{cost:.3f}" for cost in costs],
                         padding=2, fontsize=9)
         panel.set_title(row.title, loc="left", fontsize=11, fontweight="bold")

@@ -68,6 +68,8 @@ ADAPTIVE, BTREE, BELGA = INDEXES = [
 ROCKSDB = Contender("rocksdb", "rocksdb")
 ROW_CACHES = [ROCKSDB.named(f"rocksdb-row-{percent}", row_cache_share=percent / 100)
               for percent in (50, 75, 94)]
+UNIVERSAL = ROCKSDB.named("rocksdb-universal", variant="universal")
+BLOBS = ROCKSDB.named("rocksdb-blobs", variant="blobs", count_whole_pages=True)
 COMPRESSED = ADAPTIVE.named("adaptive-zstd", compress=True)
 ROCKSDB_ZSTD = ROCKSDB.named("rocksdb-zstd", compress=True)
 ROCKSDB_DICTIONARY = ROCKSDB_ZSTD.named("rocksdb-dictionary", dictionary_bytes=64 * KIB)
@@ -76,8 +78,8 @@ ROCKSDB_SMALL_BLOCKS = [
     ROCKSDB_DICTIONARY.named("rocksdb-small-packed", block_bytes=512, compressed_cache_share=0.85)]
 SQLITE = Contender("sqlite", "sqlite")
 LEVELDB = Contender("leveldb", "leveldb")
-ROCKSDB_FILTERS, LEVELDB_FILTERS = (c.named(f"{c.name}-filters", filters=True)
-                                    for c in (ROCKSDB, LEVELDB))
+ROCKSDB_FILTERS, UNIVERSAL_FILTERS, LEVELDB_FILTERS = (c.named(f"{c.name}-filters", filters=True)
+                                                       for c in (ROCKSDB, UNIVERSAL, LEVELDB))
 WIREDTIGER = Contender("wiredtiger", "wiredtiger")
 STXXL = Contender("stxxl", "stxxl", {"load_first": True})
 BARE = Contender("bare", "bare")

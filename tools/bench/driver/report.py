@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from .chart import draw_transfers
+from .plan import Row
 from .results import Results
 from .tables import Table
 
@@ -12,6 +13,10 @@ CHART = "transfers.svg"
 
 def measured(table: Table, results: Results) -> bool:
     return any(row.name in results.latest for row in table.rows)
+
+
+def charted_rows(tables: list[Table]) -> list[Row]:
+    return [row for table in tables if table.name in ("transfers", "writes") for row in table.rows]
 
 
 def hardware(results: Results) -> str:
@@ -38,6 +43,6 @@ def refresh_docs(tables: list[Table], results: Results, page: Path) -> None:
             continue
         text = with_block(text, table.name, table.markdown(results))
         text = with_block(text, "hardware", hardware(results))
-        if table.name == "transfers":
-            draw_transfers(results, table.rows, page.with_name(CHART))
     page.write_text(text)
+    if all(results.complete(row) for row in charted_rows(tables)):
+        draw_transfers(results, charted_rows(tables), page.with_name(CHART))

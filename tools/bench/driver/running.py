@@ -21,7 +21,8 @@ def count(workshop: Workshop, row: Row, contender: Contender) -> Rounds:
 
 def take_turns(workshop: Workshop, row: Row) -> Rounds:
     with ExitStack() as stack:
-        workers = [(c.name, stack.enter_context(workshop.start(c.program, row.job_of(c))))
+        workers = [(c.name, stack.enter_context(
+            workshop.start(workshop.fastest_build(c.program), row.job_of(c))))
                    for c in row.contenders]
         for _, worker in workers:
             worker.await_set_up()

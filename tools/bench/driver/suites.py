@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Optional
 
 from .packages import PACKAGE_INDEX
-from .plan import (ADAPTIVE, BARE, BELGA, BTREE, COMPRESSED, INDEXES, KIB, LEVELDB, LEVELDB_FILTERS,
-                   LMDB, LMDB_WRITE_MAP, MEMORY, MIB, ROCKSDB, ROCKSDB_DICTIONARY, ROCKSDB_FILTERS,
-                   ROCKSDB_SMALL_BLOCKS, ROCKSDB_ZSTD, ROOT, ROW_CACHES, SQLITE, STXXL, WIREDTIGER,
-                   Contender, Job, Method, Row, Size, able, halves)
+from .plan import (ADAPTIVE, BARE, BELGA, BLOBS, BTREE, COMPRESSED, INDEXES, KIB, LEVELDB,
+                   LEVELDB_FILTERS, LMDB, LMDB_WRITE_MAP, MEMORY, MIB, ROCKSDB, ROCKSDB_DICTIONARY,
+                   ROCKSDB_FILTERS, ROCKSDB_SMALL_BLOCKS, ROCKSDB_ZSTD, ROOT, ROW_CACHES, SQLITE,
+                   STXXL, UNIVERSAL, UNIVERSAL_FILTERS, WIREDTIGER, Contender, Job, Method, Row,
+                   Size, able, halves)
 
 SMALL_RECORDS = 20_000
 GENERATED = ["hotset", "zipf", "shifting", "uniform", "sequential", "zipf-dense"]
@@ -57,41 +58,63 @@ def transfers(size: Size, traces: Optional[Path]) -> list[Row]:
         everyone)) for workload in GENERATED]
     filtered = [ROCKSDB_FILTERS, LEVELDB_FILTERS, SQLITE, WIREDTIGER, STXXL]
     b_trees = [BTREE, BELGA, SQLITE, WIREDTIGER, STXXL]
-    writers = [*INDEXES, ROCKSDB, LEVELDB, SQLITE, WIREDTIGER]
+    log_structured = [ROCKSDB, UNIVERSAL, LEVELDB]
+    writers = [*INDEXES, *log_structured, SQLITE, WIREDTIGER]
     puts = {"put_share": 1, "writes": True}
     half_puts = puts | {"put_share": 0.5}
     larger = {"value_bytes": 200, "records": size.of(1_200_000)} | halves(size.of(1_600_000))
+    large = {"value_bytes": 1000, "records": size.of(256_000)} | halves(size.of(1_000_000))
     rows += [
         variation("hotset-read-only", "hotset, read-only", "hotset", {"read_only": True},
                   hurrying(page_caches + b_trees, [*INDEXES, *page_caches, ROW_CACHES[-1]])),
         variation("absent", "absent keys", "uniform", {"absent": True},
                   hurrying(filtered + b_trees, [*INDEXES, *filtered])),
         variation("zipf-puts", "zipf, 50% puts", "zipf", half_puts,
-                  hurrying([WIREDTIGER, STXXL], [*everyone, LEVELDB_FILTERS])),
+                  hurrying([WIREDTIGER, STXXL], [*everyone, UNIVERSAL, LEVELDB_FILTERS])),
         variation("uniform-half-puts", "uniform, 50% puts", "uniform", half_puts,
                   hurrying(b_trees, [*writers, STXXL, LEVELDB_FILTERS])),
         variation("uniform-puts", "uniform puts", "uniform", puts,
                   hurrying(b_trees, [*writers, STXXL])),
+        variation("batches", "uniform puts, batches of 1,000", "uniform", puts | {"batch": 1000},
+                  hurrying(b_trees, [*INDEXES, *log_structured])),
+        variation("erases", "uniform puts and erases", "uniform", puts | {"erase_share": 0.5},
+                  [*INDEXES, *log_structured]),
         variation("larger-puts", "uniform puts, 200 bytes", "uniform", puts | larger,
                   hurrying(b_trees, writers)),
-        variation("fill", "random fill", "fill", puts, [*INDEXES, ROCKSDB, LEVELDB, SQLITE]),
+        variation("large-puts", "uniform puts, 1,000 bytes", "uniform", puts | large,
+                  hurrying(b_trees, [*INDEXES, *log_structured, BLOBS])),
+        variation("fill", "random fill", "fill", puts, [*INDEXES, *log_structured, SQLITE]),
     ]
     for name, (stem, memory_bytes, layout) in TRACES.items():
         files = sorted(traces.glob(stem + "*")) if traces else []
         job = layout | {"trace": str(files[0]) if files else None, "memory_bytes": memory_bytes}
         rows.append(counted(f"transfers/{name}", f"{name}, {memory_bytes // KIB:,} KiB", job,
-                            everyone + [LEVELDB_FILTERS] if "writes" in job else everyone))
+                            everyone + ([UNIVERSAL, LEVELDB_FILTERS] if "writes" in job else [])))
     return rows
 
 
+def programs(size: Size) -> list[Row]:
+    job = {"task": "program", "scale": size.scale, "writes": True,
+           "memory_bytes": max(size.of(4 * MIB), 256 * KIB)}
+    contenders = [ADAPTIVE, BTREE, ROCKSDB, UNIVERSAL]
+    return [counted(f"programs/{name}", name, job | {"workload": name},
+                    contenders + ([ROCKSDB_FILTERS, UNIVERSAL_FILTERS] if name == "windows" else []))
+            for name in ("coins", "metrics", "postings", "windows")]
+
+
 def hard_cases(size: Size) -> list[Row]:
+    def row(name: str, title: str, job: Job) -> Row:
+        return Row(f"hard/{name}", title, Method.COUNTED, {"task": "hard", "case": name} | job,
+                   [replace(ADAPTIVE, program="hard")])
+
     source = (ROOT / "tools/bench/worker/hard_cases.hpp").read_text()
-    pair = [replace(c, program="hard") for c in (ADAPTIVE, BTREE)]
-    return [Row(f"hard/{name}", name.replace("_", " "), Method.COUNTED,
-                {"task": "hard", "case": name, "records": size.of(1_000_000),
-                 "requests": size.of(600_000),
-                 "memory_bytes": max(size.of(MIB if "reader" in name else 4 * MIB), 128 * KIB)},
-                pair) for name in re.findall(r'^    {"(\w+)",', source, re.MULTILINE)]
+    seeds = size.of(200)
+    return [*(row(name, name.replace("_", " "),
+                  {"records": size.of(1_000_000), "requests": size.of(600_000),
+                   "memory_bytes": max(size.of(MIB if "reader" in name else 4 * MIB), 128 * KIB)})
+              for name in re.findall(r'^    {"(\w+)",', source, re.MULTILINE)),
+            row("mixed_phases", f"mixed phases, the worst of {seeds}",
+                {"records": 60_000, "requests": 30_000, "memory_bytes": 400 * KIB, "seeds": seeds})]
 
 
 def calls(size: Size) -> list[Row]:
@@ -260,8 +283,8 @@ def belga_index(size: Size) -> list[Row]:
 
 
 def all_suites(size: Size, traces: Optional[Path], records: Optional[Path]) -> dict[str, list[Row]]:
-    return {"transfers": transfers(size, traces), "hard": hard_cases(size),
-            "calls": calls(size), "speed": speed(size), "ycsb": ycsb(size),
+    return {"transfers": transfers(size, traces), "programs": programs(size),
+            "hard": hard_cases(size), "calls": calls(size), "speed": speed(size), "ycsb": ycsb(size),
             "space": overwrites(size) + real_records(size, records), "scale": scale(size),
             "device": device(), "belga-index": belga_index(size)}
 

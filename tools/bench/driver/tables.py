@@ -10,6 +10,14 @@ from .suites import LOCAL_WORKLOADS, SMALL_POOLS
 LABELS = {"adaptive": "`adaptive`", "btree": "`btree`", "belga": "`belga`", "rocksdb": "RocksDB",
           "rocksdb-row": "RocksDB, row cache", "sqlite": "SQLite", "leveldb": "LevelDB",
           "wiredtiger": "WiredTiger", "stxxl": "stxxl::map"}
+WRITERS = {"adaptive": "`adaptive`", "btree": "`btree`", "belga": "`belga`",
+           "rocksdb-levelled": "RocksDB, levelled", "rocksdb-universal": "RocksDB, universal",
+           "rocksdb-blobs": "BlobDB", "leveldb": "LevelDB", "b-tree": "Best B-tree peer"}
+# The columns that stand for several contenders, besides a peer with and without filters.
+SETTINGS = {"rocksdb-row": [c.name for c in ROW_CACHES],
+            "rocksdb-levelled": ["rocksdb", "rocksdb-filters", *(c.name for c in ROW_CACHES)],
+            "rocksdb-tuned": ["rocksdb-universal", "rocksdb-blobs", *(c.name for c in ROW_CACHES)],
+            "b-tree": ["sqlite", "wiredtiger", "stxxl"]}
 OTHER_LABELS = {"lmdb": "LMDB", "lmdb-write-map": "LMDB, write map", "bare": "No store",
                 "memory": "Dependent reads of memory",
                 "single gets": "`adaptive`, single gets on 1 thread"} | {
@@ -39,14 +47,16 @@ def ratio(ours: Optional[float], theirs: Optional[float]) -> Optional[float]:
     return ours / theirs if ours is not None and theirs else None
 
 
+def best_setting(results: Results, row: Row, column: str) -> str:
+    """A column is whichever of its settings made the fewest transfers."""
+    cost = "moved_bytes" if row.job["task"] == "program" else "io_per_request"
+    costs = [(found, name) for name in SETTINGS.get(column, [column, f"{column}-filters"])
+             if (found := results.median(row, name, cost)) is not None]
+    return min(costs)[1] if costs else column
+
+
 def column_figure(results: Results, row: Row, column: str, figure: str) -> Optional[float]:
-    """A peer's column is whichever of its settings made the fewest transfers."""
-    settings = ([c.name for c in ROW_CACHES] if column == "rocksdb-row"
-                else [column, f"{column}-filters"])
-    costs = [(cost, name) for name in settings
-             if (cost := results.median(row, name, "io_per_request")) is not None]
-    column = min(costs)[1] if costs else column
-    return results.median(row, column, figure)
+    return results.median(row, best_setting(results, row, column), figure)
 
 
 def fastest_other(results: Results, row: Row) -> str:
@@ -61,23 +71,49 @@ def paired_ratio(results: Results, row: Row, first: str, second: str) -> str:
     return f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})" if ratios else ABSENT
 
 
+def with_least_bold(costs: list[Optional[float]], form: str, unit: float = 1) -> list[str]:
+    least = show(min((cost for cost in costs if cost is not None), default=None), form, unit)
+    cells = [show(cost, form, unit) for cost in costs]
+    return [f"**{cell}**" if cell == least != ABSENT else cell for cell in cells]
+
+
 def transfers(results: Results, rows: list[Row]) -> Lines:
-    lines = [["Workload", *LABELS.values()]]
-    for row in rows:
-        costs = [column_figure(results, row, column, "io_per_request") for column in LABELS]
-        least = show(min((cost for cost in costs if cost is not None), default=None), ".3f")
-        cells = [show(cost, ".3f") for cost in costs]
-        lines.append([row.title, *(f"**{c}**" if c == least != ABSENT else c for c in cells)])
-    return lines
+    return [["Workload", *LABELS.values()]] + [
+        [row.title, *with_least_bold(
+            [column_figure(results, row, column, "io_per_request") for column in LABELS], ".3f")]
+        for row in rows]
+
+
+def costs_and_space(results: Results, row: Row, columns: list[str], cells: list[str],
+                    sizes: list[str]) -> list[str]:
+    """Adds the sizes of each column's files, over that of the data."""
+    def space_of(column: str) -> str:
+        setting = best_setting(results, row, column)
+        return ", ".join(over_data(results, row, setting, size) for size in sizes)
+
+    return [row.title, *(cell if cell == ABSENT else f"{cell} ({space_of(column)})"
+                         for column, cell in zip(columns, cells))]
+
+
+def writes(results: Results, rows: list[Row]) -> Lines:
+    return [["Workload", *WRITERS.values()]] + [
+        costs_and_space(results, row, list(WRITERS), with_least_bold(
+            [column_figure(results, row, column, "io_per_request") for column in WRITERS], ".3f"),
+            ["most_bytes"]) for row in rows]
+
+
+def programs(results: Results, rows: list[Row]) -> Lines:
+    columns = ["adaptive", "btree", "rocksdb-levelled", "rocksdb-universal"]
+    return [["Program", *(WRITERS[column] for column in columns)]] + [
+        costs_and_space(results, row, columns, with_least_bold(
+            [column_figure(results, row, column, "moved_bytes") for column in columns], ",.0f", MIB),
+            ["file_bytes", "most_bytes"]) for row in rows]
 
 
 def hard_cases(results: Results, rows: list[Row]) -> Lines:
-    lines = [["Case", "`adaptive`", "`btree` with 90%", "Share of the promise used"]]
-    for row in rows:
-        ours, plain = (results.median(row, c.name, "transfers") for c in row.contenders)
-        lines.append([row.title, show(ours, ",.0f"), show(plain, ",.0f"),
-                      show(ratio(ours, results.median(row, "btree", "promised")), ".2f")])
-    return lines
+    return [["Case", "`adaptive`", "`btree` with 90%", "Share of the promise used"]] + [
+        [row.title, *(show(results.median(row, "adaptive", figure), form) for figure, form in
+                      (("adaptive", ",.0f"), ("btree", ",.0f"), ("share", ".2f")))] for row in rows]
 
 
 def footprint(results: Results, rows: list[Row]) -> Lines:
@@ -249,14 +285,26 @@ class Table:
     def markdown(self, results: Results) -> str:
         header, *body = self.make(results, self.rows)
         rule = ["---" if title in (header[0], "Against", "Store") else "--:" for title in header]
-        return "".join(f"| {' | '.join(line)} |\n" for line in (header, rule, *body))
+        table = "".join(f"| {' | '.join(line)} |\n" for line in (header, rule, *body))
+        return table + self.releases(results)
+
+    def releases(self, results: Results) -> str:
+        found = sorted({int(release) for row in self.rows for c in row.contenders
+                        if c.program == "rocksdb"
+                        for release in results.rounds(row, c.name, "release")})
+        names = " and ".join(f"{release // 100}.{release % 100}" for release in found)
+        return f"\nWith RocksDB {names}.\n" if found else ""
 
 
 def all_tables(suites: dict[str, list[Row]]) -> list[Table]:
     small = [row for row in suites["belga-index"]
              if row.method is Method.COUNTED and row.name.startswith("belga-index/")]
     overwrites = [row for row in suites["space"] if row.job["task"] == "space"]
-    return [Table("transfers", suites["transfers"], transfers),
+    with_writes = [row for row in suites["transfers"] if "writes" in row.job]
+    return [Table("transfers", [row for row in suites["transfers"] if row not in with_writes],
+                  transfers),
+            Table("writes", with_writes, writes),
+            Table("programs", suites["programs"], programs),
             Table("footprint", [row for row in suites["transfers"]
                                 if row.job.get("workload") == "zipf"], footprint),
             Table("hard", suites["hard"], hard_cases),

@@ -67,6 +67,10 @@ class Workshop:
     def program(self, name: str) -> Path:
         return self.programs / f"bench-{name}"
 
+    def fastest_build(self, name: str) -> str:
+        """For timed rows. Debian builds its RocksDB with assertions on."""
+        return f"{name}-current" if self.program(f"{name}-current").exists() else name
+
     def _original(self, program: str, job: Job) -> Path:
         load = {name: job[name] for name in DESCRIBE_THE_DATA if name in job}
         load |= {"task": "load", "memory_bytes": 1024 * MIB if program == "lmdb" else 16 * MIB}
@@ -87,7 +91,7 @@ class Workshop:
     @contextmanager
     def start(self, program: str, job: Job) -> Iterator[Worker]:
         with tempfile.TemporaryDirectory(dir=self.scratch) as directory:
-            starts_empty = job["task"] in ("load", "insert", "hard", "memory")
+            starts_empty = job["task"] in ("load", "insert", "hard", "memory", "program")
             if not (starts_empty or job.get("load_first") or job.get("workload") == "fill"):
                 # cp keeps holes, and shares blocks where the file system can.
                 subprocess.run(["cp", "-rT", self._original(program, job), directory], check=True)

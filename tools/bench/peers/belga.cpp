@@ -43,6 +43,23 @@ class BelgaPeer final : public Peer {
     for (const Record& record : records) batch_.put_in(table_, record.key, record.value);
     db_.write(batch_);
   }
+  void apply(std::span<const Edit> edits) override {
+    batch_.clear();
+    for (const auto& [kind, key, value] : edits) {
+      if (kind == Edit::Kind::put) batch_.put_in(table_, key, value);
+      if (kind == Edit::Kind::erase) batch_.erase_in(table_, key);
+      if (kind == Edit::Kind::erase_range) batch_.erase_in(table_, Range{key, value});
+    }
+    db_.write(batch_);
+  }
+  void visit(const std::string& from, const std::string& to, Order order,
+             const Visit& visit) override {
+    Cursor cursor = table_.cursor({from, to});
+    const bool ascends = order == Order::ascending;
+    ascends ? cursor.seek_first() : cursor.seek_last();
+    while (cursor.valid() && visit({cursor.key(), cursor.value()}))
+      ascends ? cursor.next() : cursor.previous();
+  }
   void rewrite_pair(std::string_view first, std::string_view second) override {
     Transaction transaction = db_.transaction();
     for (const std::string_view key : {first, second}) {

@@ -89,6 +89,14 @@ class LevelPeer final : public LsmPeer {
   void put(std::string_view key, std::string_view value) override {
     check(db_->Put(writing_, slice(key), slice(value)));
   }
+  void apply(std::span<const Edit> edits) override {
+    leveldb::WriteBatch batch;
+    for (const auto& [kind, key, value] : edits) {
+      if (kind == Edit::Kind::erase_range) throw std::runtime_error("LevelDB erases no ranges");
+      kind == Edit::Kind::put ? batch.Put(key, value) : batch.Delete(key);
+    }
+    check(db_->Write(writing_, &batch));
+  }
   void close() override { db_.reset(); }
 
  private:

@@ -14,9 +14,10 @@ class LsmPeer : public Peer {
  protected:
   static constexpr int bloom_bits_per_key = 10;
 
-  // Two write buffers can exist at a time: one filling, and one being flushed.
+  // Two write buffers can exist at a time: one filling, and one being flushed. The variants are
+  // tuned for writes, and get larger ones.
   static std::size_t write_buffer_bytes(const Settings& settings) {
-    return settings.memory_bytes / 8;
+    return settings.memory_bytes / (settings.variant.empty() ? 8 : 3);
   }
   static std::size_t cache_bytes(const Settings& settings) {
     return settings.memory_bytes - (settings.writes ? 2 * write_buffer_bytes(settings) : 0);

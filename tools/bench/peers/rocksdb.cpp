@@ -1,5 +1,5 @@
 // RocksDB, with a share of its budget as a row cache if the settings give one. It compresses
-// with zstd, if at all.
+// with zstd, if at all. Compaction is levelled, and the variants are "universal" and "blobs".
 #include <rocksdb/cache.h>
 #include <rocksdb/db.h>
 #include <rocksdb/filter_policy.h>
@@ -35,19 +35,26 @@ class RocksPeer final : public LsmPeer {
   explicit RocksPeer(const Settings& settings) : settings_(settings) {
     writing_.sync = settings.sync;
     // Always opened for writing, because a read-only store bypasses the row cache.
+#if ROCKSDB_MAJOR >= 10
+    check(rocksdb::DB::Open(options(), settings.directory, &db_));
+#else
     rocksdb::DB* db = nullptr;
     check(rocksdb::DB::Open(options(), settings.directory, &db));
     db_.reset(db);
+#endif
     if (settings.sync) fill_logs_for_recycling();
   }
 
   // Ingested tables land on the last level, as after a full compaction.
   void load(const RecordSource& next) override {
-    const rocksdb::Options options = db_->GetOptions();
+    if (has_blobs()) return load_by_puts(next);
+    rocksdb::Options options = db_->GetOptions();
+    auto layout = *options.table_factory->GetOptions<rocksdb::BlockBasedTableOptions>();
+    if (!settings_.filters) layout.filter_policy.reset();
+    options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(layout));
     std::vector<std::string> tables;
     for (std::optional<Record> record = next(); record;) {
-      rocksdb::SstFileWriter table({}, options, nullptr, true, rocksdb::Env::IO_TOTAL,
-                                   /*skip_filters=*/!settings_.filters);
+      rocksdb::SstFileWriter table({}, options);
       tables.push_back(settings_.directory / ("load-" + std::to_string(tables.size())));
       check(table.Open(tables.back()));
       for (; record && table.FileSize() < options.target_file_size_base; record = next()) {
@@ -65,14 +72,40 @@ class RocksPeer final : public LsmPeer {
   void put(std::string_view key, std::string_view value) override {
     check(db_->Put(writing_, key, value));
   }
+  void apply(std::span<const Edit> edits) override {
+    rocksdb::WriteBatch batch;
+    for (const auto& [kind, key, value] : edits) {
+      if (kind == Edit::Kind::put) check(batch.Put(key, value));
+      if (kind == Edit::Kind::erase) check(batch.Delete(key));
+      if (kind == Edit::Kind::erase_range) check(batch.DeleteRange(key, value));
+    }
+    check(db_->Write(writing_, &batch));
+  }
+  void visit(const std::string& from, const std::string& to, Order order,
+             const Visit& visit) override {
+    const rocksdb::Slice low(from);
+    const rocksdb::Slice high(to);
+    rocksdb::ReadOptions bounded = reading_;
+    bounded.iterate_lower_bound = &low;
+    bounded.iterate_upper_bound = &high;
+    const std::unique_ptr<rocksdb::Iterator> cursor(db_->NewIterator(bounded));
+    const bool ascends = order == Order::ascending;
+    ascends ? cursor->SeekToFirst() : cursor->SeekToLast();
+    while (cursor->Valid() && visit({cursor->key().ToStringView(), cursor->value().ToStringView()}))
+      ascends ? cursor->Next() : cursor->Prev();
+    check(cursor->status());
+  }
+  // Universal compaction can report one as pending that it never starts.
   void settle() override {
     using Properties = rocksdb::DB::Properties;
     check(db_->Flush({}));
-    while (property(Properties::kCompactionPending) + property(Properties::kNumRunningCompactions) >
-           0) {
+    for (int idle_looks = 0; idle_looks < (is_universal() ? 10 : 1);) {
       if (property(Properties::kBackgroundErrors) > 0)
         throw std::runtime_error("a compaction failed");
       std::this_thread::sleep_for(std::chrono::milliseconds(10));
+      const bool is_busy = property(Properties::kNumRunningCompactions) > 0 ||
+                           (!is_universal() && property(Properties::kCompactionPending) > 0);
+      idle_looks = is_busy ? 0 : idle_looks + 1;
     }
   }
   void close() override {
@@ -93,6 +126,15 @@ class RocksPeer final : public LsmPeer {
   }
 
  private:
+  bool is_universal() const { return settings_.variant == "universal"; }
+  bool has_blobs() const { return settings_.variant == "blobs"; }
+
+  // An ingested table would keep its values to itself.
+  void load_by_puts(const RecordSource& next) {
+    while (const std::optional<Record> record = next()) put(record->key, record->value);
+    check(db_->CompactRange({}, nullptr, nullptr));
+  }
+
   // A sync is quicker in a log whose blocks were written before, as in a store that has run a
   // while.
   void fill_logs_for_recycling() {
@@ -175,6 +217,18 @@ class RocksPeer final : public LsmPeer {
       // Under any other mode it turns recycling off.
       options.wal_recovery_mode = rocksdb::WALRecoveryMode::kSkipAnyCorruptedRecords;
     }
+    if (is_universal()) {
+      options.compaction_style = rocksdb::kCompactionStyleUniversal;
+      options.level0_file_num_compaction_trigger = 10;
+    }
+    if (has_blobs()) {
+      options.enable_blob_files = options.enable_blob_garbage_collection = true;
+      options.min_blob_size = 512;
+      // Its tables hold only keys, so the levels are sized for those.
+      options.blob_file_size = options.write_buffer_size;
+      options.target_file_size_base = options.write_buffer_size / 4;
+      options.max_bytes_for_level_base = 2 * options.write_buffer_size;
+    }
     options.info_log_level = rocksdb::HEADER_LEVEL;
     options.stats_dump_period_sec = 0;
     return options;
@@ -192,5 +246,7 @@ class RocksPeer final : public LsmPeer {
 std::unique_ptr<Peer> open_peer(const Settings& settings) {
   return std::make_unique<RocksPeer>(settings);
 }
+
+unsigned peer_release() { return 100 * ROCKSDB_MAJOR + ROCKSDB_MINOR; }
 
 }  // namespace belga::bench

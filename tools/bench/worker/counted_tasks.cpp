@@ -2,6 +2,7 @@
 #include <csignal>
 
 #include "worker/kernel.hpp"
+#include "worker/programs.hpp"
 #include "worker/task.hpp"
 
 namespace belga::bench {
@@ -29,56 +30,150 @@ Requests requests_of(const Job& job) {
   return {job.warmup, job.requests, [source = job.generator()]() mutable { return source.next(); }};
 }
 
-void serve_requests(Peer& peer, const Job& job, Requests& requests, std::uint64_t count,
-                    Value& value) {
-  std::string answer;
-  for (std::uint64_t i = 0; i < count; ++i) {
-    const trace::Generator::Step step = requests.next();
-    const NumberKey key(job.absent ? 2 * step.key - 1 : step.key);
-    if (step.put) {
-      peer.put(key.view(), value.next_of(key.view()));
-    } else if (const bool found = peer.get(key.view(), answer); !job.absent) {
-      check_answer(key.view(), found, answer);
-    } else if (found) {
-      throw std::runtime_error("an absent key was found");
-    }
+// The largest size that a store's files were seen to have.
+class SpaceWatch {
+ public:
+  explicit SpaceWatch(std::filesystem::path directory) : directory_(std::move(directory)) {}
+
+  void note_writes(std::size_t count) {
+    constexpr std::size_t writes_between_looks = 2000;
+    if ((unseen_writes_ += count) < writes_between_looks) return;
+    unseen_writes_ = 0;
+    most_bytes_ = std::max(most_bytes_, bytes_in(directory_));
   }
+  std::uint64_t most_bytes() const { return most_bytes_; }
+
+ private:
+  std::filesystem::path directory_;
+  std::size_t unseen_writes_ = 0;
+  std::uint64_t most_bytes_ = 0;
+};
+
+class Server {
+ public:
+  Server(Peer& peer, const Job& job) : peer_(peer), job_(job) {}
+
+  void serve(Requests& requests, std::uint64_t count) {
+    std::string answer;
+    for (std::uint64_t i = 0; i < count; ++i) {
+      const trace::Generator::Step step = requests.next();
+      const NumberKey key(job_.absent ? 2 * step.key - 1 : step.key);
+      if (step.put) {
+        write(key.view());
+      } else if (const bool found = peer_.get(key.view(), answer); !job_.absent) {
+        check_answer(key.view(), found, answer);
+      } else if (found) {
+        throw std::runtime_error("an absent key was found");
+      }
+    }
+    commit();
+  }
+  std::uint64_t most_bytes() const { return space_.most_bytes(); }
+
+ private:
+  void write(std::string_view key) {
+    space_.note_writes(1);
+    if (job_.batch == 1 && job_.erase_share == 0) return peer_.put(key, value_.next_of(key));
+    if (random_.fraction() < job_.erase_share) {
+      edits_.push_back({Edit::Kind::erase, std::string(key)});
+    } else {
+      edits_.push_back({Edit::Kind::put, std::string(key), std::string(value_.next_of(key))});
+    }
+    if (edits_.size() == job_.batch) commit();
+  }
+  void commit() {
+    if (!edits_.empty()) peer_.apply(edits_);
+    edits_.clear();
+  }
+
+  Peer& peer_;
+  const Job& job_;
+  Value value_{job_.value_bytes};
+  trace::Random random_{1};
+  std::vector<Edit> edits_;
+  SpaceWatch space_{job_.settings.directory};
+};
+
+// What a store moves from the moment that this is made until it is closed.
+class TransferCount {
+ public:
+  explicit TransferCount(Peer& peer) : peer_(peer) {}
+
+  Figures close_store() {
+    peer_.settle();
+    peer_.close();
+    const CallBytes after = process_call_bytes();
+    const std::uint64_t log_bytes = peer_.log_bytes() - log_before_;
+    const std::uint64_t passed = after.written - before_.written;
+    const std::uint64_t written =
+        own_before_ ? peer_.page_bytes_written().value() - *own_before_ : passed - log_bytes;
+    if (written > passed || written + log_bytes < passed) {
+      throw std::runtime_error("the kernel contradicts the store's count of its writes");
+    }
+    const std::uint64_t remainders = peer_.page_remainder_bytes() - remainders_before_;
+    return {{"reads", in_pages(after.read - before_.read + remainders)},
+            {"writes", in_pages(written)},
+            {"log_bytes", log_bytes}};
+  }
+
+ private:
+  Peer& peer_;
+  std::uint64_t log_before_ = peer_.log_bytes();
+  std::uint64_t remainders_before_ = peer_.page_remainder_bytes();
+  std::optional<std::uint64_t> own_before_ = peer_.page_bytes_written();
+  CallBytes before_ = process_call_bytes();
+};
+
+std::uint64_t data_bytes_of(const Job& job) {
+  std::uint64_t bytes = 0;
+  for (const RecordSource next = records_of(job); const std::optional<Record> record = next();)
+    bytes += record->key.size() + record->value.size();
+  return bytes;
 }
 
 }  // namespace
 
 Round transfers_task(const Job& job) {
   forgo_io_uring();
-  return [job]() -> Figures {
+  return [job] {
     Requests requests = requests_of(job);
     const std::unique_ptr<Peer> peer = open_peer(job.settings);
     if (job.load_first) peer->load(records_of(job));
-    Value value(job.value_bytes);
-    serve_requests(*peer, job, requests, requests.warmup, value);
+    Server server(*peer, job);
+    server.serve(requests, requests.warmup);
+    TransferCount count(*peer);
+    server.serve(requests, requests.counted);
 
-    const std::uint64_t log_before = peer->log_bytes();
-    const std::optional<std::uint64_t> own_before = peer->page_bytes_written();
-    const CallBytes before = process_call_bytes();
-    serve_requests(*peer, job, requests, requests.counted, value);
-    peer->settle();
-    peer->close();
-    const CallBytes after = process_call_bytes();
-    const std::uint64_t log_bytes = peer->log_bytes() - log_before;
+    Figures figures = count.close_store();
+    figures["requests"] = requests.counted;
+    figures["io_per_request"] = (figures["reads"] + figures["writes"]) / requests.counted;
+    figures["file_bytes"] = bytes_in(job.settings.directory);
+    figures["most_bytes"] = server.most_bytes();
+    figures["data_bytes"] = data_bytes_of(job);
+    return figures;
+  };
+}
 
-    const double reads = in_pages(after.read - before.read);
-    const std::uint64_t passed = after.written - before.written;
-    const std::uint64_t written =
-        own_before ? peer->page_bytes_written().value() - *own_before : passed - log_bytes;
-    if (written > passed || written + log_bytes < passed) {
-      throw std::runtime_error("the kernel contradicts the store's count of its writes");
-    }
-    const double writes = in_pages(written);
-    return {{"requests", requests.counted},
-            {"reads", reads},
-            {"writes", writes},
-            {"io_per_request", (reads + writes) / requests.counted},
-            {"log_bytes", log_bytes},
-            {"file_bytes", bytes_in(job.settings.directory)}};
+Round program_task(const Job& job) {
+  forgo_io_uring();
+  return [job] {
+    std::unique_ptr<Peer> peer = open_peer(job.settings);
+    TransferCount count(*peer);
+    SpaceWatch space(job.settings.directory);
+    ProgramStore store(*peer, [&space](std::size_t writes) { space.note_writes(writes); });
+    run_program(job.workload, store, job.scale);
+
+    Figures figures = count.close_store();
+    figures["moved_bytes"] =
+        (figures["reads"] + figures["writes"]) * page_bytes + figures["log_bytes"];
+    figures["file_bytes"] = bytes_in(job.settings.directory);
+    figures["most_bytes"] = space.most_bytes();
+    peer.reset();
+    open_peer(job.settings)->visit("", "\xff\xff", Peer::Order::ascending, [&](Record record) {
+      figures["data_bytes"] += record.key.size() + record.value.size();
+      return true;
+    });
+    return figures;
   };
 }
 
@@ -99,8 +194,7 @@ Round open_task(const Job& job) {
 Round crash_task(const Job& job) {
   const std::unique_ptr<Peer> peer = open_peer(job.settings);
   Requests requests = requests_of(job);
-  Value value(job.value_bytes);
-  serve_requests(*peer, job, requests, requests.counted, value);
+  Server(*peer, job).serve(requests, requests.counted);
   std::raise(SIGKILL);
   throw std::runtime_error("the process outlived its kill");
 }

@@ -40,6 +40,8 @@ Job parse_job(const nlohmann::json& fields) {
   take("rounds", job.rounds);
   take("workload", job.workload);
   take("put_share", job.put_share);
+  take("erase_share", job.erase_share);
+  take("scale", job.scale);
   take("memory_share", job.memory_share);
   take("trace", job.trace);
   take("format", job.format);
@@ -55,6 +57,7 @@ Job parse_job(const nlohmann::json& fields) {
 Round set_up(const nlohmann::json& fields) {
   const std::map<std::string, Round (*)(const Job&)> tasks{
       {"transfers", transfers_task},
+      {"program", program_task},
       {"open", open_task},
       {"crash", crash_task},
       {"gets", gets_task},
@@ -77,11 +80,15 @@ void serve(const char* job) {
   for (std::string line; std::getline(std::cin, line);) {
     Figures figures = round();
     figures["peak_bytes"] = peak_memory_bytes();
+    figures["release"] = peer_release();
     std::cout << nlohmann::json(figures) << std::endl;
   }
 }
 
 }  // namespace
+
+[[gnu::weak]] unsigned peer_release() { return 0; }
+
 }  // namespace belga::bench
 
 int main(int argc, char** argv) {

@@ -33,6 +33,14 @@ struct Settings {
   bool is_repeatable = false;      // A peer that can do without threads of its own does so.
 };
 
+// One change in a batch that mixes them.
+struct Edit {
+  enum class Kind { put, erase, erase_range };
+  Kind kind;
+  std::string key;
+  std::string value = {};  // Of a range, its end.
+};
+
 struct ScanTotals {
   std::uint64_t records = 0;
   std::uint64_t stamps = 0;
@@ -64,6 +72,14 @@ class Peer {
 
   // Only the peers of the rows that need these have them.
   virtual void put_batch(std::span<const Record> /*records*/) { lacks("batches"); }
+  virtual void apply(std::span<const Edit> /*edits*/) { lacks("mixed batches"); }
+  // Visits the records from `from` up to `to`, in either order, until `visit` returns false.
+  enum class Order { ascending, descending };
+  using Visit = std::function<bool(Record)>;
+  virtual void visit(const std::string& /*from*/, const std::string& /*to*/, Order /*order*/,
+                     const Visit& /*visit*/) {
+    lacks("scans of ranges");
+  }
   // One transaction that reads two records and writes them again.
   virtual void rewrite_pair(std::string_view /*first*/, std::string_view /*second*/) {
     lacks("transactions");
@@ -81,5 +97,7 @@ class Peer {
 };
 
 std::unique_ptr<Peer> open_peer(const Settings& settings);
+// A hundred times its major version plus its minor one, for a peer of which several are measured.
+unsigned peer_release();
 
 }  // namespace belga::bench

@@ -23,6 +23,8 @@ struct Job {
   std::uint64_t rounds = 1;
   std::string workload;
   double put_share = 0;
+  double erase_share = 0;   // Of the puts.
+  double scale = 1;         // Of a program.
   double memory_share = 0;  // Of the data, where its size is known only once it is read.
   std::string trace;        // A file to take the records and requests from.
   std::string format;
@@ -45,6 +47,7 @@ using Round = std::function<Figures()>;
 
 // In counted_tasks.cpp.
 Round transfers_task(const Job& job);
+Round program_task(const Job& job);
 Round open_task(const Job& job);
 Round crash_task(const Job& job);
 
