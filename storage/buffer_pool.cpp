@@ -46,7 +46,7 @@ BufferPool::BufferPool(Device& device, const PoolOptions& options)
     : device_(device),
       options_(validated(options)),
       memory_(options.frames * options.page_bytes),
-      staging_(options.flush_run_pages * options.page_bytes),
+      staging_(options.flush_run_pages, options.page_bytes),
       table_(options.frames),
       pin_stride_(round_up(options.frames, cache_line_bytes) + cache_line_bytes),
       pins_(pin_stripes * pin_stride_),
@@ -61,8 +61,6 @@ BufferPool::BufferPool(Device& device, const PoolOptions& options)
   } else {
     replacer_ = std::make_unique<LruReplacer>(options.frames);
   }
-  staged_.reserve(options.flush_run_pages);
-  staged_writes_.reserve(options.flush_run_pages);
   withheld_.reserve(options.frames / 2);
   free_.reserve(options.frames);
   for (auto frame = static_cast<Frame>(options.frames); frame-- > 0;) free_.push_back(frame);
@@ -194,7 +192,7 @@ std::size_t BufferPool::room_to_read_ahead() {
 void BufferPool::flush(std::size_t most_pages) {
   const std::lock_guard staging(staging_mutex_);
   Lock lock(mutex_);
-  while (dirty_frames_ > staged_.size() && most_pages > 0) {
+  while (dirty_frames_ > staging_.pages().size() && most_pages > 0) {
     flush_hand_ = std::find(content_.begin() + flush_hand_, content_.end(), Content::dirty) -
                   content_.begin();
     if (flush_hand_ == frames()) {
@@ -221,41 +219,33 @@ bool BufferPool::stage(Lock& lock, PageId page) {
   const Entry entry = settled_entry(lock, page);
   if (!is_dirty(page)) return false;
   content_[entry.frame].store(Content::being_written, std::memory_order_relaxed);
-  std::byte* const copy = staging_.data() + staged_.size() * page_bytes();
+  std::byte* const copy = staging_.add(page).data();
   if (options_.codec != nullptr) {
     options_.codec->copy(span(entry.frame), copy);
   } else {
     std::memcpy(copy, bytes(entry.frame), page_bytes());
   }
-  if (!staged_.empty() && number(staged_.back()) + 1 == number(page)) {
-    std::span<const std::byte>& run = staged_writes_.back().from;
-    run = {run.data(), run.size() + page_bytes()};
-  } else {
-    staged_writes_.push_back({offset(page), {copy, page_bytes()}});
-  }
-  staged_.push_back(page);
-  if (staged_.size() == options_.flush_run_pages) write_staged(lock);
+  if (staging_.is_full()) write_staged(lock);
   return true;
 }
 
 void BufferPool::write_staged(Lock& lock) {
-  if (staged_.empty()) return;
+  const std::span<const PageId> pages = staging_.pages();
+  if (pages.empty()) return;
   const auto finish = [&](bool still_dirty) {
-    for (const PageId page : staged_) {
+    for (const PageId page : pages) {
       const Entry entry = table_.get(page);
       BELGA_ASSERT(entry.page == page && content_[entry.frame] == Content::being_written);
       set_dirty(entry.frame, still_dirty);
     }
-    staged_.clear();
-    staged_writes_.clear();
+    staging_.clear();
     transfer_done_.notify_all();
   };
   try {
     const Unlocked unlocked(lock);
-    for (std::size_t i = 0; i < staged_.size() && options_.codec != nullptr; ++i) {
-      options_.codec->seal(staged_[i], staging_.span().subspan(i * page_bytes(), page_bytes()));
-    }
-    write_many(staged_writes_);
+    for (std::size_t i = 0; i < pages.size() && options_.codec != nullptr; ++i)
+      options_.codec->seal(pages[i], staging_.copy(i));
+    write_many(staging_.writes());
   } catch (...) {
     finish(true);
     throw;

@@ -29,6 +29,7 @@
 #include "storage/frame_index.hpp"
 #include "storage/pin.hpp"
 #include "storage/replacer.hpp"
+#include "storage/staging.hpp"
 #include "storage/thread_stripe.hpp"
 
 namespace belga::storage {
@@ -138,10 +139,10 @@ class BufferPool {
 
   // Sorts the pages, and writes back the dirty ones. Any thread may, if none is being changed.
   void write_back(std::span<PageId> pages);
-  void flush(
-      std::size_t most_pages = SIZE_MAX);  // Writes back dirty pages, from where it last stopped.
-  void forget_clean();                     // Evicts every page that is neither dirty nor pinned.
-  void clear();                            // Both.
+  // Writes back dirty pages, from where it last stopped.
+  void flush(std::size_t most_pages = SIZE_MAX);
+  void forget_clean();  // Evicts every page that is neither dirty nor pinned.
+  void clear();         // Both.
 
   // From now on every write fails, for a device that is no longer ours.
   void stop_writing() { may_write_ = false; }
@@ -209,7 +210,7 @@ class BufferPool {
   Device& device_;
   PoolOptions options_;
   AlignedBuffer memory_;
-  AlignedBuffer staging_;
+  Staging staging_;  // It needs the staging mutex.
   FrameIndex table_;
   std::size_t pin_stride_;
   std::vector<Pin::Count> pins_;
@@ -229,8 +230,6 @@ class BufferPool {
   std::condition_variable transfer_done_;
   std::vector<PageId> page_in_;
   std::vector<std::atomic<Content>> content_;
-  std::vector<PageId> staged_;  // These two need the staging mutex.
-  std::vector<WriteRequest> staged_writes_;
   std::vector<Frame> free_;
   std::atomic<std::size_t> dirty_frames_ = 0;
   std::size_t flush_hand_ = 0;

@@ -2,6 +2,8 @@
 
 #include <cstring>
 
+#include "storage/invariant.hpp"
+
 namespace belga::model {
 
 std::size_t PackedPage::records() const {
@@ -42,6 +44,7 @@ void PackedPage::remove(std::size_t slot) {
   std::size_t count = slots();
   while (count > 0 && reach(count - 1) == reach(count)) --count;
   set_field(0, count);
+  BELGA_ASSERT(slots() == 0 || reach(slots() - 1) != reach(slots()));
 }
 
 }  // namespace belga::model

@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "storage/invariant.hpp"
+
 namespace belga::model {
 
 void PackedPlacement::begin_build(std::size_t rank_bytes) {
@@ -53,6 +55,7 @@ void PackedPlacement::free(NodeId id) {
   PackedPage page(pin, page_bytes_);
   page.remove(id.slot);
   if (page.slots() > 0) {
+    BELGA_ASSERT(page.records() > 0);
     if (page.used_bytes() <= page.free_bytes()) spill_ = id.page;
     return;
   }

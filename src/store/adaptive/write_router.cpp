@@ -43,6 +43,39 @@ bool WriteRouter::is_in_long_streak(const Path& to, const Write& write,
   return is_streak_long_;
 }
 
+// Returns false if the write is for the leaf, and then has cleared the way. It releases the twig.
+bool WriteRouter::write_in_twig(Draft& draft, const Write& write, bool suits_leaf, LeafState leaf,
+                                Path& to, Use& use) {
+  // A write that stopped above a long value would keep its pages from being freed.
+  const bool may_hide_long =
+      may_hold_long_values(to.leaf()) && draft.tree().count(PageKind::overflow) > 0;
+  const bool is_held_above = to.lifted() || (to.is_under_run() && !may_hide_long);
+  if (is_held_above || !(suits_leaf || may_hide_long))
+    use.lifted_bytes = lifted_bytes(pages_, write.key, write.value.size());
+  const bool is_leaf_cheaper =
+      leaf.is_dirty || (leaf.is_in_pool && !allotment_.run_policy().is_waiting_cheap());
+  const bool tries =
+      observer_.share() > 0 && use.lifted_bytes > 0 && (is_held_above || !is_leaf_cheaper);
+  // The first dirty record above a leaf pays for the leaf's read and write.
+  const unsigned cost = tries && !to.twig().has_dirty_lifted(to.child()) ? 2 : 0;
+  to.release();
+
+  if (write.erases && to.lifted() && to.ends_in_twig()) {
+    allotment_.lifter(draft).lowerer().drop_lifted(write.key);
+    return true;
+  }
+  if (tries) {
+    Lifter lifter = allotment_.lifter(draft);
+    const bool is_placed = lifter.place(write.as_item(), to.is_under_run());
+    use.transfers += 2 * lifter.lowerer().spills() + (is_placed ? cost : 0);
+    if (is_placed) return true;
+  }
+  // A failed attempt may have spilled.
+  if (to.lifted() || to.is_under_run() || tries)
+    allotment_.lifter(draft).lowerer().clear(write.key);
+  return false;
+}
+
 void WriteRouter::write_and_learn(Draft& draft, const Write& write, bool suits_leaf, Path& to) {
   Use use{.leaf = to.leaf_name(), .transfers = twig_transfers(to)};
   if (write.erases && !to.lifted() && to.ends_in_twig()) {
@@ -52,44 +85,18 @@ void WriteRouter::write_and_learn(Draft& draft, const Write& write, bool suits_l
   observer_.note_separators(to.twig().separators());
   use.key = static_cast<std::uint64_t>(hash_of(write.key));
   use.writes = true;
-  const bool has_leaf = pages_.in_pool(to.leaf());
-  const bool leaf_is_dirty = pages_.pool().is_dirty(to.leaf().page);
-  // A write that stopped above a long value would keep its pages from being freed.
-  const bool may_hide_long =
-      may_hold_long_values(to.leaf()) && draft.tree().count(PageKind::overflow) > 0;
-  const bool is_held_above = to.lifted() || (to.is_under_run() && !may_hide_long);
-  if (is_held_above || !(suits_leaf || may_hide_long))
-    use.lifted_bytes = lifted_bytes(pages_, write.key, write.value.size());
-  const bool may_lift = observer_.share() > 0;
-  const bool is_leaf_cheaper =
-      leaf_is_dirty || (has_leaf && !allotment_.run_policy().is_waiting_cheap());
-  const bool tries_twig = may_lift && use.lifted_bytes > 0 && (is_held_above || !is_leaf_cheaper);
-  // The first dirty record above a leaf pays for the leaf's read and write.
-  const unsigned cost_in_twig = tries_twig && !to.twig().has_dirty_lifted(to.child()) ? 2 : 0;
-  to.release();
-
-  bool lifts = false;
-  if (write.erases && to.lifted() && to.ends_in_twig()) {
-    allotment_.lifter(draft).lowerer().drop_lifted(write.key);
-    lifts = true;
-  } else if (tries_twig) {
-    Lifter lifter = allotment_.lifter(draft);
-    lifts = lifter.place(write.as_item(), to.is_under_run());
-    use.transfers += 2 * lifter.lowerer().spills() + (lifts ? cost_in_twig : 0);
-  }
+  const LeafState leaf{pages_.in_pool(to.leaf()), pages_.pool().is_dirty(to.leaf().page)};
+  bool lifts = write_in_twig(draft, write, suits_leaf, leaf, to, use);
   if (!lifts) {
-    // A failed attempt may have spilled.
-    if (to.lifted() || to.is_under_run() || tries_twig)
-      allotment_.lifter(draft).lowerer().clear(write.key);
     use.writes = Leaves(draft, directory_).apply(write.as_item());
-    use.transfers += (has_leaf ? 0 : 1) + (use.writes && !leaf_is_dirty ? 1 : 0);
+    use.transfers += (leaf.is_in_pool ? 0 : 1) + (use.writes && !leaf.is_dirty ? 1 : 0);
   }
 
   const bool was_in_vain = !use.writes && !to.lifted() && !to.is_under_run() && !to.leaf_filter();
   if (was_in_vain) observer_.count_as_filter(use, to.leaf());
   // A leaf that is written again and again is in the pool anyway.
-  const bool has_lost_filter = !lifts && use.writes && to.leaf_filter() && !leaf_is_dirty;
-  if (may_lift && (has_lost_filter || (was_in_vain && !has_leaf))) {
+  const bool has_lost_filter = !lifts && use.writes && to.leaf_filter() && !leaf.is_dirty;
+  if (observer_.share() > 0 && (has_lost_filter || (was_in_vain && !leaf.is_in_pool))) {
     allotment_.lifter(draft).lift_filter(write.key);
     lifts = true;
   }

@@ -22,7 +22,14 @@ class WriteRouter {
     std::size_t writes = 0;
     std::size_t bytes = 0;
   };
+  // As it was before a write.
+  struct LeafState {
+    bool is_in_pool;
+    bool is_dirty;
+  };
 
+  bool write_in_twig(Draft& draft, const Write& write, bool suits_leaf, LeafState leaf, Path& to,
+                     Use& use);
   bool is_in_long_streak(const Path& to, const Write& write, std::span<const Write> later);
   void write_and_learn(Draft& draft, const Write& write, bool suits_leaf, Path& to);
 

@@ -1,5 +1,7 @@
 #include "store/admin/log_mirror.hpp"
 
+#include "storage/invariant.hpp"
+
 namespace belga::store {
 
 void LogMirror::catch_up() {
@@ -76,6 +78,7 @@ void LogMirror::publish() {
   const bool is_empty = buffer_->weight() == 0 && files_.empty();
   Backlog backlog{nullptr, buffer_, is_empty ? last + 1 : last - 1};
   if (saved_pages_ && (!is_first_time_ || checkpoint_ != file.header().checkpoint)) {
+    BELGA_ASSERT(buffer_ != file.backlog().active);
     TreeState tree = hold_.found().header.tree();
     store_.catalog().begin_epoch(tree);
     file.rebase(hold_.found().header, tree, std::move(backlog));

@@ -29,17 +29,20 @@ bool Shrinker::gains(std::uint64_t limit, unsigned part_of_file) const {
   return limit + std::max(end / part_of_file, tuning_.few_pages) <= end;
 }
 
-std::optional<std::uint64_t> Shrinker::limit_for(Shrinking how) {
-  std::uint64_t limit = least_limit();
-  const bool is_mostly_free = 2 * live_pages() <= file_.header().file_pages;
-  if (how == Shrinking::with_slack) {
-    limit = std::max(limit, live_pages() + slack_pages());
-    if (!gains(limit, 4)) live_when_swept_ = UINT32_MAX;
-    // Damage can keep a page from moving, and another sweep would then gain nothing.
-    return gains(limit, 4) && live_pages() < live_when_swept_ / 4 * 3 ? std::optional(limit)
-                                                                      : std::nullopt;
+std::optional<std::uint64_t> Shrinker::limit_for_steps() {
+  const std::uint64_t limit = std::max(least_limit(), live_pages() + slack_pages());
+  if (!gains(limit, 4)) {
+    live_when_swept_ = UINT32_MAX;
+    return std::nullopt;
   }
+  // Damage can keep a page from moving, and another sweep would then gain nothing.
+  return live_pages() < live_when_swept_ / 4 * 3 ? std::optional(limit) : std::nullopt;
+}
+
+// A closed store has no use for the slack between checkpoints, so a smaller gain is worth having.
+std::optional<std::uint64_t> Shrinker::limit_for_one_call(Shrinking how) {
   const unsigned part = how == Shrinking::for_closing ? 16 : 4;
+  std::uint64_t limit = least_limit();
   if (!gains(limit, part) || file_.slots().is_read_by_others() ||
       file_.pager().versions().newest_held())
     return std::nullopt;
@@ -47,9 +50,11 @@ std::optional<std::uint64_t> Shrinker::limit_for(Shrinking how) {
   // The caller is waiting. Its checkpoint could have written the whole pool, and this is as much.
   // To give back most of the file is worth about a second more.
   constexpr std::uint64_t bytes_in_a_second = std::uint64_t{64} << 20;
+  const bool is_mostly_free = 2 * live_pages() <= file_.header().file_pages;
   const storage::BufferPool& pool = file_.pager().pool();
   const std::uint64_t most_pages = std::max<std::uint64_t>(
       pool.frames(), is_mostly_free ? bytes_in_a_second / pool.page_bytes() : 0);
+  // The sweep reads every page that may be a parent of one that moves.
   if (limit - live_pages() > most_pages + tuning_.few_pages) return std::nullopt;
   limit = std::max<std::uint64_t>(limit, file_.slots().start_of_last_live(most_pages));
   return gains(limit, part) ? std::optional(limit) : std::nullopt;
@@ -95,8 +100,7 @@ void Shrinker::end_sweep() noexcept {
 bool Shrinker::step() noexcept try {
   const std::uint64_t checkpoint = file_.header().checkpoint;
   if (!sweep_ && std::exchange(last_checkpoint_, checkpoint) != checkpoint) {
-    if (const std::optional<std::uint64_t> limit = limit_for(Shrinking::with_slack))
-      begin_sweep(*limit);
+    if (const std::optional<std::uint64_t> limit = limit_for_steps()) begin_sweep(*limit);
   }
   if (!sweep_) return false;
   const Progress progress = sweep_on(*sweep_);
@@ -118,7 +122,8 @@ void Shrinker::shrink(Shrinking how) noexcept {
   try {
     const std::uint64_t log_bytes = usual_log_bytes(tuning_, checkpointer_.load()) * 9 / 8;
     intake_.with_log([&](LogFile& log) { log.shrink_to(keeps_slack ? log_bytes : 0); });
-    if (const std::optional<std::uint64_t> limit = keeps_slack ? std::nullopt : limit_for(how)) {
+    if (const std::optional<std::uint64_t> limit =
+            keeps_slack ? std::nullopt : limit_for_one_call(how)) {
       begin_sweep(*limit);
       while (sweep_ && sweep_on(*sweep_) == Progress::goes_on) {
       }

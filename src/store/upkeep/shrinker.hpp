@@ -42,7 +42,8 @@ class Shrinker {
   std::uint64_t slack_pages() const;
   std::uint64_t least_limit() const;
   bool gains(std::uint64_t limit, unsigned part_of_file) const;
-  std::optional<std::uint64_t> limit_for(Shrinking how);
+  std::optional<std::uint64_t> limit_for_steps();
+  std::optional<std::uint64_t> limit_for_one_call(Shrinking how);
   void begin_sweep(std::uint64_t limit);
   Progress sweep_on(Sweep& sweep);
   void end_sweep() noexcept;

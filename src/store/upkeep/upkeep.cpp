@@ -1,5 +1,6 @@
 #include "store/upkeep/upkeep.hpp"
 
+#include "storage/invariant.hpp"
 #include "storage/log.hpp"
 
 namespace belga::store {
@@ -56,6 +57,7 @@ bool Upkeep::step_for_writes(Trainer::Where training) {
     step_checkpoint();
     return true;
   }
+  BELGA_ASSERT(!is_stuck_ || intake_.grant() == 0);
   if (is_stuck_) return false;
   if (drainer_.is_between_rounds() && trainer_.has_step()) {
     trainer_.step(training);
@@ -177,6 +179,8 @@ std::optional<Sequence> Upkeep::admit(std::string_view batch, const BatchSize& s
     throw;
   }
   checkpointer_.start_logging();
+  BELGA_ASSERT(file_.saved_writes().reserved_pages() >=
+               file_.saved_writes().pages_for(intake_.weight() + size.weight()));
   return intake_.try_append(batch, size, Intake::Room::made);
 }
 

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "model/machine.hpp"
+#include "storage/invariant.hpp"
 #include "trees/blocks/schema.hpp"
 #include "trees/blocks/shape.hpp"
 
@@ -109,6 +110,7 @@ class BstMachine {
  private:
   // Shows a key as a binary node. Its links say only whether there is a child.
   void point_at(std::size_t key) {
+    BELGA_ASSERT(notes_.size() == blocks_.node().size() && key < notes_.size());
     at_ = key;
     node_.entries[0] = {blocks_.node().entries[key].key, notes_[key].own};
     for (const std::size_t side : {0, 1}) {
