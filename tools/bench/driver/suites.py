@@ -97,8 +97,9 @@ def programs(size: Size) -> list[Row]:
     job = {"task": "program", "scale": size.scale, "writes": True,
            "memory_bytes": max(size.of(4 * MIB), 256 * KIB)}
     contenders = [ADAPTIVE, BTREE, ROCKSDB, UNIVERSAL]
+    filtered = [ROCKSDB_FILTERS, UNIVERSAL_FILTERS]  # Only one program looks for absent keys.
     return [counted(f"programs/{name}", name, job | {"workload": name},
-                    contenders + ([ROCKSDB_FILTERS, UNIVERSAL_FILTERS] if name == "windows" else []))
+                    contenders + (filtered if name == "windows" else []))
             for name in ("coins", "metrics", "postings", "windows")]
 
 
@@ -284,9 +285,9 @@ def belga_index(size: Size) -> list[Row]:
 
 def all_suites(size: Size, traces: Optional[Path], records: Optional[Path]) -> dict[str, list[Row]]:
     return {"transfers": transfers(size, traces), "programs": programs(size),
-            "hard": hard_cases(size), "calls": calls(size), "speed": speed(size), "ycsb": ycsb(size),
-            "space": overwrites(size) + real_records(size, records), "scale": scale(size),
-            "device": device(), "belga-index": belga_index(size)}
+            "hard": hard_cases(size), "calls": calls(size), "speed": speed(size),
+            "ycsb": ycsb(size), "space": overwrites(size) + real_records(size, records),
+            "scale": scale(size), "device": device(), "belga-index": belga_index(size)}
 
 
 def distinct(rows: list[Row]) -> list[Row]:

@@ -106,8 +106,8 @@ def programs(results: Results, rows: list[Row]) -> Lines:
     columns = ["adaptive", "btree", "rocksdb-levelled", "rocksdb-universal"]
     return [["Program", *(WRITERS[column] for column in columns)]] + [
         costs_and_space(results, row, columns, with_least_bold(
-            [column_figure(results, row, column, "moved_bytes") for column in columns], ",.0f", MIB),
-            ["file_bytes", "most_bytes"]) for row in rows]
+            [column_figure(results, row, column, "moved_bytes") for column in columns],
+            ",.0f", MIB), ["file_bytes", "most_bytes"]) for row in rows]
 
 
 def hard_cases(results: Results, rows: list[Row]) -> Lines:
