@@ -74,7 +74,7 @@ class HardRunner {
 };
 
 // Makes a store with `open`, and returns the transfers of a case from opening it to closing it.
-inline std::uint64_t run_hard_case(HardCase hard_case, HardScene scene, Options options,
+inline std::uint64_t run_hard_case(const HardCase& hard_case, HardScene scene, Options options,
                                    const std::function<Db(const Options&)>& open) {
   options.sync = options.background = false;
   open(options).bulk_load(numbered_records(scene.records, [](std::uint64_t i) { return 2 * i; }));

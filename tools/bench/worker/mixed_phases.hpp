@@ -11,7 +11,7 @@ namespace belga::bench {
 class MixedPhases {
  public:
   HardStep operator()(HardScene& scene) {
-    if (scene.step == end_) begin_phase(scene);
+    if (scene.step == 0 || scene.step == end_) begin_phase(scene);
     return request(scene, key(scene)).in(group_, group_steps_);
   }
 
@@ -30,7 +30,7 @@ class MixedPhases {
 
   void begin_phase(HardScene& scene) {
     using enum HardStep::Group;
-    end_ += 1 + scene.below(scene.steps >> scene.below(4));
+    end_ = scene.step + 1 + scene.below(scene.steps >> scene.below(4));
     keys_ = draw<Keys>(scene);
     for (Request& each : requests_) each = draw<Request>(scene);
     share_of_first_ = one_of(scene, {34U, 50U, 90U, 100U});

@@ -99,7 +99,7 @@ void postings(ProgramStore& store, double scale) {
   for (std::uint64_t document = 1; document <= scaled(50'000, scale); ++document) {
     std::map<std::uint64_t, char> counts;
     for (int i = 0; i < 80; ++i) ++counts[skewed(random, vocabulary)];
-    for (const auto [word, count] : counts) store.put(prefix(word) + key_of(document), {count});
+    for (const auto& [word, count] : counts) store.put(prefix(word) + key_of(document), {count});
     if (document % 50 != 0) continue;
     store.commit();
     for (int i = 0; i < 5; ++i) {
