@@ -56,7 +56,7 @@ class Results:
 
     def rounds(self, row: Row, contender: str, figure: str) -> list[float]:
         entry = self.latest.get(row.name, {}).get(contender, {"rounds": []})
-        return [figures[figure] for figures in entry["rounds"]]
+        return [figures[figure] for figures in entry["rounds"] if figure in figures]
 
     def median(self, row: Row, contender: str, figure: str) -> Optional[float]:
         values = self.rounds(row, contender, figure)
