@@ -42,10 +42,16 @@ class DamagedStore {
     expected.erase(expected.lower_bound(number_key(from)), expected.lower_bound(number_key(to)));
   }
 
-  // Overwrites keys at random until two runs lie over the victim.
+  // Overwrites keys at random until two runs lie over the victim, with a record for its leaf.
   void bury_victim() {
-    while (gap_of(victim).runs.size() < 2) put(random_() % records);
-    db->checkpoint();
+    const auto is_buried = [this] {
+      const Place place = gap_of(victim);
+      return place.runs.size() >= 2 && place.records_in_runs > 0;
+    };
+    do {
+      while (!is_buried()) put(random_() % records);
+      db->checkpoint();  // It applies the buffers, which may push the runs down.
+    } while (!is_buried());
   }
 
   struct Place {
@@ -53,6 +59,7 @@ class DamagedStore {
     std::string high;
     store::Link leaf;
     std::vector<storage::PageId> runs = {};
+    std::size_t records_in_runs = 0;
   };
   Place gap_of(std::uint64_t number) const {
     store::Engine& engine = store::Access::engine(*db);
@@ -64,8 +71,11 @@ class DamagedStore {
     Place place{gap.low, gap.high, gap.leaf};
     if (options_.index != Index::adaptive) return place;
     store::Arena arena;
-    for (const store::Filter& each : store::AboveLeaf(pages, gap, arena).runs)
-      place.runs.push_back(each.run.page);
+    const store::AboveLeaf above(pages, gap, arena);
+    for (const store::Filter& each : above.runs) place.runs.push_back(each.run.page);
+    store::Items in_runs;
+    above.lay_runs_over(in_runs, [](const Error& /*damage*/) {});
+    place.records_in_runs = in_runs.size();
     return place;
   }
   std::uint64_t pages() const { return disk_->file(FileName::data).visible().size() / 4096; }
