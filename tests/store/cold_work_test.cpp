@@ -188,7 +188,8 @@ TEST_F(ColdWork, ACursorCrossesAGapWithMoreInItsRunsThanANodeHolds) {
                             {.memory_bytes = 24 * 32768, .page_bytes = 32768, .sync = false});
   load_numbers(db_, 160000);
   expected_ = contents_of(db_.scan());
-  // A gap that a run already covers takes a burst of new keys.
+  // A gap that a run already covers takes a burst of new keys. Some seeds never make such a run.
+  random_.seed(1);
   std::uint64_t place = 0;
   for (int bursts = 0; place == 0 || records_in_gap(number_key(place)) < 1100; ++bursts) {
     ASSERT_LT(bursts, 200);
