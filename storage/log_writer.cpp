@@ -1,7 +1,6 @@
 #include "storage/log_writer.hpp"
 
 #include "belga/error.hpp"
-
 #include "storage/invariant.hpp"
 
 namespace belga::storage {

@@ -8,14 +8,27 @@ namespace {
 using Choice = Checker::Choice;
 
 // Every action, and how often it comes in a mixed phase.
-constexpr Choice mixed_actions[] = {
-    {100, &Workload::look_up},      {150, &Workload::write},        {30, &Workload::transact},
-    {6, &Workload::erase_range},    {10, &Workload::multi_get},     {12, &Workload::scan},
-    {4, &Workload::count},          {2, &Workload::open_cursors},   {4, &Workload::move_cursors},
-    {6, &Workload::swap_snapshot},  {10, &Workload::read_snapshot}, {8, &Workload::change_follower},
-    {12, &Workload::read_follower}, {6, &Workload::sync},           {5, &Workload::checkpoint},
-    {3, &Workload::bulk_load},      {1, &Workload::compact},        {1, &Workload::recompress},
-    {1, &Workload::backup},         {2, &Workload::close}};
+constexpr Choice mixed_actions[] = {{100, &Workload::look_up},
+                                    {150, &Workload::write},
+                                    {30, &Workload::transact},
+                                    {6, &Workload::erase_range},
+                                    {10, &Workload::multi_get},
+                                    {12, &Workload::scan},
+                                    {4, &Workload::count},
+                                    {2, &Workload::open_cursors},
+                                    {4, &Workload::move_cursors},
+                                    {6, &Workload::swap_snapshot},
+                                    {10, &Workload::read_snapshot},
+                                    {8, &Workload::change_follower},
+                                    {12, &Workload::read_follower},
+                                    {6, &Workload::sync},
+                                    {5, &Workload::checkpoint},
+                                    {3, &Workload::bulk_load},
+                                    {1, &Workload::compact},
+                                    {1, &Workload::recompress},
+                                    {1, &Workload::backup},
+                                    {2, &Workload::close},
+                                    {6, &Workload::scatter_or_gather}};
 // Those that may have a whole phase to themselves.
 constexpr Choice reading_actions[] = {{16, &Workload::look_up},
                                       {2, &Workload::multi_get},
@@ -118,6 +131,7 @@ void Checker::run_phase(Tally& tally) {
   const std::size_t bytes = workload_.history().model().value_bytes();
   if (bytes < requests.usual_bytes() / 3) sometimes(size_ == Size::small ? 3 : 1, &Workload::load);
   sometimes(20, &Workload::compact);  // It leaves every leaf full, and so ready to split.
+  for (int times = dice_.pick({0, 0, 1, 5}); times > 0; --times) run(&Workload::scatter_or_gather);
   // As a rule, programs write what they have just read, and then turn to other keys.
   is_reading_ = dice_.one_in(8) ? is_reading_ : !is_reading_;
   if (dice_.one_in(is_reading_ ? 1 : 6)) requests.turn_to_other_keys();
@@ -157,6 +171,7 @@ void Checker::run_calm_phase() {
   };
   if (dice_.one_in(6)) workload_.load();
   if (dice_.one_in(2)) workload_.compact();
+  if (dice_.one_in(3)) repeat(&Workload::scatter_or_gather, 5);
   workload_.requests().begin_hot_phase();
   repeat(&Workload::update, 200 + dice_.below(200));
   workload_.move_cursors();
@@ -208,7 +223,8 @@ void Checker::run(Tally& tally) {
   workload_.verify_onlookers();
   ++tally["stores"];
   if (workload_.options().background) ++tally["stores with upkeep on a thread"];
-  for (const char* name : {"overflow_pages", "dirty_lifted_records", "runs", "path_switches"}) {
+  for (const char* name : {"overflow_pages", "value_pages", "key_leaves", "dirty_lifted_records",
+                           "runs", "path_switches"}) {
     const auto peak = workload_.peak_figures().find(name);
     if (peak != workload_.peak_figures().end() && peak->second > 0)
       ++tally[std::string("stores with ") + name];

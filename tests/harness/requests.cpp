@@ -29,8 +29,9 @@ Requests Requests::cold(std::uint64_t keys, std::uint64_t seed) {
   return requests;
 }
 
-// A record is lifted up to a third of a page, and stays in its leaf up to half of one. A long value
-// fills whole pages and then half a page, and past eight pages needs a list of them.
+// A record may be scattered from a twelfth of a page, and stays in its leaf up to half of one. A
+// long value fills whole pages and then part of a value page, and past eight pages needs a list of
+// them.
 std::vector<Requests::Sizes> Requests::size_thresholds() const {
   const std::size_t body = page_bytes_ - store::page_layout::body;
   const std::size_t key_bytes = std::min(key(0).size(), body / 4);

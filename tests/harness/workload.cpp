@@ -2,6 +2,8 @@
 
 #include <set>
 
+#include "store/adaptive/scatterer.hpp"
+
 namespace belga::test {
 
 Workload::Workload(Index index, bool sync, Shape shape, std::uint64_t seed)
@@ -159,6 +161,25 @@ void Workload::compact() {
   activity_ = "compaction";
   in_library([&] { db().compact(); });
   history_.mark_durable();
+}
+
+void Workload::scatter_or_gather() {
+  if (options_.index != Index::adaptive) return;
+  activity_ = "checkpoint";
+  store::Engine& engine = store::Access::engine(db());
+  const std::string key = engine.keys().stored(store::TableId::main, requests_->key());
+  const std::size_t leaves = dice().pick({0, 1, 3, 30, 100});
+  in_library([&] {
+    const store::Upkeep::Pause pause(engine.upkeep());
+    store::Draft draft(engine.file());
+    const std::uint32_t now = draft.tree().lift_clock = std::max(draft.tree().lift_clock, 1U);
+    const store::TwigWork work{draft, engine.tree().directory(), now, 0, true};
+    store::RunPolicy policy;
+    store::Lowerer lowerer(work, policy);
+    store::Scatterer scatterer(work, lowerer);
+    leaves == 0 ? scatterer.gather(key) : void(scatterer.scatter_near(key, leaves));
+    engine.upkeep().applier().commit(draft);
+  });
 }
 
 void Workload::spoil_free_pages() {

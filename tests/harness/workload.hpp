@@ -66,6 +66,8 @@ class Workload {
   void checkpoint();
   void compact();
   void recompress();
+  // Makes key leaves, or gathers one, where a pool this small would seldom let the policy.
+  void scatter_or_gather();
   // Takes a checkpoint and overwrites every page that it leaves free, so that a stale link fails
   // even if its page was never reused. There must be no snapshot, follower or fault.
   void spoil_free_pages();

@@ -19,12 +19,13 @@ void check_until(Checker::Size size, Checker::Threads threads, std::size_t lives
 
 TEST(AllFeatures, InSmallStores) {
   check_until(Checker::Size::small, Checker::Threads::none, rounds(30),
-              {"states", "errors", "refusals for space", "kills", "stores with overflow_pages"});
+              {"states", "errors", "refusals for space", "kills", "stores with overflow_pages",
+               "stores with value_pages", "stores with key_leaves"});
 }
 
 TEST(AllFeatures, InStoresThatOutgrowTheirMemory) {
   check_until(Checker::Size::large, Checker::Threads::none, rounds(6),
-              {"stores with dirty_lifted_records"});
+              {"stores with dirty_lifted_records", "stores with key_leaves"});
 }
 
 TEST(AllFeatures, InCalmStoresWhoseHotKeysMove) {

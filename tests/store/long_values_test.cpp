@@ -1,6 +1,6 @@
-// Long values, whose tails share pages, while their leaves are split and rewritten.
+// Long values, which share pages, while their leaves are split and rewritten.
 #include "harness/rounds.hpp"
-#include "harness/store_support.hpp"
+#include "real_files.hpp"
 
 namespace belga::test {
 namespace {
@@ -34,7 +34,38 @@ TEST_P(LongValues, SurviveASplitIntoManyLeaves) {
   }
 }
 
-// Lookups push grown records down, which splits leaves and moves the tails in them.
+// The fixture is a bulk load of these records by release 0.1, so its tails share pages in pairs.
+TEST(LongValuesOfFormat2, SurviveSplitsErasesAndAShrinkingFile) {
+  const TempDir directory;
+  const std::string path = directory / "store";
+  run_zstd("-d", BELGA_SOURCE_DIR "/tests/store/fixtures/format-2-tails.zst", path);
+  const auto key = [](std::uint64_t n) { return std::string(40, 'p') + std::to_string(1000 + n); };
+  Contents expected;
+  for (std::uint64_t n = 0; n < 300; ++n) expected[key(n)] = value_named(n, 2100 + n % 3 * 4000);
+  Db db = store::Access::open(storage::disk_volume(path, {.direct = false}),
+                              {.memory_bytes = 256 << 10, .sync = false, .background = false},
+                              {.few_pages = 1});
+  std::mt19937_64 random(seed());
+  for (std::uint64_t step = 1; step <= 400; ++step) {
+    const std::uint64_t n = random() % 300;
+    if (step % 100 == 0) {
+      db.erase({key(n / 4), key(n / 4 + 60)});
+      expected.erase(expected.lower_bound(key(n / 4)), expected.lower_bound(key(n / 4 + 60)));
+    } else if (step % 4 == 0) {
+      db.erase(key(n));
+      expected.erase(key(n));
+    } else {
+      const std::string written = key(n) + (step % 4 == 1 ? "" : "+");
+      db.put(written, expected[written] = value_named(step, random() % 3000));
+    }
+    if (step % 50 != 0) continue;
+    db.checkpoint();
+    ASSERT_TRUE(contents_of(db.scan()) == expected);
+    ASSERT_THAT(db.check(), testing::IsEmpty());
+  }
+}
+
+// Lookups push grown records down, which splits leaves.
 TEST(LongValuesUnderCursors, StayReadableWhileLookupsRestructure) {
   constexpr std::uint64_t records = 8000;
   Db db = memory_store(Index::adaptive, 256 << 10);

@@ -1,7 +1,6 @@
 #include "replay/experiment/journal.hpp"
 
 #include <fnmatch.h>
-
 #include <nlohmann/json.hpp>
 
 #include "replay/experiment/files.hpp"

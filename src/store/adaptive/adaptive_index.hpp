@@ -2,7 +2,8 @@
 //
 // This class watches reads and follows their hints, and the WriteRouter takes the writes. The
 // Observer shows both to the Advisor, the Allotment turns its advice into limits, twig_policy.hpp
-// and RunPolicy say what a twig keeps, and the Lifter does it.
+// and RunPolicy say what a twig keeps, and the Lifter does it. Likewise the ScatterPolicy says
+// where key leaves pay, and the Scatterer makes them.
 #pragma once
 
 #include "store/adaptive/write_router.hpp"
@@ -18,6 +19,8 @@ class AdaptiveIndex final : public BTree {
   std::size_t get_at_hand(Link root, std::span<const std::string_view> keys,
                           std::span<std::optional<std::string>> values) const override;
   void note_scan(const Gap& gap, std::size_t passed, unsigned read_ahead) override;
+  void note_scattered_value(const Gap& gap, std::size_t index, Record record,
+                            unsigned reads) override;
   void note_merge(const Gap& gap, std::size_t records) override;
 
   void follow(Draft& draft, const Hint& hint) override;
@@ -33,6 +36,7 @@ class AdaptiveIndex final : public BTree {
   bool writes_reach_leaves() const override {
     return !allotment_.is_learning() || observer_.share() == 0;
   }
+  void ask_to_gather(std::string_view key);
 
   const DataFile& file_;
   Observer observer_;

@@ -31,24 +31,34 @@ std::size_t Advisor::records_in(std::size_t frames) const {
   return record_bytes_ > 0 ? frames * twig_efficiency * std::floor(body_bytes_ / record_bytes_) : 0;
 }
 
-bool Advisor::book(const Use& use) {
+double Advisor::book(const Use& use) {
   if (use.lifted_bytes > 0) {
     constexpr std::uint64_t mean_window = 4096;
     record_bytes_ += (use.lifted_bytes - record_bytes_) / std::min(++records_seen_, mean_window);
   }
   if (room_.frames < least_frames_to_lift) {
     move_to(0);
-    return false;
+    return use.writes ? 2 : std::min(use.transfers, 1U);
   }
   rebuild_if_outdated();
   ++uses_since_built_;
-  keep_account(use);
+  return keep_account(use);
+}
+
+// In a key leaf no write is lifted, and a long scan would only empty the miniatures.
+bool Advisor::is_sampled(const Use& use) const {
+  if (use.layout == Use::Layout::scattered && (use.writes || use.scans)) return false;
   return static_cast<std::uint32_t>(use.leaf * 0x9E3779B1U) < sample_rate_ * UINT32_MAX;
 }
 
 void Advisor::rebuild_if_outdated() {
   // A rebuild that ran out of memory is begun again.
-  const bool resized = differs(room_.frames, built_frames_) || miniatures_.size() < shares.size();
+  if (differs(room_.frames, built_frames_) || !plain_tree_) {
+    plain_tree_.emplace(room_.frames);
+    built_frames_ = room_.frames;
+  }
+  const bool resized =
+      differs(room_.shared_frames(), built_shared_frames_) || miniatures_.size() < shares.size();
   if (!resized && !differs(record_bytes_, built_record_bytes_)) return;
   // Once the mean has settled, the miniatures get time to be of use before they are thrown away.
   constexpr std::uint64_t settling_records = 256;
@@ -57,13 +67,13 @@ void Advisor::rebuild_if_outdated() {
     return;
 
   miniatures_.clear();
-  if (resized) plain_tree_.emplace(built_frames_ = room_.frames);
+  built_shared_frames_ = room_.shared_frames();
   built_record_bytes_ = record_bytes_;
   uses_since_built_ = 0;
   double unsampled_bytes = 0;
   for (const unsigned share : shares) {
     const std::size_t twigs = room_.twig_frames(share);
-    unsampled_bytes += (room_.frames - twigs) * GhostPages::bytes_per_page +
+    unsampled_bytes += (room_.shared_frames() - twigs) * GhostPages::bytes_per_page +
                        records_in(twigs) * GhostRecords::bytes_per_record;
   }
   const double spare_bytes =
@@ -71,20 +81,22 @@ void Advisor::rebuild_if_outdated() {
   sample_rate_ = std::clamp(spare_bytes / unsampled_bytes, 0.0, 1.0);
   for (const unsigned share : shares) {
     const std::size_t twigs = room_.twig_frames(share);
-    const std::size_t pages = std::max(std::lround((room_.frames - twigs) * sample_rate_), 1L);
+    const std::size_t pages =
+        std::max(std::lround((room_.shared_frames() - twigs) * sample_rate_), 1L);
     miniatures_.push_back({GhostPages(pages), GhostRecords(records_in(twigs) * sample_rate_)});
   }
 }
 
-void Advisor::keep_account(const Use& use) {
-  if (!plain_tree_) return;
+double Advisor::keep_account(const Use& use) {
   const double frames = room_.frames;
-  const double plain = plain_tree_->use(use.leaf, use.writes);
+  const double plain = plain_tree_ ? plain_tree_->use(use.leaf, use.writes) : use.transfers;
+  if (use.layout == Use::Layout::scattered) return plain;  // The ScatterPolicy answers for it.
   // With nothing lifted any difference is the model's error, and is not held against lifting.
   const double saved = current_ == 0 ? 0 : plain - use.transfers;
   credit_ =
       std::min(credit_.value_or(frames) + trial_share * plain + saved, most_credit_frames * frames);
   if (*credit_ < 0 && current_ != 0) move_to(0);
+  return plain;
 }
 
 double Advisor::play(Miniature& miniature, const Use& use) const {
@@ -98,6 +110,7 @@ double Advisor::play(Miniature& miniature, const Use& use) const {
   }
   if (!use.writes || was == GhostRecords::State::dirty) return 0;
   // A read and a write of the leaf will follow, shared with its other dirty records.
+  if (is_too_large_to_wait(use.lifted_bytes, body_bytes_)) return 2;
   return 2 / (1 + miniature.records.dirty_records() / (room_.leaves * sample_rate_));
 }
 

@@ -7,36 +7,12 @@
 #pragma once
 
 #include <atomic>
-
 #include <optional>
 
 #include "store/adaptive/ghosts.hpp"
+#include "store/adaptive/use.hpp"
 
 namespace belga::store {
-
-inline constexpr unsigned whole_share = 32;
-
-// One request, as the advisor sees it.
-struct Use {
-  std::uint32_t leaf = 0;        // A hash of its low separator, which outlives copies of the page.
-  std::uint64_t key = 0;         // A hash.
-  std::size_t lifted_bytes = 0;  // What the record takes in a twig; zero if it cannot be lifted.
-  bool writes = false;
-  unsigned transfers = 0;  // What it truly cost, counting the write-backs that it made necessary.
-};
-
-// What the shares divide.
-struct Room {
-  std::size_t frames = 0;  // Beyond those that the inner pages of a plain B+tree take.
-  std::size_t plain_inner_pages = 0;
-  std::size_t leaves = 0;
-
-  // A draft needs a few frames for its copies, whatever the share.
-  static constexpr std::size_t least_leaf_frames = 6;
-  std::size_t twig_frames(unsigned share) const {
-    return std::min(frames * share / whole_share, frames - std::min(frames, least_leaf_frames));
-  }
-};
 
 class Advisor {
  public:
@@ -49,8 +25,10 @@ class Advisor {
 
   void set_room(const Room& room) { room_ = room; }
   void favour_twigs() { move_to(shares.size() - 1); }  // For as long as the account allows.
-  // Enters a request in the account. Returns whether it is in the sample, and so is for the other.
-  bool book(const Use& use);
+  // Enters a request in the account. Returns what a plain B+tree would have paid for it.
+  double book(const Use& use);
+  // Those in the sample are for the miniatures.
+  bool is_sampled(const Use& use) const;
   void compare_shares(const Use& use);
 
  private:
@@ -63,7 +41,7 @@ class Advisor {
 
   std::size_t records_in(std::size_t frames) const;
   void rebuild_if_outdated();
-  void keep_account(const Use& use);
+  double keep_account(const Use& use);
   double play(Miniature& miniature, const Use& use) const;
   void move_to(std::size_t choice);
 
@@ -76,6 +54,7 @@ class Advisor {
 
   // As they were when the miniatures were built.
   std::size_t built_frames_ = 0;
+  std::size_t built_shared_frames_ = 0;
   double built_record_bytes_ = 0;
   std::uint64_t uses_since_built_ = 0;
   double sample_rate_ = 0;

@@ -1,5 +1,7 @@
 #include "store/adaptive/allotment.hpp"
 
+#include "store/tree/recycling.hpp"
+
 namespace belga::store {
 namespace {
 
@@ -40,7 +42,13 @@ void Allotment::plan(const TreeState& tree) noexcept {
   if (!is_learning_ && tree.lift_clock == 0 && upper_quota_ == 0) return;
 
   // Twigs can only stand in for leaves if they all stay in the pool.
-  const Room room{2 * plain <= frames ? frames - plain : 0, plain, tree.count(PageKind::leaf)};
+  Room room{2 * plain <= frames ? frames - plain : 0, plain, tree.count(PageKind::leaf)};
+  if (tree.key_leaves > 0) {
+    const std::size_t body_bytes = tree_.pages().body_bytes();
+    room.leaves += tree.values.live_bytes / body_bytes;
+    room.key_frames = tree.key_leaves + tree.values.ledger_pages;
+    room.is_recycling = garbage_pages(tree, body_bytes) > 0.9 * garbage_allowed(tree, body_bytes);
+  }
   if (observer_.set_room(room)) start_over();
   const unsigned share = observer_.share();
   const std::size_t most_twigs = twigs_that_can_stay(frames, read_only_);
@@ -52,9 +60,9 @@ void Allotment::plan(const TreeState& tree) noexcept {
   is_plain_again_ = share == 0 && !is_oversized_;
   update(awaits_twig_misses_, read_only_ && inner > most_twigs + 1);
 
-  const bool keep_twigs =
-      (share > 0 || is_oversized_) && inner + Room::least_leaf_frames / 2 <= frames;
-  const std::size_t quota = keep_twigs ? frames - Room::least_leaf_frames / 2 : 0;
+  const bool keeps_upper = (share > 0 || is_oversized_ || room.key_frames > 0) &&
+                           inner + Room::least_leaf_frames / 2 <= frames;
+  const std::size_t quota = keeps_upper ? frames - Room::least_leaf_frames / 2 : 0;
   if (quota != upper_quota_) pool.set_upper_quota(upper_quota_ = quota);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <vector>
 
 #include "storage/frame_table.hpp"
@@ -51,6 +52,24 @@ class GhostRecords {
 
   std::vector<std::array<Entry, ways>> sets_;
   std::size_t dirty_records_ = 0;
+};
+
+// The keys of the last misses, in a table where each displaces another. Any thread may use it.
+class RecentMisses {
+ public:
+  static constexpr std::size_t keys_per_frame = 2;
+  static constexpr std::size_t bytes_per_frame = keys_per_frame * sizeof(std::uint16_t);
+
+  explicit RecentMisses(std::size_t frames) : prints_(keys_per_frame * frames) {}
+
+  // Returns whether the key was there already.
+  bool add(std::uint64_t key) {
+    const auto print = static_cast<std::uint16_t>(key >> 48);
+    return prints_[key % prints_.size()].exchange(print, std::memory_order_relaxed) == print;
+  }
+
+ private:
+  std::vector<std::atomic<std::uint16_t>> prints_;
 };
 
 }  // namespace belga::store

@@ -3,6 +3,7 @@
 #include "store/btree/heat.hpp"
 #include "store/btree/path.hpp"
 #include "store/btree/twig_put.hpp"
+#include "store/tree/leaf_put.hpp"
 
 namespace belga::store {
 namespace {
@@ -10,7 +11,7 @@ namespace {
 Occupant add_record(TwigEditor& editor, const Item& record) {
   Branch& twig = editor.twig();
   const auto [index, was_lifted] = search(twig.lifted, record.key);
-  const int heat = was_lifted ? heat::after_use(twig.lifted[index].heat, 0) : heat::at_base;
+  const int heat = was_lifted ? heat::after_use(twig.lifted[index].heat, 0) : record.heat;
   if (is_dirty(record.tag)) {
     const auto growth =
         was_lifted ? std::optional(growth_by(twig.lifted[index].tag, record.tag)) : std::nullopt;
@@ -24,9 +25,8 @@ Occupant add_record(TwigEditor& editor, const Item& record) {
 }  // namespace
 
 std::size_t lifted_bytes(const Pages& pages, std::string_view key, std::size_t value_bytes) {
-  const std::size_t bytes =
-      node_layout::slot_bytes + node_layout::cell_bytes(key.size(), value_bytes) + 1;
-  return bytes <= pages.body_bytes() / 3 ? bytes : 0;
+  if (!is_short(key, value_bytes, pages.body_bytes())) return 0;
+  return node_layout::slot_bytes + node_layout::cell_bytes(key.size(), value_bytes) + 1;
 }
 
 std::string filter_of_leaf(const Pages& pages, Link leaf) {
@@ -49,6 +49,7 @@ void Lifter::lift(const Hint& hint) {
   // What the lookup found is still true if the path leads to no page that was written since.
   if (to.leaf().page != hint.leaf || !to.is_older_than(work_.draft, hint.generation)) return;
   if (hint.kind == Hint::Kind::record) place({key, hint.payload}, false);
+  if (hint.kind == Hint::Kind::record_on_trial) place({key, hint.payload}, false, heat::on_trial);
   if (hint.kind == Hint::Kind::absence) lift_filter(key, hint.payload);
 }
 
@@ -84,7 +85,8 @@ bool Lifter::place_if_room(const Item& record) {
   return put.has_value();
 }
 
-bool Lifter::place(const Item& record, bool is_under_run) {
+bool Lifter::place(Item record, bool is_under_run, std::uint8_t first_heat) {
+  record.heat = first_heat;
   const auto add = [&](TwigEditor& editor) { return add_record(editor, record); };
   if (!place_if_room(record) && !admit(record.key, is_under_run, std::ref(add))) return false;
   if (record.tag == Tag::tombstone) lowerer_.push_tombstones(record.key);

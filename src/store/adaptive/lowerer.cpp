@@ -41,6 +41,15 @@ void Lowerer::push_to_split(std::string_view key) {
   push_down(work_.draft, work_.directory, editor, Stretch::of(editor.child()), trim_copies);
 }
 
+void Lowerer::push_all(std::string_view key) {
+  TwigEditor editor(work_.draft, key);
+  Branch& twig = editor.twig();
+  if (twig.runs_over(twig.all()) == 0 && std::ranges::none_of(twig.lifted, is_dirty, &Item::tag))
+    return;
+  twig.advance_to(work_.now);
+  push_down(work_.draft, work_.directory, editor, twig.all(), trim_copies);
+}
+
 void Lowerer::push_tombstones(std::string_view key) {
   TwigEditor editor(work_.draft, key);
   const std::optional<Stretch> erased = RunPolicy::worth_clearing(

@@ -16,7 +16,9 @@ class Lowerer {
   void push_runs(std::string_view key);
   // The same, because the twig has to be split there.
   void push_to_split(std::string_view key);
-  // The same if many erases wait above them.
+  // Pushes down every write that waits in the key's twig.
+  void push_all(std::string_view key);
+  // Pushes down the writes around the key if many of them are erases.
   void push_tombstones(std::string_view key);
   // For a read-only store, before its first change to the key's twig.
   void set_writes_aside(std::string_view key);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "store/adaptive/use.hpp"
 #include "store/btree/heat.hpp"
 
 namespace belga::store {
@@ -97,14 +98,18 @@ bool can_take_a_run(const Branch& twig, Stretch stretch, const TreeState& tree,
                     std::size_t body_bytes) {
   if (stretch.size() > longest_stretch || twig.runs_over(stretch) >= most_runs) return false;
   // Writes to such a leaf do not stop in the twig, and each would push the runs down.
-  for (std::size_t i = stretch.first; i < stretch.end && tree.count(PageKind::overflow) > 0; ++i) {
-    if (may_hold_long_values(twig.child(i))) return false;
+  for (std::size_t i = stretch.first; i < stretch.end; ++i) {
+    if (tree.may_refer_from(twig.child(i))) return false;
   }
   std::size_t filter_bytes = 0;
   for (const Filter& each : twig.filters) {
     if (each.is_run_over(stretch)) filter_bytes += each.size_bytes();
   }
-  return filter_bytes < body_bytes / 4 && RunPolicy::is_worth_a_run(twig);
+  const auto is_small_write = [body_bytes](const Item& each) {
+    return is_dirty(each.tag) && !is_too_large_to_wait(each.payload.size(), body_bytes);
+  };
+  return filter_bytes < body_bytes / 4 && std::ranges::any_of(twig.lifted, is_small_write) &&
+         RunPolicy::is_worth_a_run(twig);
 }
 
 }  // namespace

@@ -1,6 +1,8 @@
 #include "store/adaptive/write_router.hpp"
 
+#include "store/tree/leaf_put.hpp"
 #include "store/tree/leaves.hpp"
+#include "store/tree/value_pages.hpp"
 
 namespace belga::store {
 
@@ -46,18 +48,22 @@ bool WriteRouter::is_in_long_streak(const Path& to, const Write& write,
 // Returns false if the write is for the leaf, and then has cleared the way. It releases the twig.
 bool WriteRouter::write_in_twig(Draft& draft, const Write& write, bool suits_leaf, LeafState leaf,
                                 Path& to, Use& use) {
-  // A write that stopped above a long value would keep its pages from being freed.
-  const bool may_hide_long =
-      may_hold_long_values(to.leaf()) && draft.tree().count(PageKind::overflow) > 0;
+  // A write that stopped above a value outside its leaf would keep that from being freed.
+  const bool may_hide_long = draft.tree().may_refer_from(to.leaf());
   const bool is_held_above = to.lifted() || (to.is_under_run() && !may_hide_long);
   if (is_held_above || !(suits_leaf || may_hide_long))
     use.lifted_bytes = lifted_bytes(pages_, write.key, write.value.size());
-  const bool is_leaf_cheaper =
-      leaf.is_dirty || (leaf.is_in_pool && !allotment_.run_policy().is_waiting_cheap());
+  const bool is_leaf_cheaper = leaf.is_dirty ||
+                               (leaf.is_in_pool && !allotment_.run_policy().is_waiting_cheap()) ||
+                               (is_too_large_to_wait(use.lifted_bytes, pages_.body_bytes()) &&
+                                !is_held_above && !observer_.was_missed_lately(use));
   const bool tries =
       observer_.share() > 0 && use.lifted_bytes > 0 && (is_held_above || !is_leaf_cheaper);
-  // The first dirty record above a leaf pays for the leaf's read and write.
-  const unsigned cost = tries && !to.twig().has_dirty_lifted(to.child()) ? 2 : 0;
+  // The first dirty record above a leaf pays for the leaf's read and write, and the first since a
+  // checkpoint for the twig's write.
+  const bool is_first_above = tries && !is_key_leaf(to.leaf()) && !to.is_under_run() &&
+                              !to.twig().has_dirty_lifted(to.child());
+  const unsigned cost = (is_first_above ? 2 : 0) + (pages_.pool().is_dirty(to.twig_page()) ? 0 : 1);
   to.release();
 
   if (write.erases && to.lifted() && to.ends_in_twig()) {
@@ -76,21 +82,40 @@ bool WriteRouter::write_in_twig(Draft& draft, const Write& write, bool suits_lea
   return false;
 }
 
+void WriteRouter::scatter_near(Draft& draft, std::string_view key) {
+  const std::size_t most_leaves = observer_.leaves_to_scatter();
+  if (most_leaves == 0) return;
+  const auto [leaves, records] =
+      allotment_.lifter(draft).scatterer().scatter_near(key, most_leaves);
+  observer_.note_scattered(leaves, records);
+  allotment_.plan(draft.tree());
+}
+
 void WriteRouter::write_and_learn(Draft& draft, const Write& write, bool suits_leaf, Path& to) {
   Use use{.leaf = to.leaf_name(), .transfers = twig_transfers(to)};
   if (write.erases && !to.lifted() && to.ends_in_twig()) {
     const Observer::Warming warming = observer_.warm(to, use);
-    return observer_.observe_write(use, warming != Observer::Warming::none, write.arrival);
+    observer_.observe_write(use, warming != Observer::Warming::none, write.arrival);
+    return;
   }
   observer_.note_separators(to.twig().separators());
   use.key = static_cast<std::uint64_t>(hash_of(write.key));
   use.writes = true;
+  observer_.describe_leaf(use, to.leaf(), write.key, write.value.size());
+  if (const std::size_t body_bytes = pages_.body_bytes();
+      use.layout != Use::Layout::small && is_short(write.key, write.value.size(), body_bytes)) {
+    use.value_pages = static_cast<float>(write.value.size()) / body_bytes;
+    use.share_cut = share_cut(write.key.size(), write.value.size(), body_bytes);
+  }
   const LeafState leaf{pages_.in_pool(to.leaf()), pages_.pool().is_dirty(to.leaf().page)};
   bool lifts = write_in_twig(draft, write, suits_leaf, leaf, to, use);
   if (!lifts) {
     use.writes = Leaves(draft, directory_).apply(write.as_item());
-    use.transfers += (leaf.is_in_pool ? 0 : 1) + (use.writes && !leaf.is_dirty ? 1 : 0);
+    const bool stays_in_pool = is_key_leaf(to.leaf()) && leaf.is_in_pool;
+    if (!stays_in_pool)
+      use.transfers += (leaf.is_in_pool ? 0 : 1) + (use.writes && !leaf.is_dirty ? 1 : 0);
   }
+  if (lifts && is_key_leaf(to.leaf())) use.value_pages = 0;
 
   const bool was_in_vain = !use.writes && !to.lifted() && !to.is_under_run() && !to.leaf_filter();
   if (was_in_vain) observer_.count_as_filter(use, to.leaf());
@@ -100,7 +125,9 @@ void WriteRouter::write_and_learn(Draft& draft, const Write& write, bool suits_l
     allotment_.lifter(draft).lift_filter(write.key);
     lifts = true;
   }
-  observer_.observe_write(use, lifts, write.arrival);
+  if (observer_.observe_write(use, lifts, write.arrival))
+    allotment_.lifter(draft).scatterer().gather(write.key);
+  if (use.layout == Use::Layout::large && use.transfers > 0) scatter_near(draft, write.key);
   if (allotment_.needs_attention()) allotment_.lifter(draft).joiner().shrink();
 }
 

@@ -31,6 +31,7 @@ class WriteRouter {
   bool write_in_twig(Draft& draft, const Write& write, bool suits_leaf, LeafState leaf, Path& to,
                      Use& use);
   bool is_in_long_streak(const Path& to, const Write& write, std::span<const Write> later);
+  void scatter_near(Draft& draft, std::string_view key);
   void write_and_learn(Draft& draft, const Write& write, bool suits_leaf, Path& to);
 
   const Pages& pages_;

@@ -22,7 +22,7 @@ std::size_t index_memory_bytes(const Options& options) {
   if (options.index != Index::adaptive) return 0;
   const std::size_t pages = options.memory_bytes / options.page_bytes;
   constexpr std::size_t small_pool_pages = 512;
-  return pages * 40 + std::min(pages, small_pool_pages) * 80;
+  return pages * 44 + std::min(pages, small_pool_pages) * 80;
 }
 
 std::unique_ptr<Tree> make_index(const Options& options, const DataFile& file) {

@@ -1,10 +1,9 @@
 #include "store/admin/file_hold.hpp"
 
+#include "storage/invariant.hpp"
 #include "storage/log_reader.hpp"
 #include "store/admin/hidden_log.hpp"
 #include "store/buffer/batch.hpp"
-
-#include "storage/invariant.hpp"
 
 namespace belga::store {
 namespace {

@@ -1,6 +1,7 @@
 #include "store/admin/inspection.hpp"
 
 #include "storage/log.hpp"
+#include "store/admin/value_page_audit.hpp"
 #include "store/tree/overflow.hpp"
 
 namespace belga::store {
@@ -61,6 +62,7 @@ class Inspector final : public DirectoryVisitor {
     });
     guarded([&] { check_saved_writes(); });
     guarded([&] { tree_.directory().walk(pages_, file_.tree().root, *this); });
+    value_pages_.check_ledger(file_.tree().values, report_.problems.size() == header_problems);
     guarded([&] { count_buffered_records(); });
     // Damage hides the pages below it, which would all be listed as lost.
     if (report_.problems.size() == header_problems) check_accounts();
@@ -87,6 +89,7 @@ class Inspector final : public DirectoryVisitor {
 
   void gap(const Gap& gap) override {
     const bool is_sound_above = gap_checker_->enter(gap);
+    counted_.key_leaves += is_key_leaf(gap.leaf) ? 1 : 0;
     if (page(gap.leaf.page, PageKind::leaf)) guarded([&] { check_leaf(gap, is_sound_above); });
   }
 
@@ -122,7 +125,7 @@ class Inspector final : public DirectoryVisitor {
         throw_damaged(gap.leaf.page, "a key lies outside its separators");
       if (i > 0 && items[i].key <= items[i - 1].key)
         throw_damaged(gap.leaf.page, "its keys are out of order");
-      if (items[i].tag == Tag::overflow) guarded([&] { check_overflow(items[i].payload); });
+      if (items[i].tag == Tag::overflow) guarded([&] { check_overflow(items[i]); });
     }
     gap_checker_->compare(gap, items);
     if (!is_sound_above) return;
@@ -130,7 +133,7 @@ class Inspector final : public DirectoryVisitor {
       tree_.directory().lay_newer_records_over(pages_, gap, arena_, items, nullptr);
     const bool has_long = std::ranges::count(items, Tag::overflow, &Item::tag) > 0;
     if (records_of(gap.leaf).value_or(items.size()) != items.size() ||
-        (has_long && !may_hold_long_values(gap.leaf))) {
+        (has_long && !may_hold_references(gap.leaf))) {
       throw_damaged(gap.leaf.page, "its parent is wrong about its records");
     }
     for (const Item& item : items) {
@@ -175,8 +178,9 @@ class Inspector final : public DirectoryVisitor {
     unpacker_ = engine_.catalog().unpacker(state_.version, table);
   }
 
-  void check_overflow(std::string_view stored) {
-    const Reference reference(stored, pages_.body_bytes());
+  void check_overflow(const Item& item) {
+    const Reference reference(item.payload, pages_.body_bytes());
+    for (const Piece& piece : reference.pieces()) value_pages_.add(item.key, piece);
     visit_own_pages(pages_, reference, [&](std::span<const PageId> ids, PageKind kind) {
       for (const PageId id : ids) {
         if (page(id, kind))
@@ -208,8 +212,11 @@ class Inspector final : public DirectoryVisitor {
       problem("page " + std::to_string(number(page)) +
               " is marked as used, but is not in the tree");
     });
-    if (counted_.pages != file_.tree().pages || counted_.runs != file_.tree().runs)
-      problem("the header's page counts are wrong");
+    const auto counts = [](const TreeState& tree) {
+      return std::tuple(tree.pages, tree.runs, tree.key_leaves, tree.values.pages,
+                        tree.values.ledger_pages);
+    };
+    if (counts(counted_) != counts(file_.tree())) problem("the header's page counts are wrong");
   }
 
   void summarise() {
@@ -217,13 +224,17 @@ class Inspector final : public DirectoryVisitor {
     report_.upper_pages = counted_.count(PageKind::inner) + counted_.count(PageKind::table) +
                           counted_.count(PageKind::packed) + counted_.runs;
     report_.overflow_pages =
-        counted_.count(PageKind::overflow) + counted_.count(PageKind::overflow_list);
+        counted_.count(PageKind::overflow) + counted_.count(PageKind::overflow_list) +
+        counted_.count(PageKind::value) + counted_.count(PageKind::ledger);
     const std::uint64_t file_pages = report_.file_bytes / report_.page_bytes;
     const std::uint64_t used = counted_.total_pages() + file_.slots().own_pages(file_pages);
     report_.free_pages = file_pages - std::min(file_pages, used);
     report_.leaf_fill = static_cast<double>(leaf_bytes_) /
                         std::max<std::uint64_t>(report_.leaf_pages * pages_.body_bytes(), 1);
-    if (report_.index == Index::adaptive) gap_checker_->report_figures();
+    if (counted_.values.pages > 0) figure("value_pages", counted_.values.pages);
+    if (report_.index != Index::adaptive) return;
+    gap_checker_->report_figures();
+    figure("key_leaves", counted_.key_leaves);
   }
 
   Engine& engine_;
@@ -242,6 +253,7 @@ class Inspector final : public DirectoryVisitor {
   std::string long_value_;
   std::string value_;
   std::map<PageId, std::size_t> leaf_tails_;
+  ValuePageAudit value_pages_{pages_, *this};
   TreeState counted_;
   Arena arena_;
   std::uint64_t leaf_bytes_ = 0;

@@ -47,7 +47,7 @@ std::size_t BTree::get_at_hand(Link root, std::span<const std::string_view> keys
   return done;
 }
 
-PageId BTree::leaf_needed(Link root, std::string_view key) const {
+Link BTree::leaf_needed(Link root, std::string_view key) const {
   return Path(pages_, root, key).first_page();
 }
 

@@ -20,7 +20,7 @@ class BTree : public Tree {
   void give_up_if_damaged(Draft& draft, Target target) final;
 
  private:
-  PageId leaf_needed(Link root, std::string_view key) const final;
+  Link leaf_needed(Link root, std::string_view key) const final;
 
   LookupsAtHand at_hand_{pages_.pool()};
 };

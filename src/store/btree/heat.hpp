@@ -17,6 +17,11 @@ inline constexpr int at_base = 144;
 inline constexpr int reward = 16;
 inline constexpr int most_reward = 48;
 
+// A twig holds few large records, and each that is never used again wastes much of it. So one that
+// has not been missed lately counts as eight turns old. This moves "zipf" with values of 1,000
+// bytes.
+inline constexpr int on_trial = at_base - 8 * ticks_per_capacity;
+
 // The longer dirty records stay, the more go down together. This moves the row "zipf, 50% puts".
 inline constexpr int dirty_bonus = 32;
 

@@ -155,7 +155,9 @@ void InnerLevels::change_leaf(Draft& draft, std::string_view key, const LeafChan
   std::optional<Link> leaf = change(editor.leaf());
   if (!leaf) return;
   if (editor.is_leaf_outdated()) leaf = with_outdated_count(*leaf);
-  if (!editor.has_leaf_filter()) return editor.set_leaf(*leaf);
+  // A link from format 1 has no room for a note, which a key leaf cannot do without.
+  const bool has_room = editor.leaf().note != 0 || !is_key_leaf(*leaf);
+  if (has_room && !editor.has_leaf_filter()) return editor.set_leaf(*leaf);
   const Item part{{}, payload_of(*leaf)};
   const Stretch changed{editor.child(), editor.child() + 1};
   editor.twig().replace(changed, {&part, 1}, editor.arena());

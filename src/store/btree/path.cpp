@@ -53,9 +53,9 @@ void Path::ask_filters(const StoredFilters& filters) {
   }
 }
 
-PageId Path::first_page() const {
+Link Path::first_page() const {
   if (lifted_ || ends_in_twig()) return no_page;
-  return run_count_ > 0 ? run(0).page : leaf_.page;
+  return run_count_ > 0 ? run(0) : leaf_;
 }
 
 bool Path::is_older_than(const Draft& draft, Generation generation) const {

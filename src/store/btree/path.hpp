@@ -13,6 +13,7 @@ class Path {
   Path(const Pages& pages, Link root, std::string_view key, Naming naming = Naming::none);
 
   InnerPage twig() const { return InnerPage(twig_.body()); }
+  PageId twig_page() const { return twig_.id(); }
   void release() { twig_.release(); }
 
   unsigned inner_reads() const { return inner_reads_; }  // What getting to the twig took.
@@ -26,7 +27,7 @@ class Path {
   // Whether the filters show that nothing below the twig has the key.
   bool ends_in_twig() const { return run_count_ == 0 && !leaf_may_have_; }
   // The page below the twig that a lookup reads first, if any.
-  PageId first_page() const;
+  Link first_page() const;
   // Whether the pages below the twig that a lookup may read are sure to be as in that generation.
   bool is_older_than(const Draft& draft, Generation generation) const;
   // For a later key. It needs the twig, which does not tell where its last leaf ends.

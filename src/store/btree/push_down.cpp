@@ -145,8 +145,8 @@ class Pusher {
     mark_clean(twig_, Stretch::of(child));
     records_.clear();
     Node(leaf.body()).decode(pile_arena_, records_);
-    // Long values share pages with their neighbours, and a partial leaf stands for its keys alone.
-    if (leaf.kind() != PageKind::leaf ||
+    // Values outside a leaf must be freed, and a partial leaf stands for its keys alone.
+    if (leaf.kind() != PageKind::leaf || is_key_leaf(twig_.child(child)) ||
         std::ranges::count(records_, Tag::overflow, &Item::tag) > 0) {
       leaf.release();
       one_by_one_.insert(one_by_one_.end(), changes.begin(), changes.end());
@@ -186,7 +186,7 @@ class Pusher {
       const std::string_view low =
           first == 0 ? pile_.low
                      : arena_.keep(shortest_separator(piled_[first - 1].key, piled_[first].key));
-      const Link leaf = write_leaf(draft_, draft_.allocate(PageKind::leaf), records);
+      const Link leaf = write_leaf(draft_, LeafUse::records, records);
       parts_.push_back(separator_item(low, leaf, arena_));
       if (2 * pile_.filtered >= pile_.leaves)
         filters_.push_back({{}, last_part(), filter_of(records, arena_), pile_.filter_heat});

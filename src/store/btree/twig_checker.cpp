@@ -1,5 +1,7 @@
 #include "store/btree/twig_checker.hpp"
 
+#include "store/tree/overflow.hpp"
+
 namespace belga::store {
 namespace {
 
@@ -64,7 +66,8 @@ void TwigChecker::compare(const Gap& gap, const Items& leaf) {
       continue;
     }
     const Position at = search(below, lifted.key);
-    if (!at.exact || below[at.index].tag != Tag::value || below[at.index].payload != lifted.payload)
+    std::string value;
+    if (!at.exact || value_of(pages_, below[at.index], value) != lifted.payload)
       throw_damaged(gap.leaf.page, "a record differs from its lifted copy");
   }
 }

@@ -12,7 +12,7 @@ std::optional<TwigPut> TwigPut::plan(const InnerPage& twig, std::size_t child, c
   const std::uint32_t ticks = now - lifted.header().link;
   if (ticks > UINT8_MAX - heat::at_base - heat::most_reward) return std::nullopt;
   TwigPut put(child, record, lifted.search(record.key));
-  put.record_.heat = heat::at_base + ticks;
+  put.record_.heat += ticks;
   std::size_t freed_bytes = 0;
   if (put.at_.exact) {
     const Cell old = lifted.cell(put.at_.index);

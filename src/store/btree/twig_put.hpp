@@ -7,7 +7,7 @@ namespace belga::store {
 // Lifts a record into a twig that has room for it, and leaves the rest of the twig undecoded.
 class TwigPut {
  public:
-  // Nothing unless it is that simple. `child` is the record's.
+  // Nothing unless it is that simple. `child` is the record's, and its heat is relative to now.
   static std::optional<TwigPut> plan(const InnerPage& twig, std::size_t child, const Item& record,
                                      std::uint32_t now, std::size_t body_bytes);
 

@@ -1,9 +1,9 @@
 #include "store/buffer/batch.hpp"
 
-#include "store/tree/node.hpp"
-
 #include <algorithm>
 #include <tuple>
+
+#include "store/tree/node.hpp"
 
 namespace belga::store {
 namespace {

@@ -1,8 +1,7 @@
 #include "store/buffer/intake.hpp"
 
-#include "storage/uncancellable.hpp"
-
 #include "storage/invariant.hpp"
+#include "storage/uncancellable.hpp"
 
 namespace belga::store {
 

@@ -1,7 +1,6 @@
 #include "store/buffer/write_buffer.hpp"
 
 #include "storage/checksum.hpp"
-
 #include "storage/invariant.hpp"
 
 namespace belga::store {

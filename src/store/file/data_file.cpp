@@ -2,9 +2,8 @@
 
 #include <thread>
 
-#include "store/file/draft.hpp"
-
 #include "storage/invariant.hpp"
+#include "store/file/draft.hpp"
 
 namespace belga::store {
 
@@ -39,8 +38,9 @@ void DataFile::for_each_live(const std::function<void(PageId)>& visit) {
 
 void DataFile::leave_room_for_erases(std::uint64_t used_pages) {
   // An erase copies the paths to the two ends of its range, and the neighbours that it merges with.
+  // The values that it frees may be all over the ledger.
   constexpr std::uint64_t pages_for_an_erase = 16;
-  slots_.make_room_for(used_pages + pages_for_an_erase);
+  slots_.make_room_for(used_pages + pages_for_an_erase + tree_.values.ledger_pages);
 }
 
 void DataFile::leave_room_for_erases(const Draft& draft) {

@@ -50,9 +50,14 @@ Page Draft::reopen(const Page& page) {
   return {page.id(), pages_.pool().write(page.id(), usual_priority(page.kind()))};
 }
 
-Page Draft::edit(Page page) {
+Page Draft::extend(Link link) {
+  BELGA_ASSERT(!is_durable(link.page));
+  return reopen(pages_.follow(link, Priority::normal));
+}
+
+Page Draft::edit(Page page, Priority least) {
   if (is_own(page)) return reopen(page);
-  Page copy = allocate(page.kind());
+  Page copy = allocate(page.kind(), std::max(usual_priority(page.kind()), least));
   std::byte* to = copy.mutable_body() - page_layout::body;
   file_.pager_.codec().copy({page.bytes(), pages_.pool().page_bytes()}, to);
   stamp_page(to, page.kind(), generation_);
@@ -60,11 +65,11 @@ Page Draft::edit(Page page) {
   return copy;
 }
 
-Page Draft::overwrite(Page page) {
+Page Draft::overwrite(Page page, Priority least) {
   if (is_own(page)) return reopen(page);
   const PageKind kind = page.kind();
   free(std::move(page));
-  return allocate(kind);
+  return allocate(kind, std::max(usual_priority(kind), least));
 }
 
 void Draft::free(Page page) {

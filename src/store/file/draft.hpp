@@ -35,9 +35,13 @@ class Draft {
   Page allocate(PageKind kind) { return allocate(kind, usual_priority(kind)); }
   Page allocate(PageKind kind, Priority priority);
   // The same contents, writable. If the id differs, the caller must point the parent at it.
-  Page edit(Page page);
+  Page edit(Page page, Priority least = Priority::normal);
   // The same, for a caller that fills the whole body anew.
-  Page overwrite(Page page);
+  Page overwrite(Page page, Priority least = Priority::normal);
+  // The page itself, writable, for bytes that no reader will look at before the commit. They stay
+  // if there is none. The last checkpoint must not have the page.
+  Page extend(Link link);
+  bool is_durable(PageId page) const { return file_.slots_.is_durable(page); }
 
   void free(Page page);
   void free(PageId page, PageKind kind, Generation born);

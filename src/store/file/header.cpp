@@ -32,7 +32,7 @@ void check_fields(const Header& header, std::uint64_t file_bytes, const std::str
                               ? header.escape_bytes == 0
                               : header.escape_bytes > 0 && header.escape_bytes <= max_escape_bytes;
   if (header.version == 0 || !can_escape || header.generation >= first_private_generation / 2 ||
-      !valid_page_bytes(header.page_bytes) ||
+      !valid_page_bytes(header.page_bytes) || header.ledger_level > max_ledger_level ||
       header.index > static_cast<unsigned>(Index::adaptive)) {
     throw Error(ErrorCode::corruption, name + " is damaged: its header has impossible values");
   }

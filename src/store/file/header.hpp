@@ -37,6 +37,21 @@ struct Version {
   Generation generation = 0;
 };
 
+inline constexpr Link no_ledger = {PageId{0}, 0};
+inline constexpr unsigned max_ledger_level = 2;  // That covers the largest file.
+
+// See ValuePages and Ledger.
+struct ValuePagesState {
+  Link ledger = no_ledger;
+  std::uint8_t ledger_level = 0;
+  std::uint32_t ledger_pages = 0;
+  std::uint32_t pages = 0;
+  std::uint64_t live_bytes = 0;
+  // Not stored: the page that is being filled, and how far.
+  Link open = {};
+  std::size_t open_bytes = 0;
+};
+
 // All that a draft may change besides pages.
 struct TreeState {
   Link root = {};
@@ -47,21 +62,28 @@ struct TreeState {
   Catalogued catalogued = {};
   // Not stored: a number that is new whenever the set of tables is.
   std::uint32_t catalog_epoch = 0;
+  std::uint32_t key_leaves = 0;  // They are among the leaves.
+  ValuePagesState values = {};
 
   Version version(Generation generation) const {
     return {root, catalog_epoch, catalogued, generation};
   }
-  static std::size_t place_of(PageKind kind) {
-    return static_cast<std::size_t>(is_leaf(kind) ? PageKind::leaf : kind);
-  }
   std::uint32_t& count(PageKind kind) {
-    return kind == PageKind::run ? runs : pages[place_of(kind)];
+    if (kind == PageKind::run) return runs;
+    if (kind == PageKind::value) return values.pages;
+    if (kind == PageKind::ledger) return values.ledger_pages;
+    return pages[static_cast<std::size_t>(is_leaf(kind) ? PageKind::leaf : kind)];
   }
-  std::uint32_t count(PageKind kind) const {
-    return kind == PageKind::run ? runs : pages[place_of(kind)];
-  }
+  std::uint32_t count(PageKind kind) const { return const_cast<TreeState&>(*this).count(kind); }
   std::uint64_t total_pages() const {
-    return std::accumulate(pages.begin(), pages.end(), std::uint64_t{runs});
+    return std::accumulate(pages.begin(), pages.end(),
+                           std::uint64_t{runs} + values.pages + values.ledger_pages);
+  }
+  // Whether any value lies outside its leaf.
+  bool has_references() const { return count(PageKind::overflow) > 0 || values.pages > 0; }
+  // Whether this leaf's do, or will. A link from format 1 cannot tell by itself.
+  bool may_refer_from(Link leaf) const {
+    return is_key_leaf(leaf) || (may_hold_references(leaf) && has_references());
   }
 };
 
@@ -100,7 +122,15 @@ struct Header {
   // Only if this is set may the checkpoint have a log. A closed store's is clear, so a writer must
   // draw a salt before it logs, and its log does not fit a copy of the closed store either.
   std::uint8_t is_logging = 0;
-  std::array<std::uint8_t, 39> reserved = {};
+  std::uint8_t ledger_level = 0;
+  std::uint16_t unused = 0;
+  std::uint32_t key_leaves = 0;
+  PageId ledger_page = no_ledger.page;
+  std::uint32_t ledger_note = 0;
+  std::uint32_t ledger_pages = 0;
+  std::uint32_t value_pages = 0;
+  std::uint64_t live_value_bytes = 0;
+  std::array<std::uint8_t, 8> reserved = {};
   // A bit for each group of the slot map.
   std::array<std::uint8_t, max_groups / 8> group_in_second_copy = {};
   std::array<std::uint8_t, max_groups / 8> group_full = {};
@@ -112,7 +142,10 @@ struct Header {
             runs,
             lift_clock,
             lift_share,
-            {has_catalog != 0, main_is_compressed != 0, any_was_compressed != 0}};
+            {has_catalog != 0, main_is_compressed != 0, any_was_compressed != 0},
+            0,
+            key_leaves,
+            {{ledger_page, ledger_note}, ledger_level, ledger_pages, value_pages, live_value_bytes}};
   }
   void set_tree(const TreeState& tree) {
     root_page = tree.root.page;
@@ -124,6 +157,13 @@ struct Header {
     has_catalog = tree.catalogued.anything ? 1 : 0;
     main_is_compressed = tree.catalogued.main_is_compressed ? 1 : 0;
     any_was_compressed = tree.catalogued.any_was_compressed ? 1 : 0;
+    key_leaves = tree.key_leaves;
+    ledger_page = tree.values.ledger.page;
+    ledger_note = tree.values.ledger.note;
+    ledger_level = tree.values.ledger_level;
+    ledger_pages = tree.values.ledger_pages;
+    value_pages = tree.values.pages;
+    live_value_bytes = tree.values.live_bytes;
   }
   storage::CheckpointMark mark() const { return storage::CheckpointMark(checkpoint, file_pages); }
   // Whether it has the fields that say which log is its own, and whether it has one.

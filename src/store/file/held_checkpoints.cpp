@@ -2,10 +2,9 @@
 
 #include <algorithm>
 #include <new>
+#include <utility>
 
 #include "storage/log.hpp"
-
-#include <utility>
 
 namespace belga::store {
 

@@ -1,8 +1,9 @@
 // What a parent knows about a page. Zero bits mean "unknown", which is all that format 1 says.
 //
 //   bits 16 to 30   the page's generation, modulo 32,767, plus one
+//   bit 15          a leaf: it is a key leaf
 //   bit 14          a leaf: writes above it may have outdated its count
-//   bit 13          a leaf: it holds no long value
+//   bit 13          a leaf: none of its values lies outside it
 //   bits 0 to 12    a count, plus one. A leaf: the records of its gap, those lifted above it
 //                   included. A run: its tombstones
 #pragma once
@@ -20,9 +21,10 @@ using Generation = std::uint64_t;
 namespace link_layout {
 inline constexpr unsigned stamp_shift = 16;
 inline constexpr std::uint32_t stamps = (1U << 15) - 1;
+inline constexpr std::uint32_t key_leaf = 1U << 15;
 inline constexpr std::uint32_t outdated_count = 1U << 14;
-inline constexpr std::uint32_t only_short_values = 1U << 13;
-inline constexpr std::uint32_t count = only_short_values - 1;
+inline constexpr std::uint32_t no_references = 1U << 13;
+inline constexpr std::uint32_t count = no_references - 1;
 
 constexpr std::uint32_t stamp_of(Generation generation) { return generation % stamps + 1; }
 }  // namespace link_layout
@@ -43,9 +45,11 @@ constexpr Generation earliest_birth(Link link, Generation earliest) {
   return earliest + ((link.note >> stamp_shift) + stamps - stamp_of(earliest)) % stamps;
 }
 
-constexpr bool may_hold_long_values(Link leaf) {
-  return (leaf.note & link_layout::only_short_values) == 0;
+constexpr bool may_hold_references(Link leaf) {
+  return (leaf.note & link_layout::no_references) == 0;
 }
+
+constexpr bool is_key_leaf(Link leaf) { return (leaf.note & link_layout::key_leaf) != 0; }
 
 // It may be outdated, and is then only an estimate.
 constexpr std::optional<std::size_t> count_in(Link link) {

@@ -1,8 +1,7 @@
 #include "store/file/log_file.hpp"
 
-#include "storage/log.hpp"
-
 #include "storage/invariant.hpp"
+#include "storage/log.hpp"
 
 namespace belga::store {
 

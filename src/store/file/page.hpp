@@ -31,6 +31,8 @@ enum class PageKind : std::uint8_t {
   run,           // Writes on their way from a twig to its leaves.
   notes,         // What a writer knows about readers, for the next writer.
   saved_writes,  // Commits that a checkpoint has, and its tree lacks.
+  value,         // Pieces of the values of any keys.
+  ledger,        // Part of the list of what is live in value pages.
 };
 constexpr bool is_leaf(PageKind kind) {
   return kind == PageKind::leaf || kind == PageKind::partial_leaf;
@@ -113,7 +115,12 @@ std::optional<Error> full_disk_in(const Step& step) {
 }
 
 constexpr Priority usual_priority(PageKind kind) {
-  return kind == PageKind::inner ? Priority::upper : Priority::normal;
+  return kind == PageKind::inner || kind == PageKind::ledger ? Priority::upper : Priority::normal;
+}
+
+// A key leaf is only of use while it stays in the pool.
+constexpr Priority priority_for(Link link, Priority usual = Priority::normal) {
+  return is_key_leaf(link) ? Priority::upper : usual;
 }
 
 // Reads pages of an expected kind. Any thread may use it, holding one page at a time.
@@ -139,7 +146,7 @@ class Pages {
   bool in_pool(Link link) const { return pool_->peek(link.page) != nullptr; }
   // For a caller that looks at the kind itself.
   Page follow(Link link, Priority priority) const {
-    Page page(link.page, pool_->read(link.page, priority));
+    Page page(link.page, pool_->read(link.page, priority_for(link, priority)));
     if (!may_lead_to(link, page.generation())) throw_outdated(link.page);
     return page;
   }

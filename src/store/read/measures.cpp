@@ -108,7 +108,7 @@ std::uint64_t estimate_bytes(const Tree& tree, Link root, const Range& range) {
   const auto take = [&](Link leaf) {
     if (records_of(leaf) == 0) return true;
     bytes += pages.pool().page_bytes();
-    if (may_hold_long_values(leaf)) sample.offer(leaf);
+    if (may_hold_references(leaf)) sample.offer(leaf);
     return true;
   };
   visit_gaps(tree, root, range, take, [&](const Gap& /*gap*/, std::span<const Item> items) {

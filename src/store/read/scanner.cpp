@@ -1,6 +1,7 @@
 #include "store/read/scanner.hpp"
 
 #include "store/tree/overflow.hpp"
+#include "store/tree/value_read_ahead.hpp"
 
 namespace belga::store {
 
@@ -44,7 +45,7 @@ void Scanner::load(const Resolver& resolver, Target target) {
 }
 
 // Takes the first record of a new window, and finds the part of it that is in the range.
-const Record* Scanner::enter(std::size_t index, bool is_past_start) {
+const Record* Scanner::enter(const Resolver& resolver, std::size_t index, bool is_past_start) {
   const Node& node = window_.node();
   const Gap& gap = window_.gap();
   const auto first_from = [&](std::string_view key) {
@@ -59,7 +60,7 @@ const Record* Scanner::enter(std::size_t index, bool is_past_start) {
     if (window_.at(i).key.size() < prefix_.size())
       throw_damaged(gap.leaf.page, "its keys are out of order");
   }
-  take(index);
+  take(resolver, index);
   begin_ = begin;
   end_ = end;
   quick_end_ = unpacker_ ? begin : end;
@@ -71,14 +72,29 @@ const Record* Scanner::enter(std::size_t index, bool is_past_start) {
   return &record_;
 }
 
-// A long value's pages must be protected by the caller.
-const Record* Scanner::take(std::size_t index) {
+// Reading ahead by half of what was used bounds what a scan that stops can waste.
+void Scanner::read_outside_value(const Resolver& resolver, std::size_t index) {
+  const Pages& pages = resolver.tree().pages();
+  const std::uint64_t reads_before = storage::BufferPool::reads_by_this_thread();
+  const bool is_backward = index < at_;
+  const std::size_t left = at_ == end_ ? 1 : is_backward ? index + 1 - begin_ : end_ - index;
+  fetch_values(pages, std::min(values_read_++ / 2, left), Priority::passing,
+               [&](std::size_t ahead) { return window_.at(is_backward ? index - ahead : index + ahead); });
+  const Item item = window_.at(index);
+  read_overflow(pages, item.payload, long_value_);
+  if (is_key_leaf(window_.gap().leaf) && resolver.learns()) {
+    resolver.tree().note_scattered_value(
+        window_.gap(), index, {item.key, long_value_},
+        storage::BufferPool::reads_by_this_thread() - reads_before);
+  }
+}
+
+const Record* Scanner::take(const Resolver& resolver, std::size_t index) {
+  const bool is_outside = window_.at(index).tag == Tag::overflow && value_mask_ != 0;
+  if (is_outside) read_outside_value(resolver, index);
   const Item item = window_.at(index);
   record_ = record_of(item, index);
-  if (item.tag == Tag::overflow && value_mask_ != 0) {
-    read_overflow(store_.tree().pages(), item.payload, long_value_);
-    record_.value = long_value_;
-  }
+  if (is_outside) record_.value = long_value_;
   if (item.tag == Tag::dirty_value) {
     record_.value = window_.buffered_value(item);
   } else if (unpacker_) {
@@ -96,7 +112,7 @@ const Record* Scanner::forward(std::string from, bool inclusive) {
       const Position at = window_.node().search(from);
       const std::size_t index = at.index + (at.exact && !inclusive ? 1 : 0);
       if (index < window_.node().count()) {
-        if (const Record* record = enter(index)) return record;
+        if (const Record* record = enter(resolver, index)) return record;
         break;
       }
       if (window_.gap().high.empty()) break;
@@ -117,7 +133,7 @@ const Record* Scanner::forward_from_window() {
                    window_.advance(resolver, scan());
     if (!has_advanced) return nullptr;
     ++streak_;
-    return window_.node().count() > 0 ? enter(0, true) : nullptr;
+    return window_.node().count() > 0 ? enter(resolver, 0, true) : nullptr;
   });
   if (record != nullptr) return record;
   return forward(has_advanced ? window_.gap().low : window_.gap().high, true);
@@ -132,7 +148,7 @@ const Record* Scanner::backward(std::optional<std::string> before) {
           before ? window_.node().search(*before).index : window_.node().count();
       if (end > 0) {
         if (window_.at(end - 1).key < range_.from) break;
-        if (const Record* record = enter(end - 1)) return record;
+        if (const Record* record = enter(resolver, end - 1)) return record;
         window_.gap().throw_misplaced();
       }
       before = window_.gap().low;
@@ -149,14 +165,14 @@ const Record* Scanner::seek(std::string_view key) {
   let_go();
   anchor_ = range_.to ? std::min(from, *range_.to) : from;
   place_ = Place::before_anchor;
-  streak_ = 0;
+  streak_ = values_read_ = 0;
   return next();
 }
 
 const Record* Scanner::seek_last() {
   let_go();
   place_ = Place::after_all;
-  streak_ = 0;
+  streak_ = values_read_ = 0;
   return previous();
 }
 
@@ -164,11 +180,13 @@ const Record* Scanner::seek_last() {
 const Record* Scanner::step_to(std::size_t index) {
   // A snapshot's window stays current, and its next steps can be quick again.
   if (view_->kind() == View::Kind::snapshot && is_current()) changes_ = store_changes_;
-  return view_->read([&](const Resolver& resolver) {
+  const Record* const record = view_->read([&](const Resolver& resolver) {
     has_lost_long_values_ = window_.at(index).tag == Tag::overflow && value_mask_ != 0 &&
                             window_.generation() != resolver.state().version.generation;
-    return is_current() ? take(index) : nullptr;
+    return is_current() ? take(resolver, index) : nullptr;
   });
+  store_.end_read();
+  return record;
 }
 
 const Record* Scanner::next() {

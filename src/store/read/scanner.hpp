@@ -64,9 +64,10 @@ class Scanner {
   const Record* in_new_state(const Search& search);
   const Record* forward_from_window();
   void load(const Resolver& resolver, Target target);
-  const Record* enter(std::size_t index, bool is_past_start = false);
+  const Record* enter(const Resolver& resolver, std::size_t index, bool is_past_start = false);
   const Record* step_to(std::size_t index);
-  const Record* take(std::size_t index);
+  const Record* take(const Resolver& resolver, std::size_t index);
+  void read_outside_value(const Resolver& resolver, std::size_t index);
 
   std::shared_ptr<View> view_;
   Readable& store_;
@@ -80,6 +81,7 @@ class Scanner {
   std::uint64_t changes_ = 0;
   bool has_lost_long_values_ = false;  // Upkeep may have moved those that the window names.
   std::size_t streak_ = 0;
+  std::size_t values_read_ = 0;  // Of those outside their leaves, since the last seek.
   // The window's records inside the range, and the current one. With none, all are zero.
   std::size_t begin_ = 0;
   std::size_t at_ = 0;

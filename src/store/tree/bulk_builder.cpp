@@ -20,9 +20,8 @@ class LeafStream {
       return false;
     }
     if (leaves_ > 0) separator = shortest_separator(items_.back().key, pending_->key);
-    gather();
-    Tails(draft_, arena_).place(items_, std::exchange(tails_, {}));
-    leaf = write_leaf(draft_, draft_.allocate(PageKind::leaf), items_);
+    take_records();
+    leaf = write_leaf(draft_, LeafUse::records, items_);
     ++leaves_;
     write_behind_.add(leaf.page);
     return true;
@@ -32,18 +31,16 @@ class LeafStream {
   void advance() {
     const std::optional<Record> record = records_();
     pending_.reset();
-    if (record) pending_ = leaf_item(draft_, record->key, record->value, long_value_);
+    if (record) pending_ = leaf_item(draft_, record->key, record->value, reference_);
   }
 
   // Takes records until the next would not fit.
-  void gather() {
+  void take_records() {
     items_.clear();
     arena_.reset();
     for (GrowingNode node; pending_; advance()) {
       items_.push_back({arena_.keep(pending_->key), arena_.keep(pending_->payload), pending_->tag});
       if (node.grow_to(items_) > pages_.body_bytes()) return items_.pop_back();
-      if (!long_value_.tail.empty())
-        tails_.push_back({items_.size() - 1, arena_.keep(long_value_.tail)});
     }
   }
 
@@ -51,8 +48,7 @@ class LeafStream {
   const Pages& pages_;
   const RecordSource& records_;
   std::optional<Item> pending_;
-  LongValue long_value_;
-  std::vector<Tails::Unplaced> tails_;
+  std::string reference_;
   Items items_;
   Arena arena_;
   std::size_t leaves_ = 0;

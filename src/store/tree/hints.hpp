@@ -10,11 +10,13 @@ namespace belga::store {
 // What a read has seen, in case upkeep can make use of it. The tree may have changed since.
 struct Hint {
   enum class Kind {
-    lookup,   // A lookup passed by `key`.
-    record,   // It had to read a page for `key`, and found the value `payload`.
-    absence,  // It read the leaf in vain. `payload` is the index's summary of that leaf.
-    scan,     // A scan passed the gap of `key`.
-    count,    // That gap had `records`. `payload` is the index's summary of the gap.
+    lookup,           // A lookup passed by `key`.
+    record,           // It had to read a page for `key`, and found the value `payload`.
+    record_on_trial,  // The same, for a record that is to take only room that nothing else wants.
+    absence,          // It read the leaf in vain. `payload` is the index's summary of that leaf.
+    scan,             // A scan passed the gap of `key`.
+    gather,           // Reads have found the key leaf of `key` too dear.
+    count,            // That gap had `records`. `payload` is the index's summary of the gap.
   };
 
   Kind kind;

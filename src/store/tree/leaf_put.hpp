@@ -18,19 +18,24 @@ inline std::size_t stored_entry_bytes(const Cell& cell) {
   return node_layout::slot_bytes + node_layout::cell_bytes(cell.suffix_bytes, cell.payload.size());
 }
 
-// Whether a record stays whole in its leaf.
-inline bool is_short(const Item& record, std::size_t body_bytes) {
-  return entry_bytes(record, 0) <= (body_bytes - node_layout::empty_bytes) / 2;
+// Whether a record can stay whole in its leaf.
+inline bool is_short(std::string_view key, std::size_t value_bytes, std::size_t body_bytes) {
+  return node_layout::slot_bytes + node_layout::cell_bytes(key.size(), value_bytes) <=
+         (body_bytes - node_layout::empty_bytes) / 2;
+}
+
+// Whether a key leaf keeps this value outside. Its key is then stored twice.
+inline bool is_worth_scattering(const Item& record) {
+  return record.payload.size() >= 64 + record.key.size();
 }
 
 // A put that changes one entry of a leaf, and leaves the others undecoded.
 class LeafPut {
  public:
-  // Nothing if the leaf has no room, or the put would free a long value.
+  // Nothing if the leaf has no room.
   static std::optional<LeafPut> plan(const Node& leaf, const Item& item, std::size_t body_bytes) {
     const Position at = leaf.search(item.key);
     const std::optional<Cell> old = at.exact ? std::optional(leaf.cell(at.index)) : std::nullopt;
-    if (old && old->tag == Tag::overflow) return std::nullopt;
     if (old && old->tag == item.tag && old->payload.size() == item.payload.size())
       return LeafPut(item, at, true);
     if (!NodeEditor::has_room(leaf, body_bytes, item, old ? stored_entry_bytes(*old) : 0))
@@ -38,7 +43,7 @@ class LeafPut {
     return LeafPut(item, at, false);
   }
 
-  bool adds_a_record() const { return !at_.exact; }
+  Position position() const { return at_; }
 
   // To the planned leaf, or a copy of it.
   void apply(std::span<std::byte> body) const noexcept {

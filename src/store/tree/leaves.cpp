@@ -10,8 +10,8 @@ namespace {
 
 bool is_small(std::size_t bytes, const Pages& pages) { return bytes < pages.body_bytes() / 3; }
 
-bool may_rewrite_both(const Gap& one, const Gap& other) {
-  return one.may_rewrite_leaf && other.may_rewrite_leaf;
+bool may_exchange_records(const Gap& one, const Gap& other) {
+  return one.may_rewrite_leaf && other.may_rewrite_leaf && use_of(one.leaf) == use_of(other.leaf);
 }
 
 std::vector<std::size_t> weights_of(const Items& items) {
@@ -22,28 +22,42 @@ std::vector<std::size_t> weights_of(const Items& items) {
   return weights;
 }
 
+Link fill_leaf(const Page& leaf, std::size_t body_bytes, LeafUse use, std::span<const Item> items,
+               NodeHeader header) {
+  BELGA_ASSERT(node_bytes(items) <= body_bytes);
+  BELGA_ASSERT(std::ranges::none_of(items, is_dirty, &Item::tag));
+  write_node({leaf.mutable_body(), body_bytes}, header, items);
+  return leaf_link(leaf, use, std::ranges::count(items, Tag::overflow, &Item::tag) > 0);
+}
+
 }  // namespace
 
-Link leaf_link(const Page& leaf, bool may_hold_long_values) {
+Link leaf_link(const Page& leaf, LeafUse use, bool may_hold_references) {
   Link link = leaf.link();
-  if (!may_hold_long_values) link.note |= link_layout::only_short_values;
+  if (use == LeafUse::keys) link.note |= link_layout::key_leaf;
+  if (!may_hold_references) link.note |= link_layout::no_references;
   return leaf.kind() == PageKind::leaf ? with_count(link, Node(leaf.body()).count()) : link;
 }
 
-Link write_leaf(const Draft& draft, Page leaf, std::span<const Item> items, NodeHeader header) {
-  BELGA_ASSERT(node_bytes(items) <= draft.pages().body_bytes());
-  BELGA_ASSERT(std::ranges::none_of(items, is_dirty, &Item::tag));
-  write_node({leaf.mutable_body(), draft.pages().body_bytes()}, header, items);
-  return leaf_link(leaf, std::ranges::count(items, Tag::overflow, &Item::tag) > 0);
+Link write_leaf(Draft& draft, LeafUse use, std::span<const Item> items, NodeHeader header,
+                PageKind kind) {
+  const bool has_keys = use == LeafUse::keys;
+  draft.tree().key_leaves += has_keys ? 1 : 0;
+  return fill_leaf(draft.allocate(kind, has_keys ? Priority::upper : Priority::normal),
+                   draft.pages().body_bytes(), use, items, header);
 }
 
-Item leaf_item(Draft& draft, std::string_view key, std::string_view value, LongValue& long_value) {
-  const Item whole{key, value};
-  const std::size_t half_page = (draft.pages().body_bytes() - node_layout::empty_bytes) / 2;
-  long_value.tail = {};
-  if (is_short(whole, draft.pages().body_bytes())) return whole;
-  long_value = write_overflow(draft, value, key.size(), half_page - entry_bytes({key, {}}, 0));
-  return {key, long_value.reference, Tag::overflow};
+void free_leaf(Draft& draft, Link leaf) {
+  draft.free_unread(leaf, PageKind::leaf);
+  draft.tree().key_leaves -= is_key_leaf(leaf) ? 1 : 0;
+}
+
+Item leaf_item(Draft& draft, std::string_view key, std::string_view value, std::string& reference) {
+  const std::size_t body_bytes = draft.pages().body_bytes();
+  if (is_short(key, value.size(), body_bytes)) return {key, value};
+  const std::size_t half_page = (body_bytes - node_layout::empty_bytes) / 2;
+  reference = write_long_value(draft, key, value, half_page - entry_bytes({key, {}}, 0));
+  return {key, reference, Tag::overflow};
 }
 
 Gap Leaves::locate(Target target) {
@@ -59,41 +73,66 @@ Items Leaves::decode(Link leaf, Priority priority) {
 }
 
 void Leaves::put(std::string_view key, std::string_view value) {
-  LongValue long_value;
-  const Item item = leaf_item(draft_, key, value, long_value);
+  std::string reference;
+  Item item = leaf_item(draft_, key, value, reference);
+  if (draft_.tree().key_leaves > 0 && item.tag == Tag::value && is_worth_scattering(item) &&
+      is_key_leaf(directory_.find(pages_, draft_.tree().root, key))) {
+    reference = write_scattered_value(draft_, key, value);
+    item = {key, reference, Tag::overflow};
+  }
+  store(item, OldValue::goes);
+}
+
+void Leaves::set_reference(std::string_view key, std::string_view reference) {
+  store({key, reference, Tag::overflow}, OldValue::has_moved);
+}
+
+// A copy of an entry that is about to go. Nothing if its neighbours are needed to free its value.
+std::optional<Item> Leaves::keep_for_freeing(std::string_view key, const Cell& old) {
+  if (old.tag != Tag::overflow) return Item{key, {}};
+  bool has_tail = false;
+  damage_in([&] { has_tail = Reference(old.payload, pages_.body_bytes()).tail_bytes > 0; });
+  return has_tail ? std::nullopt : std::optional(Item{key, arena_.keep(old.payload), old.tag});
+}
+
+void Leaves::store(const Item& item, OldValue old) {
   std::optional<Link> to_decode;
+  std::optional<Item> replaced = Item{item.key, {}};
   const auto put_in_place = [&](Link link) -> std::optional<Link> {
     Page leaf = pages_.read_any_leaf(link);
-    const std::optional<LeafPut> put = LeafPut::plan(Node(leaf.body()), item, pages_.body_bytes());
-    if (!put || !long_value.tail.empty()) {
+    const Node node(leaf.body());
+    const std::optional<LeafPut> put = LeafPut::plan(node, item, pages_.body_bytes());
+    if (put && put->position().exact && old == OldValue::goes)
+      replaced = keep_for_freeing(item.key, node.cell(put->position().index));
+    if (!put || !replaced) {
       to_decode = link;
       return std::nullopt;
     }
-    leaf = draft_.edit(std::move(leaf));
+    leaf = draft_.edit(std::move(leaf), priority_for(link));
     put->apply({leaf.mutable_body(), pages_.body_bytes()});
-    return leaf_link(leaf, may_hold_long_values(link) || item.tag == Tag::overflow);
+    return leaf_link(leaf, use_of(link), may_hold_references(link) || item.tag == Tag::overflow);
   };
-  directory_.change_leaf(draft_, key, std::ref(put_in_place));
-  if (to_decode) put_decoded(*to_decode, item, long_value.tail);
+  directory_.change_leaf(draft_, item.key, std::ref(put_in_place));
+  if (to_decode) return store_decoded(*to_decode, item, old);
+  if (replaced) tails_.free({&*replaced, 1}, 0, 1);
 }
 
 bool Leaves::fits(std::span<const Item> items) const {
   return node_bytes(items) <= pages_.body_bytes();
 }
 
-void Leaves::put_decoded(Link leaf, const Item& item, std::string_view tail) {
+void Leaves::store_decoded(Link leaf, const Item& item, OldValue old) {
   Items items = decode(leaf);
   const Position at = search(items, item.key);
   std::optional<Streak> streak;
   if (at.exact) {
-    tails_.free(items, at.index, at.index + 1);
+    if (old == OldValue::goes) tails_.free(items, at.index, at.index + 1);
     items[at.index] = item;
   } else {
     const std::uint16_t before = Node(pages_.read_any_leaf(leaf).body()).header().insert_streak;
     streak = {at.index, note_insert(before, at.index) & long_streak};
     items.insert(items.begin() + at.index, item);
   }
-  if (!tail.empty()) tails_.place(items, {{at.index, tail}});
   if (fits(items)) return replace(leaf, item.key, std::move(items), {}, streak);
   split(locate({item.key}), std::move(items), streak);
 }
@@ -140,7 +179,7 @@ bool Leaves::share_with_neighbour(const Gap& gap, bool with_left, const Items& i
                                   std::optional<Streak> streak) {
   // One with as many records as this leaf had is not worth a read.
   const std::optional<Gap> other = sound_neighbour(gap, with_left, [&](const Gap& neighbour) {
-    return may_rewrite_both(gap, neighbour) &&
+    return may_exchange_records(gap, neighbour) &&
            (pages_.in_pool(neighbour.leaf) || records_of(neighbour.leaf) < items.size() - 1);
   });
   if (!other) return false;
@@ -167,8 +206,8 @@ bool Leaves::share_with_neighbour(const Gap& gap, bool with_left, const Items& i
 
 void Leaves::replace_both(const Gap& left, const Gap& right, Items items,
                           std::optional<std::size_t> cut, std::optional<Streak> streak) {
-  BELGA_ASSERT(may_rewrite_both(left, right));
-  draft_.free(pages_.read(right.leaf, PageKind::leaf));
+  BELGA_ASSERT(may_exchange_records(left, right));
+  free_leaf(draft_, right.leaf);
   directory_.erase(draft_, right.low);
   replace(left.leaf, left.low, std::move(items), cut, streak);
 }
@@ -188,12 +227,14 @@ void Leaves::replace(Link leaf, std::string_view key, Items items, std::optional
     if (streak && streak->index >= first && streak->index < end) {
       header.insert_streak = (streak->index - first + 1) << streak_length_bits | streak->length;
     }
-    Page page = first == 0 ? draft_.overwrite(pages_.read_any_leaf(leaf)) : draft_.allocate(kind);
-    kind = page.kind();
-    const Link link = write_leaf(draft_, std::move(page), part(first, end), header);
     if (first > 0) {
-      directory_.insert(draft_, shortest_separator(items[first - 1].key, items[first].key), link);
+      directory_.insert(draft_, shortest_separator(items[first - 1].key, items[first].key),
+                        write_leaf(draft_, use_of(leaf), part(first, end), header, kind));
     } else {
+      Page page = draft_.overwrite(pages_.read_any_leaf(leaf), priority_for(leaf));
+      kind = page.kind();
+      const Link link = fill_leaf(page, pages_.body_bytes(), use_of(leaf), part(0, end), header);
+      page.release();
       directory_.assign(draft_, key, link);
     }
     first = end;
@@ -211,7 +252,7 @@ void Leaves::replace_smaller(Gap gap, Items items) {
   // An empty leaf can go without a change to its neighbour, which may have to stay as it is.
   const bool can_go = items.empty() && !gap.has_newer_records;
   const std::optional<Gap> other = sound_neighbour(gap, with_left, [&](const Gap& neighbour) {
-    return can_go || may_rewrite_both(gap, neighbour);
+    return can_go || may_exchange_records(gap, neighbour);
   });
   if (!other) return replace(gap.leaf, gap.low, std::move(items));
   if (can_go) return remove(gap);
@@ -222,6 +263,7 @@ void Leaves::replace_smaller(Gap gap, Items items) {
 
 bool Leaves::erase(std::string_view key) {
   bool was_there = false;
+  std::optional<Item> erased;
   std::optional<Items> left;
   const auto erase_in_place = [&](Link link) -> std::optional<Link> {
     Page leaf = pages_.read_any_leaf(link);
@@ -230,19 +272,24 @@ bool Leaves::erase(std::string_view key) {
     was_there = at.exact;
     if (!was_there) return std::nullopt;
     const Cell old = node.cell(at.index);
-    if (old.tag == Tag::overflow || is_small(node.size_bytes() - stored_entry_bytes(old), pages_)) {
+    erased = keep_for_freeing(key, old);
+    if (!erased || is_small(node.size_bytes() - stored_entry_bytes(old), pages_)) {
       node.decode(arena_, left.emplace());
       leaf.release();
       tails_.free(*left, at.index, at.index + 1);
       left->erase(left->begin() + at.index);
       return std::nullopt;
     }
-    leaf = draft_.edit(std::move(leaf));
+    leaf = draft_.edit(std::move(leaf), priority_for(link));
     NodeEditor({leaf.mutable_body(), pages_.body_bytes()}).remove(at.index);
-    return leaf_link(leaf, may_hold_long_values(link));
+    return leaf_link(leaf, use_of(link), may_hold_references(link));
   };
   directory_.change_leaf(draft_, key, std::ref(erase_in_place));
-  if (left) replace_smaller(locate({key}), std::move(*left));
+  if (left) {
+    replace_smaller(locate({key}), std::move(*left));
+  } else if (erased) {
+    tails_.free({&*erased, 1}, 0, 1);
+  }
   return was_there;
 }
 
@@ -296,7 +343,7 @@ bool Leaves::erase_part(Target edge, const Range& range) {
 }
 
 void Leaves::erase_whole(const Gap& gap) {
-  if (may_hold_long_values(gap.leaf)) {
+  if (may_hold_references(gap.leaf)) {
     damage_in([&] {
       const Items items = decode(gap.leaf, Priority::passing);
       tails_.free(items, 0, items.size());
@@ -308,7 +355,7 @@ void Leaves::erase_whole(const Gap& gap) {
 // Frees a leaf, and gives its gap to a sibling.
 void Leaves::remove(const Gap& gap) {
   BELGA_ASSERT(gap.has_sibling());
-  draft_.free_unread(gap.leaf, PageKind::leaf);
+  free_leaf(draft_, gap.leaf);
   if (gap.low_is_erasable) return directory_.erase(draft_, gap.low);
   const Link right = locate({gap.high}).leaf;
   directory_.erase(draft_, gap.high);
@@ -326,11 +373,10 @@ void Leaves::give_up(std::string_view key, Items survivors) {
   replace(locate({key}).leaf, key, std::move(survivors));
 }
 
-// A damaged leaf's long values stay allocated until the store is compacted.
+// The values outside a damaged leaf stay allocated until the store is compacted.
 void Leaves::replace_by_empty(const Gap& gap, PageKind kind) {
-  draft_.free_unread(gap.leaf, PageKind::leaf);
-  const Link link = write_leaf(draft_, draft_.allocate(kind), {});
-  directory_.assign(draft_, gap.low, link);
+  free_leaf(draft_, gap.leaf);
+  directory_.assign(draft_, gap.low, write_leaf(draft_, LeafUse::records, {}, {}, kind));
 }
 
 }  // namespace belga::store

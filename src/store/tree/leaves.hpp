@@ -5,7 +5,7 @@
 
 namespace belga::store {
 
-// Changes to the leaves under any directory: splits, merges and long values. The caller sees to it
+// Changes to the leaves under any directory: splits, merges and outside values. The caller sees to it
 // that the directory lets it rewrite the leaf that it writes to.
 class Leaves {
  public:
@@ -13,10 +13,12 @@ class Leaves {
       : draft_(draft), pages_(draft.pages()), directory_(directory) {}
 
   void put(std::string_view key, std::string_view value);
+  // The same value, in another place. It frees nothing.
+  void set_reference(std::string_view key, std::string_view reference);
   bool erase(std::string_view key);  // False if the leaf did not have it.
   // Either of those, for a dirty record or a tombstone. Returns whether the leaf changed.
   bool apply(const Item& change);
-  // Leaves that lie wholly inside the range are read only to free their long values.
+  // Leaves that lie wholly inside the range are read only to free values outside them.
   // `before_gap` is told a key of each gap before that is located.
   void erase(const Range& range, const std::function<void(std::string_view)>& before_gap = nullptr);
   // Replaces a leaf, if it is damaged, by a partial one that can take writes.
@@ -33,7 +35,11 @@ class Leaves {
     unsigned length;
   };
 
-  void put_decoded(Link leaf, const Item& item, std::string_view tail);
+  enum class OldValue { goes, has_moved };
+
+  void store(const Item& item, OldValue old);
+  void store_decoded(Link leaf, const Item& item, OldValue old);
+  std::optional<Item> keep_for_freeing(std::string_view key, const Cell& old);
   void split(const Gap& gap, Items items, std::optional<Streak> streak);
   bool share_with_neighbour(const Gap& gap, bool with_left, const Items& items,
                             std::optional<Streak> streak);
@@ -58,11 +64,19 @@ class Leaves {
   Tails tails_{draft_, arena_};
 };
 
-Link leaf_link(const Page& leaf, bool may_hold_long_values);
-// Fills a leaf that the draft has made for the purpose, and returns the link to it.
-Link write_leaf(const Draft& draft, Page leaf, std::span<const Item> items, NodeHeader header = {});
+// What a leaf keeps of its large records. See KeyLeaves.
+enum class LeafUse { records, keys };
+constexpr LeafUse use_of(Link leaf) { return is_key_leaf(leaf) ? LeafUse::keys : LeafUse::records; }
 
-// The leaf entry for a record. A long value is written out, and `long_value` holds the payload.
-Item leaf_item(Draft& draft, std::string_view key, std::string_view value, LongValue& long_value);
+Link leaf_link(const Page& leaf, LeafUse use, bool may_hold_references);
+// Makes a leaf, and returns the link to it.
+Link write_leaf(Draft& draft, LeafUse use, std::span<const Item> items, NodeHeader header = {},
+                PageKind kind = PageKind::leaf);
+// It reads nothing, as a rule, and leaves the values outside it alone.
+void free_leaf(Draft& draft, Link leaf);
+
+// The entry for a record in a plain leaf. A long value is written out, and `reference` holds the
+// payload.
+Item leaf_item(Draft& draft, std::string_view key, std::string_view value, std::string& reference);
 
 }  // namespace belga::store

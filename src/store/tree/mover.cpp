@@ -24,19 +24,19 @@ bool move_long_values(Draft& draft, Items& records, Arena& arena, std::uint32_t 
 std::optional<Link> move_leaf(Draft& draft, Link link, std::uint32_t limit) {
   const Pages& pages = draft.pages();
   const bool is_beyond = number(link.page) >= limit;
-  if (!is_beyond && (!may_hold_long_values(link) || draft.tree().count(PageKind::overflow) == 0))
+  if (!is_beyond && (!may_hold_references(link) || draft.tree().count(PageKind::overflow) == 0))
     return std::nullopt;
   Arena arena;
   Items records;
   Node(pages.read_any_leaf(link, Priority::passing).body()).decode(arena, records);
   if (!move_long_values(draft, records, arena, limit) && !is_beyond) return std::nullopt;
-  const Page leaf = draft.edit(pages.read_any_leaf(link, Priority::passing));
+  const Page leaf = draft.edit(pages.read_any_leaf(link, Priority::passing), priority_for(link));
   NodeEditor editor({leaf.mutable_body(), pages.body_bytes()});
   for (std::size_t i = 0; i < records.size(); ++i) {
     BELGA_ASSERT(records[i].payload.size() == Node(leaf.body()).cell(i).payload.size());
     if (records[i].tag == Tag::overflow) editor.set_payload(i, records[i].payload);
   }
-  return leaf_link(leaf, may_hold_long_values(link));
+  return leaf_link(leaf, use_of(link), may_hold_references(link));
 }
 
 }  // namespace

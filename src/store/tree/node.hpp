@@ -21,7 +21,7 @@ namespace belga::store {
 
 enum class Tag : std::uint8_t {
   value,        // The payload is the value; for a separator, the child to its right.
-  overflow,     // The payload says where a long value is.
+  overflow,     // The payload is a Reference to a value outside the leaf.
   dirty_value,  // A record in a twig or run that is newer than what lies below.
   tombstone,    // An erase, likewise.
 };

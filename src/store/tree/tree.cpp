@@ -33,8 +33,19 @@ bool Tree::lookup(Link root, std::string_view key, ValueSlot& value) const {
   return read_from_leaf(pages_, directory_.find(pages_, root, key), key, value);
 }
 
-PageId Tree::leaf_needed(Link root, std::string_view key) const {
-  return directory_.find(pages_, root, key).page;
+Link Tree::leaf_needed(Link root, std::string_view key) const {
+  return directory_.find(pages_, root, key);
+}
+
+PageId Tree::page_needed(Link root, std::string_view key) const {
+  const Link link = leaf_needed(root, key);
+  const Page leaf(link.page, is_key_leaf(link) ? pages_.pool().try_read(link.page) : storage::Pin());
+  if (!leaf || !is_leaf(leaf.kind())) return link.page;
+  const Node node(leaf.body());
+  const Position at = node.search(key);
+  if (!at.exact || node.cell(at.index).tag != Tag::overflow) return link.page;
+  const Reference reference(node.cell(at.index).payload, pages_.body_bytes());
+  return reference.pieces().empty() ? link.page : reference.pieces().front().page.page;
 }
 
 void Tree::with_leaves_fetched(Link root, std::span<const std::string_view> keys,
@@ -47,9 +58,9 @@ void Tree::with_leaves_fetched(Link root, std::span<const std::string_view> keys
     std::array<bool, max_group> fetched = {};
     absent.clear();
     for (std::size_t i = 0; i < count; ++i) {
-      const PageId leaf = leaf_needed(root, keys[first + i]);
-      fetched[i] = leaf != no_page && !pages_.in_pool(leaf);
-      if (fetched[i]) absent.push_back(leaf);
+      const PageId page = page_needed(root, keys[first + i]);
+      fetched[i] = page != no_page && !pages_.in_pool(page);
+      if (fetched[i]) absent.push_back(page);
     }
     if (absent.size() > 1) pages_.pool().prefetch(absent, Priority::normal);
     for (std::size_t i = 0; i < count; ++i) look_up(first + i, fetched[i]);

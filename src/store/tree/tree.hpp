@@ -8,7 +8,7 @@ namespace belga::store {
 // Where a lookup puts the value.
 struct ValueSlot {
   std::string& bytes;
-  bool wants_long = true;  // Otherwise a long value is not read, and `bytes` gets only its head.
+  bool wants_long = true;  // Otherwise `bytes` gets only the head of a value outside its leaf.
   std::size_t size = 0;
 
   void assign(std::string_view value) {
@@ -64,6 +64,9 @@ class Tree {
   // A user's scan is about to read this gap. It has passed so many, and has just read some pages
   // ahead.
   virtual void note_scan(const Gap& /*gap*/, std::size_t /*passed*/, unsigned /*read_ahead*/) {}
+  // It has read the value of this record of a key leaf, and so many pages for that.
+  virtual void note_scattered_value(const Gap& /*gap*/, std::size_t /*index*/, Record /*record*/,
+                                    unsigned /*reads*/) {}
   // It has merged the gap's leaf with newer writes, which left so many records.
   virtual void note_merge(const Gap& /*gap*/, std::size_t /*records*/) {}
   // A count has found so many records in this gap.
@@ -90,7 +93,9 @@ class Tree {
 
  protected:
   // The page below the directory's own that a lookup would read first, or no_page.
-  virtual PageId leaf_needed(Link root, std::string_view key) const;
+  virtual Link leaf_needed(Link root, std::string_view key) const;
+  // The same, or if that is a key leaf in the pool, the value's page.
+  PageId page_needed(Link root, std::string_view key) const;
   virtual bool writes_reach_leaves() const { return true; }
 
   const Pages& pages_;

@@ -12,8 +12,10 @@ struct CheckpointLoad {
   std::uint64_t page_bytes;
   std::uint64_t frames;
   std::uint64_t live_pages;
-  std::uint64_t run_pages;  // These two are among the live ones.
+  std::uint64_t run_pages;  // These three are among the live ones.
+  std::uint64_t value_pages;
   std::uint64_t inner_pages;
+  std::uint64_t garbage_pages;   // What value pages have beside their live pieces.
   std::uint64_t replaced_pages;  // The last checkpoint has them, and only the next can free them.
   std::uint64_t log_bytes;
   std::uint64_t pages_read_by_writes;
@@ -26,7 +28,8 @@ constexpr std::uint64_t well_within(std::uint64_t limit) { return limit - limit 
 // of a larger store writes at most the pool, which is little beside four times as much log.
 inline std::uint64_t usual_log_bytes(const Tuning& limits, const CheckpointLoad& load) {
   constexpr std::uint64_t least_bytes = std::uint64_t{4} << 20;  // Writing it outlasts three syncs.
-  const std::uint64_t pages = std::clamp(4 * load.frames, load.live_pages / 4, load.live_pages);
+  std::uint64_t pages = std::clamp(4 * load.frames, load.live_pages / 4, load.live_pages);
+  pages -= std::min(pages / 2, load.value_pages / 6);  // Their garbage needs the room.
   return std::min(std::max(pages * load.page_bytes, least_bytes), well_within(limits.log_bytes));
 }
 
@@ -36,15 +39,17 @@ constexpr std::size_t memory_for_log(const CheckpointLoad& load) {
   return 2 * (load.live_pages + bytes / load.page_bytes) < load.frames ? bytes : 0;
 }
 
-// A quarter of slack, less most of what runs take, keeps the file within 1.5 times its data.
+// A quarter of slack, less most of what runs and garbage take, keeps the file within 1.6 times its
+// data.
 // A checkpoint may write the whole pool, so it must free at least as many pages. Busy inner pages
 // are replaced again at once, and so do not count. This moves the benchmarks' table "programs".
 inline bool has_replaced_too_many(const Tuning& limits, const CheckpointLoad& load) {
-  const std::uint64_t slack = load.live_pages / 4;
+  const std::uint64_t quarter = load.live_pages / 4;
+  const std::uint64_t taken = std::min(quarter / 2, load.run_pages * 5 / 8) + load.garbage_pages * 3 / 4;
+  const std::uint64_t slack = quarter - std::min(taken, quarter * 3 / 4);
   const std::uint64_t worthwhile = std::min(load.frames + std::min(load.inner_pages, load.frames),
                                             2 * load.live_pages + limits.few_pages);
-  return load.replaced_pages >
-         std::max(slack - std::min(slack / 2, load.run_pages * 5 / 8), worthwhile);
+  return load.replaced_pages > std::max(slack, worthwhile);
 }
 
 inline bool is_checkpoint_due(const Tuning& limits, const CheckpointLoad& load) {

@@ -1,8 +1,8 @@
 #include "store/upkeep/checkpointer.hpp"
 
-#include "store/upkeep/drainer.hpp"
-
 #include "storage/invariant.hpp"
+#include "store/tree/recycling.hpp"
+#include "store/upkeep/drainer.hpp"
 
 namespace belga::store {
 namespace {
@@ -21,7 +21,10 @@ CheckpointLoad Checkpointer::load() const {
           .frames = pool.frames(),
           .live_pages = file_.tree().total_pages(),
           .run_pages = file_.tree().runs,
+          .value_pages = file_.tree().values.pages,
           .inner_pages = file_.tree().count(PageKind::inner),
+          .garbage_pages = static_cast<std::uint64_t>(
+              garbage_pages(file_.tree(), file_.pager().pages().body_bytes())),
           .replaced_pages = file_.slots().replaced_pages(),
           .log_bytes = intake_.log_bytes(),
           .pages_read_by_writes = applier_.pages_read()};

@@ -1,6 +1,7 @@
 #include "store/upkeep/shrinker.hpp"
 
 #include "storage/log.hpp"
+#include "store/tree/ledger.hpp"
 #include "store/tree/mover.hpp"
 
 namespace belga::store {
@@ -17,9 +18,10 @@ std::uint64_t Shrinker::slack_pages() const {
 // The pages above those that move are copied too, and their old places are not free until later.
 std::uint64_t Shrinker::least_limit() const {
   const TreeState& tree = file_.tree();
+  const std::uint32_t outside_pages = tree.count(PageKind::overflow) + tree.count(PageKind::value);
   const std::uint64_t parents =
       tree.count(PageKind::inner) + tree.count(PageKind::table) + tree.count(PageKind::packed) +
-      (tree.count(PageKind::overflow) > 0 ? tree.count(PageKind::leaf) : 0);
+      tree.count(PageKind::ledger) + std::min(tree.count(PageKind::leaf), outside_pages);
   return live_pages() + file_.slots().own_pages(live_pages()) + parents + tuning_.few_pages / 4;
 }
 
@@ -73,11 +75,26 @@ void Shrinker::begin_sweep(std::uint64_t limit) {
   saved.reserve(reserved);
 }
 
+// Returns false once no value page is left beyond the limit.
+bool Shrinker::recycle_some(Sweep& sweep) {
+  std::vector<PageId> pages;
+  walk_ledger(tree_.pages(), file_.tree().values, sweep.next_value_page,
+              [&](std::span<const LedgerEntry> entries) {
+                for (const LedgerEntry& each : entries) pages.push_back(each.page);
+                return false;
+              });
+  pages.resize(std::min(pages.size(), recycler_.pages_in_a_step()));
+  recycler_.recycle_all(pages);
+  sweep.next_value_page = pages.empty() ? UINT32_MAX : number(pages.back()) + 1;
+  return !pages.empty();
+}
+
 Shrinker::Progress Shrinker::sweep_on(Sweep& sweep) {
   constexpr std::size_t most_gaps_in_a_step = 256;
   file_.reclaim();
   // Snapshots and readers may still have the pages that look free.
   if (!file_.slots().has_preferred_page()) return Progress::lacks_room;
+  if (recycle_some(sweep)) return Progress::goes_on;
   const std::uint64_t reads_before = storage::BufferPool::reads_by_this_thread();
   const auto has_read_much = [&] {
     return storage::BufferPool::reads_by_this_thread() > reads_before + 32;
@@ -88,6 +105,7 @@ Shrinker::Progress Shrinker::sweep_on(Sweep& sweep) {
     sweep.from = move_gap_below(draft, tree_.directory(), sweep.from, sweep.limit);
   } while (!sweep.from.empty() && ++gaps < most_gaps_in_a_step && !Applier::is_full(draft) &&
            !has_read_much());
+  if (sweep.from.empty()) Ledger(draft).move_below(sweep.limit);
   applier_.commit(draft);
   return sweep.from.empty() ? Progress::is_done : Progress::goes_on;
 }

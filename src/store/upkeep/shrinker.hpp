@@ -1,11 +1,12 @@
 // Gives the ends of the files back without a compaction.
 //
-// Only free pages at the very end of the data file can go. So when much of it is free, a sweep goes
-// through the gaps in key order, and moves what they have beyond a limit to free pages before it.
-// The next checkpoint frees the end. Calls need the data file's lock.
+// Only free pages at the very end of the data file can go. So when much of it is free, a sweep moves
+// what lies beyond a limit to free pages before it: first the value pages, and then the gaps in key
+// order. The next checkpoint frees the end. Calls need the data file's lock.
 #pragma once
 
 #include "store/upkeep/checkpointer.hpp"
+#include "store/upkeep/recycler.hpp"
 
 namespace belga::store {
 
@@ -15,12 +16,13 @@ enum class Shrinking { with_slack, fully, for_closing };
 class Shrinker {
  public:
   Shrinker(DataFile& file, Intake& intake, Tree& tree, Applier& applier, Checkpointer& checkpointer,
-           const Tuning& tuning)
+           Recycler& recycler, const Tuning& tuning)
       : file_(file),
         intake_(intake),
         tree_(tree),
         applier_(applier),
         checkpointer_(checkpointer),
+        recycler_(recycler),
         tuning_(tuning) {}
 
   // Goes on with the sweep, or begins one if that is due. Returns false if there is none.
@@ -34,6 +36,7 @@ class Shrinker {
  private:
   struct Sweep {
     std::uint32_t limit;
+    std::uint32_t next_value_page = limit;
     std::string from = {};
   };
   enum class Progress { goes_on, lacks_room, is_done };
@@ -45,6 +48,7 @@ class Shrinker {
   std::optional<std::uint64_t> limit_for_steps();
   std::optional<std::uint64_t> limit_for_one_call(Shrinking how);
   void begin_sweep(std::uint64_t limit);
+  bool recycle_some(Sweep& sweep);
   Progress sweep_on(Sweep& sweep);
   void end_sweep() noexcept;
 
@@ -53,6 +57,7 @@ class Shrinker {
   Tree& tree_;
   Applier& applier_;
   Checkpointer& checkpointer_;
+  Recycler& recycler_;
   const Tuning& tuning_;
   std::optional<Sweep> sweep_;
   std::optional<std::uint64_t> last_checkpoint_;  // It has been looked at.

@@ -25,7 +25,8 @@ Upkeep::Upkeep(DataFile& file, Intake& intake, Tree& tree, const KeySpace& keys,
       drainer_(file, intake, applier_, keys),
       allowance_(file, intake, tree, catalog, compressor_, budget_bytes, tuning),
       checkpointer_(file, intake, applier_, tuning),
-      shrinker_(file, intake, tree, applier_, checkpointer_, tuning),
+      recycler_(file, tree, applier_),
+      shrinker_(file, intake, tree, applier_, checkpointer_, recycler_, tuning),
       trainer_(file, applier_, compressor_) {}
 
 bool Upkeep::step(Trainer::Where training) noexcept {
@@ -67,7 +68,7 @@ bool Upkeep::step_for_writes(Trainer::Where training) {
       !drainer_.has_frozen_buffer() && wants_empty_buffers_ && wants_empty_buffers_.exchange(false);
   const std::size_t least_weight = is_wanted_empty ? 0 : allowance_.freezing_weight();
   if (!drainer_.has_frozen_buffer() && intake_.active_weight() <= least_weight)
-    return shrinker_.step();
+    return recycler_.step() || shrinker_.step();
   try {
     step_drainer();
   } catch (const std::exception& error) {
@@ -105,6 +106,7 @@ void Upkeep::step_drainer() {
     intake_.with_log([&](LogFile& log) { log.use_spare_memory(spare_bytes); });
   }
   checkpointer_.keep_up_with_syncs();
+  recycler_.step();
   if (!full_disk_in([this] { drainer_.step(); })) return;
   free_all_space();
   drainer_.step();

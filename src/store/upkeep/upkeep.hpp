@@ -86,6 +86,7 @@ class Upkeep {
   Drainer drainer_;
   Allowance allowance_;
   Checkpointer checkpointer_;
+  Recycler recycler_;
   Shrinker shrinker_;
   Trainer trainer_;
 

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Optional
 
 from . import report
-from .chart import draw_transfers
 from .packages import PACKAGE_INDEX, dump_package_index
 from .plan import BUILD, ROOT, Method, Row, Size
 from .results import Results, describe_machine
@@ -41,7 +40,7 @@ def command_line() -> argparse.ArgumentParser:
         help="a directory on the disk to measure (default: build-bench)")
     add("--list", action="store_true", help="name the rows and their contenders, and stop")
     add("--no-run", action="store_true", help="only report the results gathered so far")
-    add("--docs", action="store_true", help="refresh the tables and chart of docs/benchmarks.md")
+    add("--docs", action="store_true", help="refresh the tables and charts of docs/benchmarks.md")
     return parser
 
 
@@ -124,9 +123,8 @@ def main(options: argparse.Namespace) -> bool:
     touched = [table for table in tables if table.owns_any(names)]
     print(report.as_markdown(touched, results), end="")
     (options.results / "tables.md").write_text(report.as_markdown(tables, results))
-    charted = report.charted_rows(tables)
-    if any(row.name in names and row.name in results.latest for row in charted):
-        draw_transfers(results, charted, options.results / report.CHART)
+    report.draw_charts(tables, results, options.results, lambda charted: any(
+        row.name in names and row.name in results.latest for row in charted))
     if options.docs:
         report.refresh_docs(tables, results, ROOT / "docs/benchmarks.md")
     return succeeded

@@ -1,9 +1,10 @@
-"""The chart of transfers: a panel for each workload, a bar for each store."""
+"""The charts. Matplotlib is slow to import, and most runs draw nothing."""
 from pathlib import Path
+from typing import Any
 
 from .plan import INDEXES, Row
 from .results import Results
-from .tables import LABELS, column_figure
+from .tables import LABELS, SIZE_COLUMNS, column_figure
 
 COLUMNS = 5
 STORES = dict(("rocksdb-tuned", "RocksDB, tuned") if store == "rocksdb-row" else (store, label)
@@ -16,12 +17,40 @@ def colour(store: str) -> str:
     return "#e8a58f" if store in (index.name for index in INDEXES) else "#8d99a6"
 
 
-def draw_transfers(results: Results, rows: list[Row], path: Path) -> None:
-    # Slow to import, and not needed by most runs.
+def save(figure: Any, path: Path) -> None:
     import matplotlib
+
+    # The same results then give the same file.
+    with matplotlib.rc_context({"svg.hashsalt": "belga", "svg.fonttype": "none"}):
+        figure.savefig(path, metadata={"Date": None})
+
+
+def draw_sizes(results: Results, rows: list[Row], path: Path) -> None:
+    """A line for each store."""
     from matplotlib.figure import Figure
 
-    rows = [row for row in rows if row.name in results.latest]
+    figure = Figure(figsize=(7.5, 4.5), layout="constrained")
+    panel = figure.subplots()
+    for (store, label), marker in zip(SIZE_COLUMNS.items(), "ooDs^"):
+        points = [(row.job["value_bytes"], cost) for row in rows
+                  if (cost := column_figure(results, row, store, "io_per_request")) is not None]
+        panel.loglog([size for size, _ in points], [cost for _, cost in points], marker=marker,
+                     color=colour(store), label=label.strip("`"),
+                     linewidth=2.5 if store == "adaptive" else 1.2)
+    for axis, ticks in ((panel.xaxis, [100, 200, 500, 1000, 2000, 5000, 10_000]),
+                        (panel.yaxis, [0.2, 0.5, 1, 2, 5, 10, 20])):
+        axis.set_ticks(ticks, [f"{tick:,}" for tick in ticks])
+    panel.minorticks_off()
+    panel.set(xlabel="Value bytes", ylabel="Page reads and writes per overwrite")
+    panel.spines[["top", "right"]].set_visible(False)
+    panel.legend(frameon=False)
+    save(figure, path)
+
+
+def draw_transfers(results: Results, rows: list[Row], path: Path) -> None:
+    """A panel for each workload, and a bar for each store."""
+    from matplotlib.figure import Figure
+
     height = -(-len(rows) // COLUMNS)
     figure = Figure(figsize=(11.5, 0.5 + 2.2 * height), layout="constrained")
     figure.suptitle("Page reads and writes per request (fewer is better; each panel has its own "
@@ -41,6 +70,4 @@ def draw_transfers(results: Results, rows: list[Row], path: Path) -> None:
     panels[0].invert_yaxis()
     for panel in panels[len(rows):]:
         panel.set_visible(False)
-    # The same results then give the same file.
-    with matplotlib.rc_context({"svg.hashsalt": "belga", "svg.fonttype": "none"}):
-        figure.savefig(path, metadata={"Date": None})
+    save(figure, path)

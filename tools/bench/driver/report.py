@@ -1,22 +1,30 @@
-"""Puts tables and the chart beside the results, and into the documentation."""
+"""Puts tables and charts beside the results, and into the documentation."""
 import re
 import sys
 from pathlib import Path
+from typing import Callable
 
-from .chart import draw_transfers
+from .chart import draw_sizes, draw_transfers
 from .plan import Row
 from .results import Results
 from .tables import Table
-
-CHART = "transfers.svg"
 
 
 def measured(table: Table, results: Results) -> bool:
     return any(row.name in results.latest for row in table.rows)
 
 
-def charted_rows(tables: list[Table]) -> list[Row]:
-    return [row for table in tables if table.name in ("transfers", "writes") for row in table.rows]
+def draw_charts(tables: list[Table], results: Results, directory: Path,
+                wanted: Callable[[list[Row]], bool]) -> None:
+    def rows_of(*names: str) -> list[Row]:
+        return [row for table in tables if table.name in names for row in table.rows]
+
+    overwrites = [row for row in rows_of("sizes") if row.job.get("workload") == "uniform"]
+    for name, draw, rows in (("transfers", draw_transfers, rows_of("transfers", "writes")),
+                             ("value-sizes", draw_sizes, overwrites)):
+        if wanted(rows):
+            draw(results, [row for row in rows if row.name in results.latest],
+                 directory / f"{name}.svg")
 
 
 def hardware(results: Results) -> str:
@@ -44,5 +52,4 @@ def refresh_docs(tables: list[Table], results: Results, page: Path) -> None:
         text = with_block(text, table.name, table.markdown(results))
         text = with_block(text, "hardware", hardware(results))
     page.write_text(text)
-    if all(results.complete(row) for row in charted_rows(tables)):
-        draw_transfers(results, charted_rows(tables), page.with_name(CHART))
+    draw_charts(tables, results, page.parent, lambda rows: all(map(results.complete, rows)))

@@ -19,6 +19,10 @@ TRACES: dict[str, tuple[str, int, Job]] = {
     "P3": ("P3.lis", 3176 * KIB, {"format": "arc"}),
     "cloudPhysics": ("cloudPhysicsIO.csv", 192 * KIB,
                      {"format": "csv", "key_column": "lbn", "writes": True})}
+VALUE_SIZES = [100, 224, 500, 1000, 1400, 2000, 2400, 10_000]
+# Key bytes, value bytes, the shares of sets and of deletes, and Zipf's exponent.
+TWITTER = {12: (44, 1030, 0.8, 0.0, 0.3), 14: (96, 414, 0.13, 0.22, 1.3),
+           29: (36, 799, 0.13, 0.0, 1.23), 40: (44, 155, 0.5, 0.0, 0.86)}
 SMALL_POOLS = [64 * KIB, 128 * KIB, 1024 * KIB]
 LOCAL_WORKLOADS = ["sequential", "finger", "repeat", "working-set", "zipf-dense", "uniform"]
 YCSB = {
@@ -62,8 +66,6 @@ def transfers(size: Size, traces: Optional[Path]) -> list[Row]:
     writers = [*INDEXES, *log_structured, SQLITE, WIREDTIGER]
     puts = {"put_share": 1, "writes": True}
     half_puts = puts | {"put_share": 0.5}
-    larger = {"value_bytes": 200, "records": size.of(1_200_000)} | halves(size.of(1_600_000))
-    large = {"value_bytes": 1000, "records": size.of(256_000)} | halves(size.of(1_000_000))
     rows += [
         variation("hotset-read-only", "hotset, read-only", "hotset", {"read_only": True},
                   hurrying(page_caches + b_trees, [*INDEXES, *page_caches, ROW_CACHES[-1]])),
@@ -79,10 +81,6 @@ def transfers(size: Size, traces: Optional[Path]) -> list[Row]:
                   hurrying(b_trees, [*INDEXES, *log_structured])),
         variation("erases", "uniform puts and erases", "uniform", puts | {"erase_share": 0.5},
                   [*INDEXES, *log_structured]),
-        variation("larger-puts", "uniform puts, 200 bytes", "uniform", puts | larger,
-                  hurrying(b_trees, writers)),
-        variation("large-puts", "uniform puts, 1,000 bytes", "uniform", puts | large,
-                  hurrying(b_trees, [*INDEXES, *log_structured, BLOBS])),
         variation("fill", "random fill", "fill", puts, [*INDEXES, *log_structured, SQLITE]),
     ]
     for name, (stem, memory_bytes, layout) in TRACES.items():
@@ -91,6 +89,28 @@ def transfers(size: Size, traces: Optional[Path]) -> list[Row]:
         rows.append(counted(f"transfers/{name}", f"{name}, {memory_bytes // KIB:,} KiB", job,
                             everyone + ([UNIVERSAL, LEVELDB_FILTERS] if "writes" in job else [])))
     return rows
+
+
+def record_sizes(size: Size, traces: Optional[Path]) -> list[Row]:
+    def row(name: str, title: str, key_bytes: int, value_bytes: int, job: Job) -> Row:
+        records = size.of(64_000_000 // (key_bytes + value_bytes))
+        job |= {"records": records, "key_bytes": key_bytes, "value_bytes": value_bytes,
+                "memory_bytes": size.of(4_000_000), "writes": True} | halves(4 * records)
+        readers = [ROW_CACHES[1], ROCKSDB_FILTERS] if job["put_share"] < 1 else []
+        return counted(f"sizes/{name}", title, job,
+                       [*stores, *readers, *([BLOBS] if value_bytes >= 512 else [])])
+
+    stores = [ADAPTIVE, BTREE, ROCKSDB, UNIVERSAL]
+    files = sorted(traces.glob("tldr-history.csv*")) if traces else []
+    history = {"task": "history", "trace": str(files[0]) if files else None, "writes": True,
+               "memory_bytes": 1200 * KIB}
+    return [*(row(str(value_bytes), f"{value_bytes:,} bytes", 8, value_bytes,
+                  {"workload": "uniform", "put_share": 1}) for value_bytes in VALUE_SIZES),
+            *(row(f"twitter-{cluster}", f"Twitter's cluster {cluster}", key_bytes, value_bytes,
+                  {"workload": "zipf", "zipf_exponent": exponent, "put_share": sets + deletes,
+                   "erase_share": deletes / (sets + deletes)})
+              for cluster, (key_bytes, value_bytes, sets, deletes, exponent) in TWITTER.items()),
+            counted("sizes/tldr", "tldr's history", history, [*stores, BLOBS])]
 
 
 def programs(size: Size) -> list[Row]:
@@ -284,9 +304,10 @@ def belga_index(size: Size) -> list[Row]:
 
 
 def all_suites(size: Size, traces: Optional[Path], records: Optional[Path]) -> dict[str, list[Row]]:
-    return {"transfers": transfers(size, traces), "programs": programs(size),
-            "hard": hard_cases(size), "calls": calls(size), "speed": speed(size),
-            "ycsb": ycsb(size), "space": overwrites(size) + real_records(size, records),
+    return {"transfers": transfers(size, traces), "sizes": record_sizes(size, traces),
+            "programs": programs(size), "hard": hard_cases(size), "calls": calls(size),
+            "speed": speed(size), "ycsb": ycsb(size),
+            "space": overwrites(size) + real_records(size, records),
             "scale": scale(size), "device": device(), "belga-index": belga_index(size)}
 
 

@@ -12,11 +12,13 @@ LABELS = {"adaptive": "`adaptive`", "btree": "`btree`", "belga": "`belga`", "roc
           "wiredtiger": "WiredTiger", "stxxl": "stxxl::map"}
 WRITERS = {"adaptive": "`adaptive`", "btree": "`btree`", "belga": "`belga`",
            "rocksdb-levelled": "RocksDB, levelled", "rocksdb-universal": "RocksDB, universal",
-           "rocksdb-blobs": "BlobDB", "leveldb": "LevelDB", "b-tree": "Best B-tree peer"}
+           "leveldb": "LevelDB", "b-tree": "Best B-tree peer"}
+SIZE_COLUMNS = {name: WRITERS[name] for name in (
+    "adaptive", "btree", "rocksdb-levelled", "rocksdb-universal")} | {"rocksdb-blobs": "BlobDB"}
 # The columns that stand for several contenders, besides a peer with and without filters.
 SETTINGS = {"rocksdb-row": [c.name for c in ROW_CACHES],
             "rocksdb-levelled": ["rocksdb", "rocksdb-filters", *(c.name for c in ROW_CACHES)],
-            "rocksdb-tuned": ["rocksdb-universal", "rocksdb-blobs", *(c.name for c in ROW_CACHES)],
+            "rocksdb-tuned": ["rocksdb-universal", *(c.name for c in ROW_CACHES)],
             "b-tree": ["sqlite", "wiredtiger", "stxxl"]}
 OTHER_LABELS = {"lmdb": "LMDB", "lmdb-write-map": "LMDB, write map", "bare": "No store",
                 "memory": "Dependent reads of memory",
@@ -100,6 +102,14 @@ def writes(results: Results, rows: list[Row]) -> Lines:
         costs_and_space(results, row, list(WRITERS), with_least_bold(
             [column_figure(results, row, column, "io_per_request") for column in WRITERS], ".3f"),
             ["most_bytes"]) for row in rows]
+
+
+def sizes(results: Results, rows: list[Row]) -> Lines:
+    columns = list(SIZE_COLUMNS)
+    return [["Records", *SIZE_COLUMNS.values()]] + [
+        costs_and_space(results, row, columns, with_least_bold(
+            [column_figure(results, row, column, "io_per_request") for column in columns], ".2f"),
+            ["file_bytes", "most_bytes"]) for row in rows]
 
 
 def programs(results: Results, rows: list[Row]) -> Lines:
@@ -304,6 +314,7 @@ def all_tables(suites: dict[str, list[Row]]) -> list[Table]:
     return [Table("transfers", [row for row in suites["transfers"] if row not in with_writes],
                   transfers),
             Table("writes", with_writes, writes),
+            Table("sizes", suites["sizes"], sizes),
             Table("programs", suites["programs"], programs),
             Table("footprint", [row for row in suites["transfers"]
                                 if row.job.get("workload") == "zipf"], footprint),

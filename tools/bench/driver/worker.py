@@ -14,7 +14,7 @@ from .plan import MIB, Job
 Figures = dict[str, float]
 DESCRIBE_THE_DATA = ("variant", "records", "trace", "format", "compress", "block_bytes",
                      "dictionary_bytes", "value_bytes", "absent", "filters", "key_column",
-                     "text_keys")
+                     "text_keys", "key_bytes")
 
 
 class Failure(Exception):
@@ -91,7 +91,8 @@ class Workshop:
     @contextmanager
     def start(self, program: str, job: Job) -> Iterator[Worker]:
         with tempfile.TemporaryDirectory(dir=self.scratch) as directory:
-            starts_empty = job["task"] in ("load", "insert", "hard", "memory", "program")
+            starts_empty = job["task"] in ("load", "insert", "hard", "memory", "program",
+                                           "history")
             if not (starts_empty or job.get("load_first") or job.get("workload") == "fill"):
                 # cp keeps holes, and shares blocks where the file system can.
                 subprocess.run(["cp", "-rT", self._original(program, job), directory], check=True)

@@ -1,6 +1,7 @@
 // Tasks whose figures are the kernel's counts. Each has one round.
 #include <csignal>
 
+#include "worker/history.hpp"
 #include "worker/kernel.hpp"
 #include "worker/programs.hpp"
 #include "worker/task.hpp"
@@ -57,11 +58,11 @@ class Server {
     std::string answer;
     for (std::uint64_t i = 0; i < count; ++i) {
       const trace::Generator::Step step = requests.next();
-      const NumberKey key(job_.absent ? 2 * step.key - 1 : step.key);
+      const std::string key = padded_key(job_.absent ? 2 * step.key - 1 : step.key, job_.key_bytes);
       if (step.put) {
-        write(key.view());
-      } else if (const bool found = peer_.get(key.view(), answer); !job_.absent) {
-        check_answer(key.view(), found, answer);
+        write(key);
+      } else if (const bool found = peer_.get(key, answer); !job_.absent) {
+        if (found || job_.erase_share == 0) check_answer(key, found, answer);
       } else if (found) {
         throw std::runtime_error("an absent key was found");
       }
@@ -131,6 +132,26 @@ std::uint64_t data_bytes_of(const Job& job) {
   return bytes;
 }
 
+Figures count_program(const Job& job, const std::function<void(ProgramStore&)>& program) {
+  std::unique_ptr<Peer> peer = open_peer(job.settings);
+  TransferCount count(*peer);
+  SpaceWatch space(job.settings.directory);
+  ProgramStore store(*peer, [&space](std::size_t writes) { space.note_writes(writes); });
+  program(store);
+
+  Figures figures = count.close_store();
+  figures["moved_bytes"] =
+      (figures["reads"] + figures["writes"]) * page_bytes + figures["log_bytes"];
+  figures["file_bytes"] = bytes_in(job.settings.directory);
+  figures["most_bytes"] = space.most_bytes();
+  peer.reset();
+  open_peer(job.settings)->visit("", "\xff\xff", Peer::Order::ascending, [&](Record record) {
+    figures["data_bytes"] += record.key.size() + record.value.size();
+    return true;
+  });
+  return figures;
+}
+
 }  // namespace
 
 Round transfers_task(const Job& job) {
@@ -157,22 +178,17 @@ Round transfers_task(const Job& job) {
 Round program_task(const Job& job) {
   forgo_io_uring();
   return [job] {
-    std::unique_ptr<Peer> peer = open_peer(job.settings);
-    TransferCount count(*peer);
-    SpaceWatch space(job.settings.directory);
-    ProgramStore store(*peer, [&space](std::size_t writes) { space.note_writes(writes); });
-    run_program(job.workload, store, job.scale);
+    return count_program(job,
+                         [&](ProgramStore& store) { run_program(job.workload, store, job.scale); });
+  };
+}
 
-    Figures figures = count.close_store();
-    figures["moved_bytes"] =
-        (figures["reads"] + figures["writes"]) * page_bytes + figures["log_bytes"];
-    figures["file_bytes"] = bytes_in(job.settings.directory);
-    figures["most_bytes"] = space.most_bytes();
-    peer.reset();
-    open_peer(job.settings)->visit("", "\xff\xff", Peer::Order::ascending, [&](Record record) {
-      figures["data_bytes"] += record.key.size() + record.value.size();
-      return true;
-    });
+Round history_task(const Job& job) {
+  forgo_io_uring();
+  return [job, history = read_history(job.trace)] {
+    Figures figures =
+        count_program(job, [&](ProgramStore& store) { replay_history(history, store); });
+    figures["io_per_request"] = (figures["reads"] + figures["writes"]) / history.size();
     return figures;
   };
 }

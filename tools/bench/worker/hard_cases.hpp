@@ -1,6 +1,7 @@
 // Work that is hard for the adaptive index, at any size. The tests run it too.
 //
-// The store holds the even numbers below twice its records, as keys with values of 56 bytes.
+// The store holds the even numbers below twice its records, as keys with values of 56 bytes. A case
+// with larger values gets as many bytes in fewer records.
 #pragma once
 
 #include <array>
@@ -41,6 +42,13 @@ class HardScene {
   std::uint64_t any() { return 2 * below(records); }
   std::uint64_t scattered(std::uint64_t n) const { return 2 * (n * 7919 % records); }
   std::uint64_t in_leaf(std::uint64_t leaf) { return 2 * (leaf * per_leaf + below(per_leaf - 4)); }
+  // The same number of bytes, in records with such values.
+  HardScene with_values_of(std::size_t bytes) const {
+    HardScene other(records * (8 + value_bytes) / (8 + bytes), frames, steps, 0);
+    other.random_ = random_;
+    other.value_bytes = bytes;
+    return other;
+  }
   // One of `queues` stretches of the keys, and the place in it that a count has reached.
   std::uint64_t in_queue(std::uint64_t queue, std::uint64_t queues, std::uint64_t count) const {
     return 2 * (records * queue / queues + count % (records / queues));
@@ -57,6 +65,7 @@ class HardScene {
   const std::uint64_t records;
   const std::uint64_t frames;
   const std::uint64_t steps;
+  std::size_t value_bytes = 56;
   std::uint64_t step = 0;
   std::uint64_t kept = 0;  // From one step for the next.
 
@@ -70,6 +79,7 @@ struct HardCase {
   // The store is first overwritten at random with four times the memory, and then opened read-only.
   // The first half of the steps is not counted.
   bool follows_a_larger_writer = false;
+  std::size_t value_bytes = 56;
 };
 
 namespace hard {
@@ -89,6 +99,19 @@ inline HardStep pop(std::uint64_t key) { return {HardStep::Kind::pop, key}; }
 template <unsigned scan_percent>
 HardStep scans_among_puts(Scene& s) {
   return s.percent(scan_percent) ? scan(s.any()) : put(s.any());
+}
+
+// Overwrites each record so often on average, and then reads about as many records as there are.
+enum class Reads { gets, gets_in_order, short_scans, full_scans };
+inline HardStep large_puts_then(Scene& s, double puts_per_record, Reads reads) {
+  const auto puts = static_cast<std::uint64_t>(puts_per_record * s.records);
+  if (s.step < puts) return put(s.any(), s.value_bytes);
+  const std::uint64_t done = s.step - puts;
+  if (done >= 2 * s.records) return get(0);
+  if (reads == Reads::gets) return get(s.any());
+  if (reads == Reads::gets_in_order) return get(2 * (done % s.records));
+  const std::uint64_t length = reads == Reads::short_scans ? 20 : s.records;
+  return done % length != 0 ? get(0) : scan(reads == Reads::short_scans ? s.any() : 0, length);
 }
 
 inline const std::array cases = std::to_array<HardCase>({
@@ -147,6 +170,16 @@ inline const std::array cases = std::to_array<HardCase>({
     {"batches", [](Scene& s) { return put(s.any()).in(batch, 1000); }},
     {"batches_in_hot_pages",
      [](Scene& s) { return put(s.in_leaf(s.below(s.frames * 7 / 10))).in(batch, 1000); }},
+    {"large_puts_then_gets", [](Scene& s) { return large_puts_then(s, 2, Reads::gets); }, false, 500},
+    {"large_puts_then_gets_in_order",
+     [](Scene& s) { return large_puts_then(s, 2, Reads::gets_in_order); }, false, 1000},
+    {"large_puts_then_scans",
+     [](Scene& s) { return large_puts_then(s, 1.5, Reads::short_scans); }, false, 1000},
+    {"large_puts_then_full_scans",
+     [](Scene& s) { return large_puts_then(s, 2, Reads::full_scans); }, false, 1400},
+    {"large_puts_in_hot_pages",
+     [](Scene& s) { return put(s.step < 3 * s.records ? s.any() : 2 * s.below(s.frames), 1000); },
+     false, 1000},
     {"reader_uniform", [](Scene& s) { return get(s.any()); }, true},
     {"reader_hot", [](Scene& s) { return get(s.hot()); }, true},
     {"reader_page_loop", [](Scene& s) { return get(s.in_leaf(s.step % (s.frames / 2))); }, true},

@@ -74,10 +74,12 @@ class HardRunner {
 };
 
 // Makes a store with `open`, and returns the transfers of a case from opening it to closing it.
-inline std::uint64_t run_hard_case(const HardCase& hard_case, HardScene scene, Options options,
-                                   const std::function<Db(const Options&)>& open) {
+inline std::uint64_t run_hard_case(const HardCase& hard_case, const HardScene& usual,
+                                   Options options, const std::function<Db(const Options&)>& open) {
   options.sync = options.background = false;
-  open(options).bulk_load(numbered_records(scene.records, [](std::uint64_t i) { return 2 * i; }));
+  HardScene scene = usual.with_values_of(hard_case.value_bytes);
+  open(options).bulk_load(numbered_records(
+      scene.records, [](std::uint64_t i) { return 2 * i; }, scene.value_bytes));
   if (hard_case.follows_a_larger_writer) {
     Options larger = options;
     larger.memory_bytes *= 4;

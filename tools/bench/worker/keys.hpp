@@ -27,6 +27,16 @@ inline std::string text_key(std::uint64_t number) {
   return key;
 }
 
+// A key of eight bytes, or of sixteen or more. It begins and ends with the number.
+inline std::string padded_key(std::uint64_t number, std::size_t bytes) {
+  const NumberKey ends(number);
+  std::string key(ends.view());
+  if (bytes == key.size()) return key;
+  while (key.size() < bytes) key += text_key(number + key.size());
+  key.resize(bytes - ends.view().size());
+  return key.append(ends.view());
+}
+
 // The keys of some numbers, side by side in memory.
 class Keys {
  public:

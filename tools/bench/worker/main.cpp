@@ -32,6 +32,8 @@ Job parse_job(const nlohmann::json& fields) {
   take("is_repeatable", job.settings.is_repeatable);
   take("records", job.records);
   take("value_bytes", job.value_bytes);
+  take("key_bytes", job.key_bytes);
+  take("zipf_exponent", job.zipf_exponent);
   take("text_keys", job.text_keys);
   take("latencies", job.latencies);
   take("absent", job.absent);
@@ -58,6 +60,7 @@ Round set_up(const nlohmann::json& fields) {
   const std::map<std::string, Round (*)(const Job&)> tasks{
       {"transfers", transfers_task},
       {"program", program_task},
+      {"history", history_task},
       {"open", open_task},
       {"crash", crash_task},
       {"gets", gets_task},

@@ -43,6 +43,14 @@ RecordSource records_of(const Job& job) {
       return Record{key, value.of(key)};
     };
   }
+  if (job.key_bytes != sizeof(std::uint64_t)) {
+    return [job, done = std::uint64_t{0}, key = std::string(),
+            value = Value(job.value_bytes)]() mutable -> std::optional<Record> {
+      if (done == job.records) return std::nullopt;
+      key = padded_key(++done, job.key_bytes);
+      return Record{key, value.of(key)};
+    };
+  }
   if (job.trace.empty()) {
     const auto key_at = [spacing = job.absent ? 2 : 1](std::uint64_t i) {
       return spacing * (i + 1);

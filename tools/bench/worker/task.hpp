@@ -16,6 +16,8 @@ struct Job {
   Settings settings;
   std::uint64_t records = 0;
   std::size_t value_bytes = standard_value_bytes;
+  std::size_t key_bytes = sizeof(std::uint64_t);  // For counted tasks.
+  double zipf_exponent = trace::Workload().theta;
   bool text_keys = false;      // For timed tasks.
   bool absent = false;         // The store has the even numbers, and requests ask for the odd ones.
   std::uint64_t warmup = 0;    // Requests before the first round.
@@ -37,8 +39,11 @@ struct Job {
   bool load_first = false;  // For a peer that keeps nothing between processes.
 
   trace::Generator generator() const {
-    return trace::Generator(
-        {.kind = workload, .keys = records, .requests = warmup + requests, .put_share = put_share});
+    return trace::Generator({.kind = workload,
+                             .keys = records,
+                             .requests = warmup + requests,
+                             .put_share = put_share,
+                             .theta = zipf_exponent});
   }
 };
 
@@ -48,6 +53,7 @@ using Round = std::function<Figures()>;
 // In counted_tasks.cpp.
 Round transfers_task(const Job& job);
 Round program_task(const Job& job);
+Round history_task(const Job& job);
 Round open_task(const Job& job);
 Round crash_task(const Job& job);
 
