@@ -83,7 +83,7 @@ TEST_P(Transactions, OfThreadsThatHaveEndedMakeANewThreadWait) {
 }
 
 TEST_P(Transactions, ThatOverwriteTheSameRecordsDoNotGrowInMemory) {
-  Db db = memory_store(GetParam(), 256 << 10);
+  Db db(path(), options());
   Transaction transaction = db.transaction();
   const auto bytes_after = [&](std::size_t puts) {
     for (; puts > 0; --puts) transaction.put(number_key(random_() % 20), std::string(9000, 'v'));

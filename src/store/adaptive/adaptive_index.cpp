@@ -11,7 +11,7 @@ AdaptiveIndex::AdaptiveIndex(const DataFile& file, std::size_t memory_bytes)
       file_(file),
       observer_(pages_, memory_bytes, file.tree()),
       allotment_(*this, observer_, file.read_only()),
-      router_(*this, observer_, allotment_) {
+      router_(*this, file.tree(), observer_, allotment_) {
   allotment_.plan(file.tree());
 }
 

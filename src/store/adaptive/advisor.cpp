@@ -92,7 +92,7 @@ double Advisor::keep_account(const Use& use) {
   const double plain = plain_tree_ ? plain_tree_->use(use.leaf, use.writes) : use.transfers;
   if (use.layout == Use::Layout::scattered) return plain;  // The ScatterPolicy answers for it.
   // With nothing lifted any difference is the model's error, and is not held against lifting.
-  const double saved = current_ == 0 ? 0 : plain - use.transfers;
+  const double saved = (current_ == 0 ? 0 : plain - use.transfers) - use.arrears;
   credit_ =
       std::min(credit_.value_or(frames) + trial_share * plain + saved, most_credit_frames * frames);
   if (*credit_ < 0 && current_ != 0) move_to(0);

@@ -8,12 +8,12 @@ namespace {
 constexpr std::size_t most_records_to_scatter = 12;  // In a leaf.
 
 // Of the promise's two transfers a frame and five in a hundred, the advisor leaves this much.
-constexpr double opening_credit_per_frame = 0.75;
+constexpr double opening_credit_per_frame = 0.5;
 constexpr double spare_share = 0.03;
 
 // Each former leaf is read now, and a gather reads and writes it. A long scan would have paid for
 // one of those two anyway, and short ones for neither.
-constexpr double cost_per_leaf_scattered = 2.5;
+constexpr double cost_per_leaf_scattered = 2.75;
 // Losses must come to this much before a leaf is gathered, so that a slight one undoes little.
 constexpr double rent_per_record = 1.0 / 16;
 

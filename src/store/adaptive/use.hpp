@@ -10,7 +10,7 @@ inline constexpr unsigned whole_share = 32;
 
 // A twig or a run holds so few such records that a cold write gains nothing by waiting there.
 constexpr bool is_too_large_to_wait(std::size_t bytes, std::size_t body_bytes) {
-  return bytes > body_bytes / 5;
+  return bytes > body_bytes / 6;
 }
 
 // One request.
@@ -25,6 +25,7 @@ struct Use {
   std::size_t lifted_bytes = 0;  // What the record takes in a twig; zero if it cannot be lifted.
   // What it truly cost, counting the write-backs that it made necessary, but not of value pages.
   unsigned transfers = 0;
+  unsigned arrears = 0;   // What pushes have cost beyond that.
   float value_pages = 0;  // What it has added to value pages, or would in a key leaf.
   float share_cut = 0;    // Of such values.
   std::uint16_t leaf_records = 0;

@@ -5,6 +5,15 @@
 #include "store/tree/value_pages.hpp"
 
 namespace belga::store {
+namespace {
+
+void describe_value(Use& use, const Write& write, std::size_t body_bytes) {
+  if (!is_short(write.key, write.value.size(), body_bytes)) return;
+  use.value_pages = static_cast<float>(write.value.size()) / body_bytes;
+  use.share_cut = share_cut(write.key.size(), write.value.size(), body_bytes);
+}
+
+}  // namespace
 
 void WriteRouter::write(Draft& draft, const Write& write, std::span<const Write> later) {
   Leaves leaves(draft, directory_);
@@ -53,10 +62,10 @@ bool WriteRouter::write_in_twig(Draft& draft, const Write& write, bool suits_lea
   const bool is_held_above = to.lifted() || (to.is_under_run() && !may_hide_long);
   if (is_held_above || !(suits_leaf || may_hide_long))
     use.lifted_bytes = lifted_bytes(pages_, write.key, write.value.size());
-  const bool is_leaf_cheaper = leaf.is_dirty ||
-                               (leaf.is_in_pool && !allotment_.run_policy().is_waiting_cheap()) ||
-                               (is_too_large_to_wait(use.lifted_bytes, pages_.body_bytes()) &&
-                                !is_held_above && !observer_.was_missed_lately(use));
+  const bool is_large_and_cold = is_too_large_to_wait(use.lifted_bytes, pages_.body_bytes()) &&
+                                 !is_held_above && !observer_.was_missed_lately(use);
+  const bool is_leaf_cheaper = leaf.is_dirty || is_large_and_cold ||
+                               (leaf.is_in_pool && !allotment_.run_policy().is_waiting_cheap());
   const bool tries =
       observer_.share() > 0 && use.lifted_bytes > 0 && (is_held_above || !is_leaf_cheaper);
   // The first dirty record above a leaf pays for the leaf's read and write, and the first since a
@@ -74,6 +83,7 @@ bool WriteRouter::write_in_twig(Draft& draft, const Write& write, bool suits_lea
     Lifter lifter = allotment_.lifter(draft);
     const bool is_placed = lifter.place(write.as_item(), to.is_under_run());
     use.transfers += 2 * lifter.lowerer().spills() + (is_placed ? cost : 0);
+    prepaid_ += 2 * lifter.lowerer().spills() + (is_placed && is_first_above ? 2 : 0);
     if (is_placed) return true;
   }
   // A failed attempt may have spilled.
@@ -102,13 +112,11 @@ void WriteRouter::write_and_learn(Draft& draft, const Write& write, bool suits_l
   use.key = static_cast<std::uint64_t>(hash_of(write.key));
   use.writes = true;
   observer_.describe_leaf(use, to.leaf(), write.key, write.value.size());
-  if (const std::size_t body_bytes = pages_.body_bytes();
-      use.layout != Use::Layout::small && is_short(write.key, write.value.size(), body_bytes)) {
-    use.value_pages = static_cast<float>(write.value.size()) / body_bytes;
-    use.share_cut = share_cut(write.key.size(), write.value.size(), body_bytes);
-  }
+  if (use.layout != Use::Layout::small) describe_value(use, write, pages_.body_bytes());
   const LeafState leaf{pages_.in_pool(to.leaf()), pages_.pool().is_dirty(to.leaf().page)};
+  const std::uint64_t reads_before = storage::BufferPool::reads_by_this_thread();
   bool lifts = write_in_twig(draft, write, suits_leaf, leaf, to, use);
+  use.arrears = settle_reads_since(reads_before, draft.tree());
   if (!lifts) {
     use.writes = Leaves(draft, directory_).apply(write.as_item());
     const bool stays_in_pool = is_key_leaf(to.leaf()) && leaf.is_in_pool;
@@ -128,7 +136,20 @@ void WriteRouter::write_and_learn(Draft& draft, const Write& write, bool suits_l
   if (observer_.observe_write(use, lifts, write.arrival))
     allotment_.lifter(draft).scatterer().gather(write.key);
   if (use.layout == Use::Layout::large && use.transfers > 0) scatter_near(draft, write.key);
-  if (allotment_.needs_attention()) allotment_.lifter(draft).joiner().shrink();
+  if (!allotment_.needs_attention()) return;
+  const std::uint64_t reads_before_joins = storage::BufferPool::reads_by_this_thread();
+  allotment_.lifter(draft).joiner().shrink();
+  prepaid_ -= 2 * (storage::BufferPool::reads_by_this_thread() - reads_before_joins);
+}
+
+// Each page that a push reads is a run that was written, or a leaf that will be. Returns what that
+// comes to beyond all that waiting writes have paid.
+unsigned WriteRouter::settle_reads_since(std::uint64_t reads, const TreeState& tree) {
+  prepaid_ -= 2 * (storage::BufferPool::reads_by_this_thread() - reads);
+  const std::int64_t most = 2 * (std::int64_t{tree.count(PageKind::leaf)} + tree.runs);
+  const std::int64_t arrears = std::max<std::int64_t>(-prepaid_, 0);
+  prepaid_ = std::min(prepaid_ + arrears, most);
+  return arrears;
 }
 
 }  // namespace belga::store
