@@ -286,7 +286,7 @@ struct Stats {
   std::uint64_t stored_value_bytes = 0;  // Fewer, if the table is compressed.
   std::uint64_t leaf_pages = 0;
   std::uint64_t upper_pages = 0;
-  std::uint64_t overflow_pages = 0;
+  std::uint64_t overflow_pages = 0;  // All that hold or list values outside their leaves.
   std::uint64_t free_pages = 0;
   double leaf_fill = 0;  // From 0 to 1.
   // Further ones by name, such as the index's own. Later releases may add to them.

@@ -8,6 +8,7 @@ namespace belga::bench {
 
 std::vector<HistoricWrite> read_history(const std::string& path) {
   trace::Input input = trace::Input::open(path);
+  trace::decompress(input);
   std::stringstream lines;
   for (; !input.buffered().empty() || input.fill(); input.consume(input.buffered().size()))
     lines << input.buffered();
