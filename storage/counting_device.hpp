@@ -54,6 +54,7 @@ class CountingDevice final : public Device {
                            std::size_t spare_bytes) noexcept override {
     inner_.expect_small_writes(offset, bytes, spare_bytes);
   }
+  bool begin_sync() noexcept override { return inner_.begin_sync(); }
   void sync() override {
     inner_.sync();
     ++tally_.syncs;
@@ -61,6 +62,7 @@ class CountingDevice final : public Device {
   std::uint64_t size() override { return inner_.size(); }
   void resize(std::uint64_t bytes) override { inner_.resize(bytes); }
   bool direct() const override { return inner_.direct(); }
+  void distrust_cache(bool on) noexcept override { inner_.distrust_cache(on); }
 
  private:
   std::unique_ptr<Device> owned_;

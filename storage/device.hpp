@@ -35,6 +35,8 @@ class Device {
   // inside the file. The device may use `spare_bytes` of memory beyond the stretch's own.
   virtual void expect_small_writes(std::uint64_t /*offset*/, std::size_t /*bytes*/,
                                    std::size_t /*spare_bytes*/) noexcept {}
+  // Sends earlier writes on their way to the disk, and does not wait. False if only sync can.
+  virtual bool begin_sync() noexcept { return false; }
   // Returns once all earlier writes and size changes would survive a power cut.
   virtual void sync() = 0;
 
@@ -44,6 +46,8 @@ class Device {
 
   // Whether transfers bypass the kernel's page cache.
   virtual bool direct() const { return false; }
+  // While this is on they do, if they can, and so must be aligned.
+  virtual void distrust_cache(bool /*on*/) noexcept {}
 };
 
 }  // namespace belga::storage

@@ -1,5 +1,6 @@
 #include "storage/file_device.hpp"
 
+#include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -54,6 +55,11 @@ class FileDevice final : public Device {
     if (MappedWindow::suits(file_->number()))
       window_.open(file_->number(), offset, bytes, spare_bytes);
   }
+  // It reports no error of the disk, so the next sync still does.
+  bool begin_sync() noexcept override {
+    const Uncancellable uncancellable;
+    return !direct_ && ::sync_file_range(file_->number(), 0, 0, SYNC_FILE_RANGE_WRITE) == 0;
+  }
   void sync() override {
     window_.close();
     if (uninterrupted([&] { return ::fdatasync(fd()); }) != 0) fail(errno, "sync");
@@ -76,6 +82,10 @@ class FileDevice final : public Device {
     if (uninterrupted([&] { return ::ftruncate(fd(), bytes); }) != 0) fail(errno, "resize");
   }
   bool direct() const override { return direct_; }
+  void distrust_cache(bool on) noexcept override {
+    if (!direct_) ::fcntl(file_->number(), F_SETFL, on ? O_DIRECT : 0);
+    if (on) has_distrusted_cache_ = true;
+  }
 
  private:
   int fd() const {
@@ -110,11 +120,11 @@ class FileDevice final : public Device {
   void transfer(std::uint64_t offset, std::span<std::byte> bytes, bool reading) {
     const Uncancellable uncancellable;
     const int descriptor = fd();
-    for (;;) {
+    for (bool is_first = true;; is_first = false) {
       const bool was_direct = direct_;
       const int cause = serve(descriptor, offset, bytes, reading);
       if (cause == 0) return;
-      if (cause == EINVAL && was_direct) {
+      if (cause == EINVAL && (was_direct || (is_first && has_distrusted_cache_))) {
         fall_back_to_buffered();
       } else if (cause != EINTR) {
         fail(cause, reading ? "read" : "write");
@@ -141,6 +151,7 @@ class FileDevice final : public Device {
   std::shared_ptr<const Descriptor> file_;
   std::string name_;
   std::atomic<bool> direct_;
+  std::atomic<bool> has_distrusted_cache_ = false;
   MappedWindow window_;
   std::optional<TransferRings> rings_;
 };

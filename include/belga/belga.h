@@ -114,7 +114,7 @@ enum {
   BELGA_OPTION_READ_ONLY = 4,         /* 0. Any number of readers may work beside the one writer. */
   BELGA_OPTION_CREATE_IF_MISSING = 5, /* 1. */
   BELGA_OPTION_SYNC = 6,              /* 1: a write that returned survives a power cut. */
-  BELGA_OPTION_DIRECT_IO = 7,         /* 1: bypass the kernel's page cache where possible. */
+  BELGA_OPTION_DIRECT_IO = 7,         /* 0: whether to bypass the kernel's page cache. */
   BELGA_OPTION_IO_URING = 8,          /* 1. With 0, io_uring is never called. */
   BELGA_OPTION_LOCK_TIMEOUT_MS = 9,   /* 0: how long to wait for another writer to close. */
   BELGA_OPTION_MAX_LOG_BYTES = 10,    /* 128 MiB. */

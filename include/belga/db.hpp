@@ -55,8 +55,9 @@ struct Options {
   bool create_if_missing = true;
   // On: a write that returned survives a power cut. Off: a cut may lose the newest whole batches.
   bool sync = true;
-  // Bypass the kernel's page cache, where the file system allows it.
-  bool direct_io = true;
+  // Off: the kernel's page cache keeps what the budget cannot. On: it is bypassed, where the file
+  // system allows that, and the budget is all the memory that the store uses.
+  bool direct_io = false;
   // Off: never call io_uring, for sandboxes that kill on it. Transfers then go one at a time.
   bool io_uring = true;
   // How long to wait for another writer to close, before failing with `locked`.

@@ -31,14 +31,14 @@ std::size_t Advisor::records_in(std::size_t frames) const {
   return record_bytes_ > 0 ? frames * twig_efficiency * std::floor(body_bytes_ / record_bytes_) : 0;
 }
 
-double Advisor::book(const Use& use) {
+Booking Advisor::book(const Use& use) {
   if (use.lifted_bytes > 0) {
     constexpr std::uint64_t mean_window = 4096;
     record_bytes_ += (use.lifted_bytes - record_bytes_) / std::min(++records_seen_, mean_window);
   }
   if (room_.frames < least_frames_to_lift) {
     move_to(0);
-    return use.writes ? 2 : std::min(use.transfers, 1U);
+    return {use.writes ? 2.0 : std::min(use.transfers, 1U)};
   }
   rebuild_if_outdated();
   ++uses_since_built_;
@@ -54,7 +54,9 @@ bool Advisor::is_sampled(const Use& use) const {
 void Advisor::rebuild_if_outdated() {
   // A rebuild that ran out of memory is begun again.
   if (differs(room_.frames, built_frames_) || !plain_tree_) {
-    plain_tree_.emplace(room_.frames);
+    constexpr std::size_t least_pages_played = 2048;
+    leaves_per_booked_ = std::clamp<std::size_t>(room_.frames / least_pages_played, 1, 16);
+    plain_tree_.emplace(room_.frames / leaves_per_booked_);
     built_frames_ = room_.frames;
   }
   const bool resized =
@@ -87,16 +89,18 @@ void Advisor::rebuild_if_outdated() {
   }
 }
 
-double Advisor::keep_account(const Use& use) {
-  const double frames = room_.frames;
-  const double plain = plain_tree_ ? plain_tree_->use(use.leaf, use.writes) : use.transfers;
-  if (use.layout == Use::Layout::scattered) return plain;  // The ScatterPolicy answers for it.
+Booking Advisor::keep_account(const Use& use) {
+  const bool is_booked = (std::uint64_t{use.leaf} * leaves_per_booked_) >> 32 == 0;
+  const Booking booking =
+      is_booked ? Booking{1.0 * plain_tree_.value().use(use.leaf, use.writes), leaves_per_booked_}
+                : Booking{0, 0};
+  if (use.layout == Use::Layout::scattered) return booking;  // The ScatterPolicy answers for it.
   // With nothing lifted any difference is the model's error, and is not held against lifting.
-  const double saved = (current_ == 0 ? 0 : plain - use.transfers) - use.arrears;
-  credit_ =
-      std::min(credit_.value_or(frames) + trial_share * plain + saved, most_credit_frames * frames);
+  const double saved = current_ == 0 ? 0 : booking.plain - use.transfers;
+  const double gain = booking.weight * (trial_share * booking.plain + saved) - use.arrears;
+  credit_ = std::min(credit_.value_or(room_.frames) + gain, most_credit_frames * room_.frames);
   if (*credit_ < 0 && current_ != 0) move_to(0);
-  return plain;
+  return booking;
 }
 
 double Advisor::play(Miniature& miniature, const Use& use) const {

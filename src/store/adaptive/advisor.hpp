@@ -3,7 +3,7 @@
 // It plays each request, for a sample of the leaves, against a miniature of the pool at each of
 // a few shares, and moves to another share once that one would have saved more than moving costs.
 // Miniatures can mislead, so it also keeps an account of true transfers against those of a plain
-// B+tree, played in full, and stops lifting when the account is overdrawn.
+// B+tree, and stops lifting when the account is overdrawn.
 #pragma once
 
 #include <atomic>
@@ -25,8 +25,8 @@ class Advisor {
 
   void set_room(const Room& room) { room_ = room; }
   void favour_twigs() { move_to(shares.size() - 1); }  // For as long as the account allows.
-  // Enters a request in the account. Returns what a plain B+tree would have paid for it.
-  double book(const Use& use);
+  // Enters a request in the account.
+  Booking book(const Use& use);
   // Those in the sample are for the miniatures.
   bool is_sampled(const Use& use) const;
   void compare_shares(const Use& use);
@@ -41,7 +41,7 @@ class Advisor {
 
   std::size_t records_in(std::size_t frames) const;
   void rebuild_if_outdated();
-  double keep_account(const Use& use);
+  Booking keep_account(const Use& use);
   double play(Miniature& miniature, const Use& use) const;
   void move_to(std::size_t choice);
 
@@ -60,7 +60,9 @@ class Advisor {
   double sample_rate_ = 0;
   std::vector<Miniature> miniatures_;
 
+  // Playing it is a cache miss or two, so a large one has only one in so many of the leaves.
   std::optional<GhostPages> plain_tree_;
+  unsigned leaves_per_booked_ = 1;
   std::optional<double> credit_;
 };
 

@@ -88,9 +88,7 @@ bool Lifter::place_if_room(const Item& record) {
 bool Lifter::place(Item record, bool is_under_run, std::uint8_t first_heat) {
   record.heat = first_heat;
   const auto add = [&](TwigEditor& editor) { return add_record(editor, record); };
-  if (!place_if_room(record) && !admit(record.key, is_under_run, std::ref(add))) return false;
-  if (record.tag == Tag::tombstone) lowerer_.push_tombstones(record.key);
-  return true;
+  return place_if_room(record) || admit(record.key, is_under_run, std::ref(add));
 }
 
 bool Lifter::admit(std::string_view key, bool must_admit, const Add& add) {

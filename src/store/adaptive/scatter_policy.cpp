@@ -49,50 +49,54 @@ double ScatterPolicy::share_in_order(const Use& use, const Room& room) const {
                   1.0);
 }
 
-// These two return what the request adds to the verdict.
-double ScatterPolicy::book_write(const Use& use, double plain, const Room& room) {
+ScatterPolicy::Gain ScatterPolicy::gain_of_write(const Use& use, double plain,
+                                                 const Room& room) const {
+  if (use.layout == Use::Layout::small) return {};
   if (use.layout == Use::Layout::large) {
-    *credit_ += spare_share * plain;
     const double cost = std::min(use.transfers, 2U);
-    return cost - scattered_write_cost(use, cost / 2, true);
+    return {cost - scattered_write_cost(use, cost / 2, true), spare_share * plain};
   }
-  if (use.layout == Use::Layout::small) return 0;
   const double coldness = plain / 2;
   // A gather will have to read the pages of a value that has left its former leaf. Recycling moves
   // about one more for every two.
   const double moved = use.value_pages > 0 ? coldness * (room.is_recycling ? 1.5 : 1) : 0;
   const double displaced = moved * share_in_order(use, room);
-  records_in_order_ -= displaced;
   const double saved = plain - use.transfers;
-  *credit_ += spare_share * plain + saved - displaced * (1 + use.share_cut) -
-              scattered_write_cost(use, coldness, room.is_recycling);
-  return saved - scattered_write_cost(use, coldness, true);
+  return {saved - scattered_write_cost(use, coldness, true),
+          spare_share * plain + saved - displaced * (1 + use.share_cut) -
+              scattered_write_cost(use, coldness, room.is_recycling),
+          displaced};
 }
 
-double ScatterPolicy::book_read(const Use& use, double plain) {
+ScatterPolicy::Gain ScatterPolicy::gain_of_read(const Use& use, double plain) const {
   if (use.layout == Use::Layout::scattered) {
     const double gain = use.ends_in_twig ? 0 : (1 + spare_share) * plain - use.transfers;
-    *credit_ += gain;
     // A scan has read most of what a gather needs. Lookups may lose as much as that would cost,
     // while there are savings to lose.
-    return use.scans || *credit_ < 0 ? gain : gain * rent_per_record;
+    return {use.scans || credit_.value_or(0) < 0 ? gain : gain * rent_per_record, gain};
   }
   // Each record might need a page of its own.
   if (use.scans && use.layout == Use::Layout::large)
-    return -std::max(use.leaf_records - 1.0, 0.0) * use.transfers;
+    return {-std::max(use.leaf_records - 1.0, 0.0) * use.transfers};
   // Key leaves would take frames from hot records. This moves the row "zipf" of 1,000 bytes.
   constexpr double more_misses = 0.25;
-  return -more_misses * use.transfers;
+  return {-more_misses * use.transfers};
 }
 
-bool ScatterPolicy::book(const Use& use, double plain, const Room& room) {
+bool ScatterPolicy::book(const Use& use, const Booking& booking, const Room& room) {
+  if (booking.weight == 0) return false;
   const double frames = room.frames;
-  if (!credit_) credit_ = opening_credit_per_frame * frames;
-  double gain = use.writes ? book_write(use, plain, room) : book_read(use, plain);
-  credit_ = std::clamp(*credit_, -frames, frames + 2.0 * room.leaves);
+  const Gain each =
+      use.writes ? gain_of_write(use, booking.plain, room) : gain_of_read(use, booking.plain);
+  credit_ =
+      std::clamp(credit_.value_or(opening_credit_per_frame * frames) + booking.weight * each.credit,
+                 -frames, frames + 2.0 * room.leaves);
+  records_in_order_ -= std::min(records_in_order_, booking.weight * each.displaced);
 
   const bool is_scattered = use.layout == Use::Layout::scattered;
-  if (is_scattered && is_over_limit(room)) gain = std::min(gain, -rent_per_record);
+  const bool must_shrink = is_scattered && is_over_limit(room);
+  const double gain =
+      booking.weight * (must_shrink ? std::min(each.verdict, -rent_per_record) : each.verdict);
   const double bound = std::max(frames / 8, 32.0);
   // Only what key leaves really lose can take it far enough for a gather.
   const double least = is_scattered ? -bound : std::min(verdict_, -bound / 2);

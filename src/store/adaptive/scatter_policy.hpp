@@ -20,15 +20,22 @@ class ScatterPolicy {
   // Leaves of somewhat smaller records go along, so that their neighbours' keys can share a page.
   static bool may_go_along(Link leaf);
 
-  // `plain` is what a plain B+tree paid. Returns whether the request's leaf is to be gathered.
-  bool book(const Use& use, double plain, const Room& room);
+  // Returns whether the request's leaf is to be gathered.
+  bool book(const Use& use, const Booking& booking, const Room& room);
   // How many leaves may be scattered now.
   std::size_t leaves_to_scatter(const Room& room) const;
   void note_scattered(std::size_t leaves, std::size_t records);
 
  private:
-  double book_write(const Use& use, double plain, const Room& room);
-  double book_read(const Use& use, double plain);
+  // What one request adds to each account, and how many records it moves out of key order.
+  struct Gain {
+    double verdict = 0;
+    double credit = 0;
+    double displaced = 0;
+  };
+
+  Gain gain_of_write(const Use& use, double plain, const Room& room) const;
+  Gain gain_of_read(const Use& use, double plain) const;
   double share_in_order(const Use& use, const Room& room) const;
 
   double verdict_ = 0;

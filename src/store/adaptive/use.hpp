@@ -35,6 +35,12 @@ struct Use {
   bool ends_in_twig = false;
 };
 
+// What a plain B+tree would have paid for a request.
+struct Booking {
+  double plain = 0;
+  unsigned weight = 1;  // It stands for so many requests, or for none.
+};
+
 struct Room {
   std::size_t frames = 0;  // Beyond those that the inner pages of a plain B+tree take.
   std::size_t plain_inner_pages = 0;

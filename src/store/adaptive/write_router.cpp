@@ -82,6 +82,9 @@ bool WriteRouter::write_in_twig(Draft& draft, const Write& write, bool suits_lea
   if (tries) {
     Lifter lifter = allotment_.lifter(draft);
     const bool is_placed = lifter.place(write.as_item(), to.is_under_run());
+    // Counting the tombstones costs as much as placing one, and a leaf of many needs many.
+    if (is_placed && write.erases && (use.leaf_records < 32 || use.key % 4 == 0))
+      lifter.lowerer().push_tombstones(write.key);
     use.transfers += 2 * lifter.lowerer().spills() + (is_placed ? cost : 0);
     prepaid_ += 2 * lifter.lowerer().spills() + (is_placed && is_first_above ? 2 : 0);
     if (is_placed) return true;

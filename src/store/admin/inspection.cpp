@@ -223,9 +223,9 @@ class Inspector final : public DirectoryVisitor {
     report_.leaf_pages = counted_.count(PageKind::leaf);
     report_.upper_pages = counted_.count(PageKind::inner) + counted_.count(PageKind::table) +
                           counted_.count(PageKind::packed) + counted_.runs;
-    report_.overflow_pages =
-        counted_.count(PageKind::overflow) + counted_.count(PageKind::overflow_list) +
-        counted_.count(PageKind::value) + counted_.count(PageKind::ledger);
+    report_.overflow_pages = counted_.count(PageKind::overflow) +
+                             counted_.count(PageKind::overflow_list) +
+                             counted_.count(PageKind::value) + counted_.count(PageKind::ledger);
     const std::uint64_t file_pages = report_.file_bytes / report_.page_bytes;
     const std::uint64_t used = counted_.total_pages() + file_.slots().own_pages(file_pages);
     report_.free_pages = file_pages - std::min(file_pages, used);
@@ -259,6 +259,20 @@ class Inspector final : public DirectoryVisitor {
   std::uint64_t leaf_bytes_ = 0;
 };
 
+// The kernel's cache may have a sound copy of what is damaged on the disk.
+class ReadingTheDisk {
+ public:
+  explicit ReadingTheDisk(storage::Device& device) : device_(device) {
+    device.distrust_cache(true);
+  }
+  ~ReadingTheDisk() { device_.distrust_cache(false); }
+  ReadingTheDisk(const ReadingTheDisk&) = delete;
+  ReadingTheDisk& operator=(const ReadingTheDisk&) = delete;
+
+ private:
+  storage::Device& device_;
+};
+
 // Writers must be locked out, and upkeep paused.
 Inspection inspect_paused(Engine& engine, TableId table, const std::optional<FoundHeader>& header) {
   const Header& stored = engine.file().header();
@@ -290,6 +304,7 @@ Inspection inspect(Engine& engine, Buffers buffers, TableId table) {
 Inspection inspect_file(Engine& engine) {
   const std::unique_lock turn = engine.committer().lock_out_writers();
   const Upkeep::Pause pause(engine.upkeep());
+  const ReadingTheDisk reading(engine.device());
   engine.file().pager().pool().forget_clean();
   std::optional<FoundHeader> header;
   const std::optional<Error> damage = damage_in([&] {

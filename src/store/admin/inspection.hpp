@@ -14,7 +14,7 @@ struct Inspection : Stats {
 // With `apply`, the figures of the pages allow for the buffered writes too, as far as can be.
 enum class Buffers { apply, leave };
 Inspection inspect(Engine& engine, Buffers buffers = Buffers::apply, TableId table = TableId::main);
-// It leaves the buffers, and reads even the pages that are cached.
+// It leaves the buffers, and reads even the pages that the pool or the kernel has.
 Inspection inspect_file(Engine& engine);
 
 std::string_view index_name(Index index);

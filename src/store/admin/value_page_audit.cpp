@@ -40,8 +40,10 @@ void ValuePageAudit::check_ledger(const ValuePagesState& state, bool has_every_p
     return true;
   };
   walk_ledger(pages_, state, 0, compare, enter);
-  const auto found_bytes = std::accumulate(live_bytes_.begin(), live_bytes_.end(), std::uint64_t{0});
-  if (has_every_piece && (!agrees || listed_bytes != found_bytes || listed_bytes != state.live_bytes))
+  const auto found_bytes =
+      std::accumulate(live_bytes_.begin(), live_bytes_.end(), std::uint64_t{0});
+  if (has_every_piece &&
+      (!agrees || listed_bytes != found_bytes || listed_bytes != state.live_bytes))
     visitor_.problem("the ledger is wrong about what is live in the value pages");
 }
 

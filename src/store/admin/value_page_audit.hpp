@@ -9,7 +9,8 @@ namespace belga::store {
 // bytes for each page of the file.
 class ValuePageAudit {
  public:
-  ValuePageAudit(const Pages& pages, DirectoryVisitor& visitor) : pages_(pages), visitor_(visitor) {}
+  ValuePageAudit(const Pages& pages, DirectoryVisitor& visitor)
+      : pages_(pages), visitor_(visitor) {}
 
   // Throws unless the piece's page has it for this key.
   void add(std::string_view key, const Piece& piece);

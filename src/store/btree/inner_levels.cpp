@@ -88,6 +88,18 @@ void InnerLevels::locate(const Pages& pages, Link root, Target target, Gap& gap)
   }
 }
 
+void InnerLevels::warm_parent(const Pages& pages, Link root, std::string_view key) const {
+  Link link = root;
+  for (unsigned above = max_level + 1; above > twig_level + 1;) {
+    const Page page(link.page, pages.pool().try_read(link.page, Priority::passing));
+    if (!page || page.kind() != PageKind::inner) return;
+    const InnerPage inner(page.body());
+    if (inner.level() >= std::exchange(above, inner.level())) return;
+    link = inner.child(inner.child_index(key));
+  }
+  pages.pool().warm(link.page);
+}
+
 bool InnerLevels::advance(const Pages& pages, Gap& gap) const {
   if (!gap.high_is_erasable) return false;
   const Page page = pages.read(gap.parent, PageKind::inner);
@@ -102,6 +114,13 @@ bool InnerLevels::advance(const Pages& pages, Gap& gap) const {
   gap.leaf = twig.child(child);
   describe_gap(twig, child, gap);
   return true;
+}
+
+bool InnerLevels::has_leaf_alone(const Pages& pages, const Gap& gap) const {
+  const Page page = pages.read(gap.parent, PageKind::inner);
+  const InnerPage twig(page.body());
+  return gap.may_rewrite_leaf &&
+         (!twig.has_lifted() || twig.lifted_begin(gap.child) == twig.lifted_begin(gap.child + 1));
 }
 
 void InnerLevels::lay_newer_records_over(const Pages& pages, const Gap& gap, Arena& arena,

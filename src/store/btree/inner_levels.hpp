@@ -16,7 +16,9 @@ class InnerLevels final : public Directory {
 
   Link find(const Pages& pages, Link root, std::string_view key) const override;
   void locate(const Pages& pages, Link root, Target target, Gap& gap) const override;
+  void warm_parent(const Pages& pages, Link root, std::string_view key) const override;
   bool advance(const Pages& pages, Gap& gap) const override;
+  bool has_leaf_alone(const Pages& pages, const Gap& gap) const override;
   void lay_newer_records_over(const Pages& pages, const Gap& gap, Arena& arena, Items& records,
                               const OnDamage& on_damage) const override;
   std::unique_ptr<GapChecker> gap_checker(const Pages& pages,

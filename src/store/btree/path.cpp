@@ -28,6 +28,7 @@ Path::Path(const Pages& pages, Link root, std::string_view key, Naming naming)
   });
   inner_reads_ = storage::BufferPool::reads_by_this_thread() - reads_before;
   const InnerPage inner = twig();
+  inner.separators().warm_around(key);
   child_ = inner.child_index(key);
   leaf_ = inner.child(child_);
   narrow(twig_, child_);

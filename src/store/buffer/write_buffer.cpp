@@ -118,14 +118,24 @@ void WriteBuffer::insert(const Change& change, Sequence sequence, int height) no
   std::atomic<std::uint64_t>& word = filter_word(change.key, bits);
   word.store(word.load(std::memory_order_relaxed) | bits, std::memory_order_relaxed);
 
-  if (height > height_.load(std::memory_order_relaxed))
-    height_.store(height, std::memory_order_relaxed);
-  std::array<Tower*, max_height> path;
-  last_before(change.key, path.data());
-  for (int level = 0; level < height; ++level) {
-    new (entry->links() + level) Tower(path[level]->load(std::memory_order_relaxed));
-    path[level]->store(entry, std::memory_order_release);
+  for (int level = height_.load(std::memory_order_relaxed); level < height; ++level) {
+    path_[level] = &head_[level];
+    height_.store(level + 1, std::memory_order_relaxed);
   }
+  if (!follows_last_insert(change.key)) last_before(change.key, path_.data());
+  for (int level = 0; level < height; ++level) {
+    new (entry->links() + level) Tower(path_[level]->load(std::memory_order_relaxed));
+    path_[level]->store(entry, std::memory_order_release);
+    path_[level] = entry->links() + level;
+  }
+  last_insert_ = entry;
+}
+
+// Ascending keys then need no search.
+bool WriteBuffer::follows_last_insert(std::string_view key) const {
+  if (last_insert_ == nullptr || !is_before(last_insert_->key(), key)) return false;
+  const Entry* const next = path_[0]->load(std::memory_order_relaxed);
+  return next == nullptr || is_before(key, next->key());
 }
 
 // Without a key it finds the last entry of all. `path` gets the link that leads on, at each level.
@@ -137,7 +147,7 @@ const WriteBuffer::Entry* WriteBuffer::last_before(std::optional<std::string_vie
   for (int level = height_.load(std::memory_order_relaxed); level-- > 0;) {
     for (;;) {
       const Entry* const next = links[level].load(std::memory_order_acquire);
-      if (next == nullptr || next == too_far || (key && next->key() >= *key)) {
+      if (next == nullptr || next == too_far || (key && !is_before(next->key(), *key))) {
         too_far = next;
         break;
       }

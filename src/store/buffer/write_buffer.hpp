@@ -99,6 +99,7 @@ class WriteBuffer final : public Layer {
   char* take_room(std::size_t bytes) noexcept;
   int draw_height(std::size_t& spare_links) noexcept;
   void insert(const Change& change, Sequence sequence, int height) noexcept;
+  bool follows_last_insert(std::string_view key) const;
   std::atomic<std::uint64_t>& filter_word(std::string_view key, std::uint64_t& bits) const;
   const Entry* last_before(std::optional<std::string_view> key, Tower** path = nullptr) const;
   const Entry* first_from(std::string_view key) const;
@@ -118,6 +119,8 @@ class WriteBuffer final : public Layer {
   alignas(storage::cache_line_bytes) std::vector<std::unique_ptr<char[]>> blocks_;
   std::span<char> room_;
   Commit* last_commit_ = nullptr;
+  const Entry* last_insert_ = nullptr;
+  std::array<Tower*, max_height> path_ = {};  // At each level, the link that leads on from it.
   std::size_t weight_ = 0;
   std::uint32_t changes_ = 0;
   std::uint64_t dice_ = 1;

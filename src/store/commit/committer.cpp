@@ -130,7 +130,7 @@ void Committer::bulk_load(TableId table, const RecordSource& records) {
       return record;
     });
   } else {
-    direct.load(table, records);
+    direct.load(table, records, std::size_t{128} << 10);
   }
   direct.commit();
   upkeep_.shrinker().shrink(Shrinking::fully);

@@ -72,15 +72,16 @@ void DirectCommit::write(std::string_view batch) {
   upkeep_.applier().train_what_is_due(*draft_);
 }
 
-// A transaction's source may read what it has loaded, so each record goes in by itself.
-void DirectCommit::load(TableId table, const RecordSource& records) {
+void DirectCommit::load(TableId table, const RecordSource& records, std::size_t bytes_together) {
   const RecordSource ascending = checked_ascending(records);
   std::string batch;
   while (const std::optional<Record> record = ascending()) {
-    batch.clear();
     append_change(batch, {Change::Kind::put, record->key, record->value, table});
+    if (batch.size() < bytes_together) continue;
     write(batch);
+    batch.clear();
   }
+  write(batch);
 }
 
 void DirectCommit::commit() {

@@ -21,7 +21,8 @@ class DirectCommit {
   bool has_buffered_writes() const { return left_ != nullptr; }
 
   void write(std::string_view batch);
-  void load(TableId table, const RecordSource& records);
+  // The records reach the draft once they have so many bytes.
+  void load(TableId table, const RecordSource& records, std::size_t bytes_together);
   void commit();
 
  private:

@@ -30,8 +30,33 @@ Resolver::Learning OpenTransaction::turn_into_own(State& state) const {
     return Resolver::Learning::off;
   }
   state.sequence = last_commit_;
+  sort_new_writes();
   state.buffers.back() = buffer_ ? &*buffer_ : nullptr;
   return Resolver::Learning::on;
+}
+
+// Many transactions never read what they write, so that waits for the first read.
+void OpenTransaction::sort_new_writes() const {
+  const std::string_view unsorted = std::string_view(batch_).substr(sorted_bytes_);
+  if (unsorted.empty()) return;
+  constexpr std::size_t usual_weight = 16 << 10;
+  const BatchSize size = WriteBuffer::measure(store().keys(), unsorted);
+  if (!buffer_) buffer_.emplace(store().keys());
+  buffer_->make_room_for(size, usual_weight);
+  buffer_->add(unsorted, size, 0);
+  sorted_bytes_ = batch_.size();
+}
+
+// Only a write to the catalog can drop a table, so one write to it vouches for those that follow.
+void OpenTransaction::require_tables(std::string_view batch) {
+  std::string_view left = batch;
+  TableId only = take_change(left).table;
+  while (!left.empty() && only != TableId::main) {
+    if (take_change(left).table != only) only = TableId::main;
+  }
+  if (only != TableId::main && only == last_table_) return;
+  read([&](const Resolver& resolver) { committer_.require_tables(resolver.state(), batch); });
+  last_table_ = only;
 }
 
 template <typename Step>
@@ -47,11 +72,16 @@ void OpenTransaction::or_abort(const Step& step) {
   }
 }
 
+void OpenTransaction::forget_writes() noexcept {
+  buffer_.reset();
+  std::string().swap(batch_);
+  weight_ = sorted_bytes_ = 0;
+}
+
 void OpenTransaction::go_direct() {
   if (direct_) return;
   direct_.emplace(committer_.upkeep_, store().keys()).commit.write(batch_);
-  buffer_.reset();
-  std::string().swap(batch_);
+  forget_writes();
 }
 
 void OpenTransaction::write(std::string_view batch) {
@@ -59,16 +89,11 @@ void OpenTransaction::write(std::string_view batch) {
   if (batch.empty()) return;
   or_abort([&] {
     const BatchSize size = WriteBuffer::measure(store().keys(), batch);
-    if (size.has_named_tables)
-      read([&](const Resolver& resolver) { committer_.require_tables(resolver.state(), batch); });
-    const std::size_t weight = size.weight() + (buffer_ ? buffer_->weight() : 0);
-    if (!committer_.can_buffer(batch_.size() + batch.size(), weight)) go_direct();
+    if (size.has_named_tables) require_tables(batch);
+    if (!committer_.can_buffer(batch_.size() + batch.size(), weight_ + size.weight())) go_direct();
     if (direct_) return direct_->commit.write(batch);
-    constexpr std::size_t usual_weight = 16 << 10;
-    if (!buffer_) buffer_.emplace(store().keys());
-    buffer_->make_room_for(size, usual_weight);
     batch_ += batch;
-    buffer_->add(batch, size, 0);
+    weight_ += size.weight();
   });
 }
 
@@ -84,7 +109,7 @@ void OpenTransaction::bulk_load(TableId table, const RecordSource& records) {
     go_direct();
     store().catalog().require(direct_->commit.state(), table);
     is_loading_ = true;
-    direct_->commit.load(table, source);
+    direct_->commit.load(table, source, 0);  // The source may read what it has loaded.
     ++changes_;
     is_loading_ = false;
   });
@@ -133,8 +158,7 @@ void OpenTransaction::end() noexcept {
   ++changes_;
   is_open_ = false;
   direct_.reset();
-  buffer_.reset();
-  std::string().swap(batch_);
+  forget_writes();
   committer_.transaction_ = nullptr;
   committer_.lock_.unlock();
 }

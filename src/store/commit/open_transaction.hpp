@@ -32,6 +32,9 @@ class OpenTransaction final : public View {
   void require_changeable() const;
   template <typename Step>
   void or_abort(const Step& step);
+  void require_tables(std::string_view batch);
+  void sort_new_writes() const;
+  void forget_writes() noexcept;
   void go_direct();
   void end() noexcept;
 
@@ -41,7 +44,10 @@ class OpenTransaction final : public View {
   const char* fate_ = "has ended";
   Sequence last_commit_;  // It is the last that the transaction sees.
   std::string batch_;
-  std::optional<WriteBuffer> buffer_;
+  std::size_t weight_ = 0;
+  TableId last_table_ = TableId::main;
+  mutable std::optional<WriteBuffer> buffer_;
+  mutable std::size_t sorted_bytes_ = 0;  // The buffer has so much of the batch.
   std::optional<Committer::Direct>& direct_;
   std::atomic<std::uint64_t> changes_{1};
 };

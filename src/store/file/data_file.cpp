@@ -90,6 +90,11 @@ void DataFile::sync_pages() {
   ban_.guard([this] { pager_.device().sync(); });
 }
 
+void DataFile::sync_ahead() {
+  pages_synced_ = pager_.pages_written();
+  if (!pager_.device().begin_sync()) sync_pages();
+}
+
 Header& DataFile::prepare_header(const LogStart& log) {
   BELGA_ASSERT(lock_.is_locked() && !read_only_ && !is_checkpointing_);
   ban_.require_none();

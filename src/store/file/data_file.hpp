@@ -79,8 +79,8 @@ class DataFile {
   void renew_header(const LogStart& log);
   void require_own_file(OverwriteWatch::Look look);
 
-  // Syncs the pages written so far, so that the next checkpoint need not wait for them.
-  void sync_pages();
+  // Sends the pages written so far to the disk, so that the next checkpoint need not wait for them.
+  void sync_ahead();
   std::uint64_t unsynced_pages() const { return pager_.pages_written() - pages_synced_; }
   // How many were written for it, since the one before.
   std::uint64_t pages_of_last_checkpoint() const { return pages_of_last_checkpoint_; }
@@ -95,6 +95,7 @@ class DataFile {
 
   void leave_room_for_erases(std::uint64_t used_pages);
   Header& prepare_header(const LogStart& log);
+  void sync_pages();
   void write_headers();
   void release(Extent extent) noexcept;
   void release(RetiredList pages) noexcept;

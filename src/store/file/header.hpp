@@ -137,15 +137,16 @@ struct Header {
   std::uint64_t checksum = 0;
 
   TreeState tree() const {
-    return {{root_page, root_note},
-            pages,
-            runs,
-            lift_clock,
-            lift_share,
-            {has_catalog != 0, main_is_compressed != 0, any_was_compressed != 0},
-            0,
-            key_leaves,
-            {{ledger_page, ledger_note}, ledger_level, ledger_pages, value_pages, live_value_bytes}};
+    return {
+        {root_page, root_note},
+        pages,
+        runs,
+        lift_clock,
+        lift_share,
+        {has_catalog != 0, main_is_compressed != 0, any_was_compressed != 0},
+        0,
+        key_leaves,
+        {{ledger_page, ledger_note}, ledger_level, ledger_pages, value_pages, live_value_bytes}};
   }
   void set_tree(const TreeState& tree) {
     root_page = tree.root.page;

@@ -5,7 +5,7 @@
 namespace belga::store {
 
 std::uint64_t PageChecksums::checksum(PageId page, std::span<const std::byte> bytes) const {
-  return storage::checksum(bytes.subspan(page_layout::stamp), store_id_ + number(page));
+  return storage::checksum_of_page(bytes.subspan(page_layout::stamp), store_id_ + number(page));
 }
 
 void PageChecksums::seal(PageId page, std::span<std::byte> bytes) const {

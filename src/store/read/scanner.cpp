@@ -78,8 +78,9 @@ void Scanner::read_outside_value(const Resolver& resolver, std::size_t index) {
   const std::uint64_t reads_before = storage::BufferPool::reads_by_this_thread();
   const bool is_backward = index < at_;
   const std::size_t left = at_ == end_ ? 1 : is_backward ? index + 1 - begin_ : end_ - index;
-  fetch_values(pages, std::min(values_read_++ / 2, left), Priority::passing,
-               [&](std::size_t ahead) { return window_.at(is_backward ? index - ahead : index + ahead); });
+  fetch_values(
+      pages, std::min(values_read_++ / 2, left), Priority::passing,
+      [&](std::size_t ahead) { return window_.at(is_backward ? index - ahead : index + ahead); });
   const Item item = window_.at(index);
   read_overflow(pages, item.payload, long_value_);
   if (is_key_leaf(window_.gap().leaf) && resolver.learns()) {

@@ -105,8 +105,13 @@ class Directory {
 
   virtual Link find(const Pages& pages, Link root, std::string_view key) const = 0;
   virtual void locate(const Pages& pages, Link root, Target target, Gap& gap) const = 0;
+  // Starts bringing the page just above the key's leaf into the processor's cache. It reads
+  // nothing.
+  virtual void warm_parent(const Pages& /*pages*/, Link /*root*/, std::string_view /*key*/) const {}
   // A short cut to the next gap of the same version. False, with the gap unchanged, if it has none.
   virtual bool advance(const Pages& /*pages*/, Gap& /*gap*/) const { return false; }
+  // Whether it keeps nothing for the gap but its leaf, not even a copy of a record.
+  virtual bool has_leaf_alone(const Pages& /*pages*/, const Gap& /*gap*/) const { return true; }
   // Brings a leaf's records up to date. With `on_damage`, it leaves just those that are sure.
   virtual void lay_newer_records_over(const Pages& /*pages*/, const Gap& /*gap*/, Arena& /*arena*/,
                                       Items& /*records*/, const OnDamage& /*on_damage*/) const {}

@@ -48,7 +48,9 @@ bool KeyLeaves::join_left(const Gap& gap, const Keys& keys) {
   Gap left;
   directory_.locate(pages_, draft_.tree().root, {gap.low, Target::Side::before}, left);
   Items both;
-  const auto read = [&] { Node(pages_.read(left.leaf, PageKind::leaf).body()).decode(arena_, both); };
+  const auto read = [&] {
+    Node(pages_.read(left.leaf, PageKind::leaf).body()).decode(arena_, both);
+  };
   if (!is_key_leaf(left.leaf) || !left.may_rewrite_leaf || damage_in(read)) return false;
   both.insert(both.end(), keys.records.begin(), keys.records.end());
   if (node_bytes(both) + keys.spare_bytes * both.size() > pages_.body_bytes()) return false;

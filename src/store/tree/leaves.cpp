@@ -4,6 +4,7 @@
 
 #include "storage/invariant.hpp"
 #include "store/tree/leaf_put.hpp"
+#include "store/tree/overlay.hpp"
 
 namespace belga::store {
 namespace {
@@ -81,6 +82,16 @@ void Leaves::put(std::string_view key, std::string_view value) {
     item = {key, reference, Tag::overflow};
   }
   store(item, OldValue::goes);
+}
+
+// At the end of the keys more will follow, so only the last leaf is left with room.
+void Leaves::put_all(const Gap& gap, std::span<const Item> records) {
+  BELGA_ASSERT(gap.may_rewrite_leaf && !gap.has_newer_records);
+  BELGA_ASSERT(!draft_.tree().may_refer_from(gap.leaf));
+  Items items = decode(gap.leaf);
+  overlay(items, records);
+  write_parts(gap.leaf, gap.low, items,
+              (gap.high.empty() ? cut_greedily : cut_evenly)(items, pages_.body_bytes()), {});
 }
 
 void Leaves::set_reference(std::string_view key, std::string_view reference) {
@@ -215,13 +226,20 @@ void Leaves::replace_both(const Gap& left, const Gap& right, Items items,
 // Stores `items` in as many leaves as they need, in place of the leaf that covers `key`.
 void Leaves::replace(Link leaf, std::string_view key, Items items, std::optional<std::size_t> cut,
                      std::optional<Streak> streak) {
+  const auto part_fits = [&](std::size_t first, std::size_t end) {
+    return fits(std::span(items).subspan(first, end - first));
+  };
+  write_parts(leaf, key, items, cut_to_fit(weights_of(items), cut, part_fits), streak);
+}
+
+void Leaves::write_parts(Link leaf, std::string_view key, Items& items,
+                         std::span<const std::size_t> ends, std::optional<Streak> streak) {
   const auto part = [&](std::size_t first, std::size_t end) {
     return std::span(items).subspan(first, end - first);
   };
-  const auto part_fits = [&](std::size_t first, std::size_t end) { return fits(part(first, end)); };
   std::size_t first = 0;
   PageKind kind{};
-  for (const std::size_t end : cut_to_fit(weights_of(items), cut, part_fits)) {
+  for (const std::size_t end : ends) {
     if (first > 0) tails_.separate(part(0, first), part(first, items.size()));
     NodeHeader header;
     if (streak && streak->index >= first && streak->index < end) {

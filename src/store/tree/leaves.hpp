@@ -5,14 +5,17 @@
 
 namespace belga::store {
 
-// Changes to the leaves under any directory: splits, merges and outside values. The caller sees to it
-// that the directory lets it rewrite the leaf that it writes to.
+// Changes to the leaves under any directory: splits, merges and outside values. The caller sees to
+// it that the directory lets it rewrite the leaf that it writes to.
 class Leaves {
  public:
   Leaves(Draft& draft, const Directory& directory)
       : draft_(draft), pages_(draft.pages()), directory_(directory) {}
 
   void put(std::string_view key, std::string_view value);
+  // Stores ascending short records that all lie in this gap. Its leaf is a plain one with no value
+  // outside it, and nothing lies above.
+  void put_all(const Gap& gap, std::span<const Item> records);
   // The same value, in another place. It frees nothing.
   void set_reference(std::string_view key, std::string_view reference);
   bool erase(std::string_view key);  // False if the leaf did not have it.
@@ -49,6 +52,8 @@ class Leaves {
                     std::optional<Streak> streak);
   void replace(Link leaf, std::string_view key, Items items, std::optional<std::size_t> cut = {},
                std::optional<Streak> streak = {});
+  void write_parts(Link leaf, std::string_view key, Items& items, std::span<const std::size_t> ends,
+                   std::optional<Streak> streak);
   bool fits(std::span<const Item> items) const;
   void replace_smaller(Gap gap, Items items);
   void remove(const Gap& gap);

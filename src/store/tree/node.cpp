@@ -51,23 +51,36 @@ void Node::decode_between(std::string_view low, std::string_view high, Arena& ar
   if (first < end) decode(first, end, arena, into);
 }
 
-bool well_formed_cells(const Node& node, std::size_t room_bytes) {
+// Every miss pays for this, so its loop has no branch but the one that keeps it inside the page.
+bool well_formed_cells(const Node& node, std::size_t room_bytes, NodeRole role) {
+  using namespace node_layout;
   if (node.offset(0) != 0 || node.size_bytes() > room_bytes) return false;
-  for (std::size_t i = 0; i < node.count(); ++i) {
-    if (node.offset(i + 1) <= node.offset(i) || node.offset(i + 1) > node.offset(node.count())) {
-      return false;
-    }
-    const std::size_t bytes = node.offset(i + 1) - node.offset(i);
-    std::size_t word = static_cast<unsigned char>(*node.cell_at(i));
-    const bool is_long = word >= node_layout::long_form;
-    if (is_long && bytes < 2) return false;
-    if (is_long)
-      word = (word - node_layout::long_form) << 8 | static_cast<unsigned char>(node.cell_at(i)[1]);
-    const std::size_t suffix_bytes = word >> node_layout::tag_bits;
-    if ((is_long ? 2 : 1) + node_layout::tail_bytes(suffix_bytes) > bytes) return false;
-    if (node.prefix().size() + suffix_bytes > max_stored_key_bytes) return false;
+  const auto* const cells = reinterpret_cast<const unsigned char*>(node.cells());
+  const char* const offsets = node.offsets();
+  const std::size_t last_end = node.offset(node.count());
+  const bool has_children = role == NodeRole::separators;
+  std::size_t longest_suffix = 0;
+  unsigned tags = 0;
+  bool is_wrong = false;
+  for (std::size_t i = 1, begin = 0; i <= node.count(); ++i) {
+    const std::size_t end = load<Offset>(offsets + i * sizeof(Offset));
+    if (end <= begin || end > last_end) return false;
+    const std::size_t is_long = cells[begin] / long_form;
+    const std::size_t word =
+        (cells[begin] % long_form) << 8 * is_long | cells[std::min(begin + is_long, end - 1)];
+    const std::size_t payload = begin + 1 + is_long + tail_bytes(word >> tag_bits);
+    is_wrong |= payload > end;
+    is_wrong |= has_children && end - payload != sizeof(PageId) && end - payload != sizeof(Link);
+    longest_suffix = std::max(longest_suffix, word >> tag_bits);
+    tags |= 1U << word % (1U << tag_bits);
+    begin = end;
   }
-  return true;
+  const auto has = [tags](Tag tag) { return (tags >> static_cast<unsigned>(tag) & 1) != 0; };
+  const bool has_wrong_tag = role == NodeRole::leaf
+                                 ? has(Tag::dirty_value) || has(Tag::tombstone)
+                                 : role == NodeRole::lifted && has(Tag::overflow);
+  return !is_wrong && !has_wrong_tag &&
+         (node.count() == 0 || node.prefix().size() + longest_suffix <= max_stored_key_bytes);
 }
 
 bool well_formed(std::span<const std::byte> room, NodeRole role) {
@@ -78,17 +91,7 @@ bool well_formed(std::span<const std::byte> room, NodeRole role) {
       room.size()) {
     return false;
   }
-  const Node node(room.data());
-  if (!well_formed_cells(node, room.size())) return false;
-  for (std::size_t i = 0; i < node.count(); ++i) {
-    const Cell entry = node.cell(i);
-    const bool fits_role = role == NodeRole::leaf     ? !is_dirty(entry.tag)
-                           : role == NodeRole::lifted ? entry.tag != Tag::overflow
-                                                      : entry.payload.size() == sizeof(PageId) ||
-                                                            entry.payload.size() == sizeof(Link);
-    if (!fits_role) return false;
-  }
-  return true;
+  return well_formed_cells(Node(room.data()), room.size(), role);
 }
 
 }  // namespace belga::store

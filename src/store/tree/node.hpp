@@ -49,6 +49,13 @@ inline std::size_t shared_bytes(std::string_view left, std::string_view right) {
   return shared;
 }
 
+// The same as <, without a call.
+inline bool is_before(std::string_view left, std::string_view right) {
+  const std::size_t shared = shared_bytes(left, right);
+  if (shared == left.size() || shared == right.size()) return left.size() < right.size();
+  return static_cast<unsigned char>(left[shared]) < static_cast<unsigned char>(right[shared]);
+}
+
 // A decoded entry.
 struct Item {
   std::string_view key;
@@ -132,6 +139,8 @@ struct Position {
   bool exact;
 };
 
+enum class NodeRole { leaf, separators, lifted };
+
 // A view of a node that is known to be well formed.
 class Node {
  public:
@@ -174,7 +183,7 @@ class Node {
  private:
   friend class NodeEditor;
   friend class NodeWalk;
-  friend bool well_formed_cells(const Node& node, std::size_t room_bytes);
+  friend bool well_formed_cells(const Node& node, std::size_t room_bytes, NodeRole role);
   static constexpr std::size_t before_all = SIZE_MAX;
 
   const char* prefix_at() const {
@@ -234,9 +243,7 @@ inline std::size_t Node::first_candidate(std::string_view key) const {
   const std::string_view shared = prefix();
   const std::size_t same = shared_bytes(key, shared);
   if (same == shared.size()) return heads_below(node_layout::head_of(key.substr(same)));
-  const bool is_before = same == key.size() || static_cast<unsigned char>(key[same]) <
-                                                   static_cast<unsigned char>(shared[same]);
-  return is_before ? before_all : count_;
+  return is_before(key, shared) ? before_all : count_;
 }
 
 inline Position Node::search_from(std::size_t first, std::string_view key) const {
@@ -280,8 +287,6 @@ inline void Node::warm_around(std::string_view key) const {
   __builtin_prefetch(cells() +
                      static_cast<std::size_t>(share * static_cast<float>(offset(count_))));
 }
-
-enum class NodeRole { leaf, separators, lifted };
 
 // Whether a node at the start of `room` can be used without reading outside it.
 bool well_formed(std::span<const std::byte> room, NodeRole role);

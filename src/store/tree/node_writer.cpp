@@ -113,6 +113,13 @@ std::vector<std::size_t> cut_to_fit(std::span<const std::size_t> weights,
   return ends;
 }
 
+std::vector<std::size_t> cut_greedily(std::span<const Item> items, std::size_t room_bytes) {
+  std::vector<std::size_t> ends;
+  for (std::size_t end = 0; end < items.size(); ends.push_back(end))
+    end += first_portion(items.subspan(end), room_bytes, SIZE_MAX).items;
+  return ends.empty() ? std::vector<std::size_t>{0} : ends;
+}
+
 std::vector<std::size_t> cut_evenly(std::span<const Item> items, std::size_t room_bytes) {
   std::vector<std::size_t> fewest;
   std::size_t bytes_left = 0;

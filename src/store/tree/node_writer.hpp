@@ -53,7 +53,9 @@ std::size_t write_node(std::span<std::byte> room, NodeHeader header, std::span<c
 std::vector<std::size_t> cut_to_fit(std::span<const std::size_t> weights,
                                     std::optional<std::size_t> first_cut,
                                     const std::function<bool(std::size_t, std::size_t)>& fits);
-// Where to cut items into the fewest nodes, about equally full. There is always one.
+// Where to cut items into the fewest nodes: all but the last as full as they go, or all about
+// equally full. There is always one.
+std::vector<std::size_t> cut_greedily(std::span<const Item> items, std::size_t room_bytes);
 std::vector<std::size_t> cut_evenly(std::span<const Item> items, std::size_t room_bytes);
 std::size_t middle_by_weight(std::span<const std::size_t> weights);
 

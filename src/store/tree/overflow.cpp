@@ -83,7 +83,8 @@ void free_own_pages(Draft& draft, const Reference& reference) {
 std::string write_long_value(Draft& draft, std::string_view key, std::string_view value,
                              std::size_t room) {
   const Pages& pages = draft.pages();
-  const auto [head_bytes, shared_bytes] = divide(pages.body_bytes(), key.size(), value.size(), room);
+  const auto [head_bytes, shared_bytes] =
+      divide(pages.body_bytes(), key.size(), value.size(), room);
   const std::string_view head = value.substr(0, head_bytes);
   const std::string_view paged = value.substr(head_bytes, value.size() - head_bytes - shared_bytes);
   const std::vector<PageId> ids =

@@ -39,7 +39,8 @@ Link Tree::leaf_needed(Link root, std::string_view key) const {
 
 PageId Tree::page_needed(Link root, std::string_view key) const {
   const Link link = leaf_needed(root, key);
-  const Page leaf(link.page, is_key_leaf(link) ? pages_.pool().try_read(link.page) : storage::Pin());
+  const Page leaf(link.page,
+                  is_key_leaf(link) ? pages_.pool().try_read(link.page) : storage::Pin());
   if (!leaf || !is_leaf(leaf.kind())) return link.page;
   const Node node(leaf.body());
   const Position at = node.search(key);
@@ -82,9 +83,10 @@ Items Tree::records_of_gap(const Gap& gap, Arena& arena, Priority priority,
   return records;
 }
 
-// In memory, the wait for the leaf is most of a write. From disk, looking ahead could evict.
+// The wait for the leaf or the twig is most of a write. From disk, finding the leaf could evict.
 void Tree::warm_for(Draft& draft, const Write& write) const {
-  if (draft.tree().total_pages() > pages_.pool().frames() / 2) return;
+  if (draft.tree().total_pages() > pages_.pool().frames() / 2)
+    return directory_.warm_parent(pages_, draft.tree().root, write.key);
   damage_in(
       [&] { pages_.pool().warm(directory_.find(pages_, draft.tree().root, write.key).page); });
 }

@@ -83,7 +83,7 @@ class Tree {
   virtual void erase(Draft& draft, const Range& range);
   // Reads the leaves of the first writes together, where that helps. Returns how many need no more.
   std::size_t fetch_for(Draft& draft, std::span<const Write> writes) const;
-  // Starts bringing the leaf of the next write into the processor's cache.
+  // Starts bringing a page of the next write into the processor's cache.
   void warm_for(Draft& draft, const Write& write) const;
   virtual void expect_many_writes() {}
   // Replaces a gap's damaged pages by a partial leaf, which can take writes.

@@ -91,7 +91,8 @@ void read_piece(const Pages& pages, const Piece& piece, Priority priority, std::
   const std::byte* const bytes = page.body() + piece.offset;
   // The open page may be written more than once in one generation.
   if (page.kind() == PageKind::value &&
-      (piece.offset < charge_of(0, 0) || load<PieceField>(bytes - sizeof(PieceField)) != piece.bytes))
+      (piece.offset < charge_of(0, 0) ||
+       load<PieceField>(bytes - sizeof(PieceField)) != piece.bytes))
     throw_damaged(page.id(), "it lacks a part of a value, so a write to it was lost");
   into += storage::text_of(bytes, piece.bytes);
 }

@@ -34,7 +34,8 @@ class ValuePages {
   // Stores bytes that fit in one page, as one piece or, if allowed, two.
   void append(std::string_view key, std::string_view bytes, bool may_cut, Pieces& into);
   void release(std::string_view key, const Piece& piece);
-  // Makes a value page of a leaf that the directory no longer has. Its live pieces have this charge.
+  // Makes a value page of a leaf that the directory no longer has. Its live pieces have this
+  // charge.
   void adopt(PageId leaf, std::size_t charge);
 
  private:

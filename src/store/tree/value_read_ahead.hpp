@@ -7,7 +7,8 @@ namespace belga::store {
 // For going through a leaf's values in order. If the first record's pieces are not in the pool, it
 // reads them together with those of the next ones, up to `count` records. `record(i)` gives each.
 template <typename RecordAt>
-void fetch_values(const Pages& pages, std::size_t count, Priority priority, const RecordAt& record) {
+void fetch_values(const Pages& pages, std::size_t count, Priority priority,
+                  const RecordAt& record) {
   storage::BufferPool& pool = pages.pool();
   std::size_t most_pages = storage::read_ahead_limit(pool.frames());
   std::vector<PageId> absent;

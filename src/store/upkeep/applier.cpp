@@ -1,6 +1,8 @@
 #include "store/upkeep/applier.hpp"
 
 #include "store/buffer/write_buffer.hpp"
+#include "store/tree/leaf_put.hpp"
+#include "store/tree/leaves.hpp"
 
 namespace belga::store {
 namespace {
@@ -52,7 +54,61 @@ void Applier::write(Draft& draft, std::span<const Write> writes) {
   if (!first.erases) first.value = compressor_.pack(draft.version(), table, first.value);
   tree_.write(draft, first, writes.subspan(1));
   if (table == TableId::catalog) catalog_.note_write(draft.tree(), key, first.erases);
-  if (writes.size() == 1) tree_.end_writes();
+}
+
+// A stream is a page or more of puts into one gap, as ascending keys make. Its leaves are written
+// whole, which no index can do better. Returns its length, or zero if the writes begin with none.
+std::size_t Applier::write_stream(Draft& draft, std::span<const Write> writes) {
+  const Pages& pages = tree_.pages();
+  const Directory& directory = tree_.directory();
+  const auto bytes_of = [](const Write& each) { return entry_bytes(each.as_item(), 0); };
+  const std::size_t in_a_page = single_writes_ = pages.body_bytes() / bytes_of(writes.front()) + 1;
+  if (in_a_page >= writes.size()) return 0;
+  Gap gap;
+  directory.locate(pages, draft.tree().root, {writes.front().key}, gap);
+  if (!gap.holds(writes.front().key)) gap.throw_misplaced();
+  const TableId table = keys_.split(writes.front().key).first;
+  if (!gap.holds(writes[in_a_page].key) || table == TableId::catalog ||
+      draft.tree().may_refer_from(gap.leaf) || !directory.has_leaf_alone(pages, gap))
+    return 0;
+
+  const std::size_t most_bytes = std::min<std::size_t>(
+      std::max<std::size_t>(pages.pool().frames() / 16, 4) * pages.body_bytes(), 256 << 10);
+  std::size_t count = 0;
+  // Packing may add a byte.
+  for (std::size_t bytes = 0; count < writes.size() && bytes < most_bytes; ++count) {
+    const Write& next = writes[count];
+    if (next.erases || !gap.holds(next.key) || keys_.split(next.key).first != table ||
+        !is_short(next.key, next.value.size() + 1, pages.body_bytes()))
+      break;
+    bytes += bytes_of(next);
+  }
+  if (count <= in_a_page) return 0;
+
+  Arena arena;
+  Items records;
+  records.reserve(count);
+  for (const Write& each : writes.first(count)) {
+    const std::string_view packed = compressor_.pack(draft.version(), table, each.value);
+    records.push_back({each.key, packed.data() == each.value.data() ? packed : arena.keep(packed),
+                       Tag::dirty_value});
+  }
+  Leaves(draft, directory).put_all(gap, records);
+  single_writes_ = fetched_writes_ = 0;
+  return count;
+}
+
+// Applies up to so many of the first writes, and at least one. Returns their number.
+std::size_t Applier::write_some(Draft& draft, std::span<const Write> writes, std::size_t most) {
+  std::size_t done = single_writes_ == 0 ? write_stream(draft, writes.first(most)) : 0;
+  if (done == 0) {
+    write(draft, writes);
+    single_writes_ -= std::min<std::size_t>(single_writes_, ++done);
+  }
+  if (done < writes.size()) return done;
+  tree_.end_writes();
+  single_writes_ = 0;
+  return done;
 }
 
 void Applier::commit_erase(const Range& range) {
@@ -65,11 +121,12 @@ void Applier::commit_erase(const Range& range) {
 }
 
 std::size_t Applier::commit_some(std::span<const Write> writes) {
-  const std::size_t most = careful_writes_ > 0 ? 1 : std::min(writes.size(), most_writes_in_a_step);
+  const std::size_t most = careful_writes_ > 0 ? 1 : writes.size();
   std::size_t done = 0;
   const std::optional<Error> damage = damage_in([&] {
     commit_draft([&](Draft& draft) {
-      for (; done < most && !is_full(draft); ++done) write(draft, writes.subspan(done));
+      while (done < std::min(most, most_writes_in_a_step) && !is_full(draft))
+        done += write_some(draft, writes.subspan(done), most - done);
     });
   });
   if (careful_writes_ > 0) --careful_writes_;
@@ -80,7 +137,7 @@ std::size_t Applier::commit_some(std::span<const Write> writes) {
   }
   commit_draft([&](Draft& draft) {
     tree_.give_up_if_damaged(draft, {writes.front().key});
-    write(draft, writes);
+    write_some(draft, writes, 1);
   });
   return 1;
 }
@@ -133,8 +190,8 @@ void Applier::apply(Draft& draft, std::string_view batch) {
   while (!batch.empty()) {
     const NetChanges changes(keys_, WriteBuffer::take_part(keys_, batch, sorted_weight));
     for (const auto& [from, to] : changes.erased().ranges()) erase(draft, {from, to});
-    for (std::span<const Write> left = changes.writes(); !left.empty(); left = left.subspan(1))
-      write(draft, left);
+    for (std::span<const Write> left = changes.writes(); !left.empty();)
+      left = left.subspan(write_some(draft, left, left.size()));
   }
 }
 

@@ -41,6 +41,8 @@ class Applier {
   template <typename Change>
   void commit_draft(const Change& change);
   void erase(Draft& draft, const Range& range);
+  std::size_t write_some(Draft& draft, std::span<const Write> writes, std::size_t most);
+  std::size_t write_stream(Draft& draft, std::span<const Write> writes);
   void write(Draft& draft, std::span<const Write> writes);
 
   DataFile& file_;
@@ -49,6 +51,7 @@ class Applier {
   Catalog& catalog_;
   Compressor& compressor_;
   std::size_t fetched_writes_ = 0;  // The leaves of so many of the next writes have been read.
+  std::size_t single_writes_ = 0;   // So many of the next are known to begin no stream.
   std::size_t careful_writes_ = 0;  // So many get a draft each, because one of them met damage.
   std::uint64_t pages_read_ = 0;
   std::optional<Error> obstacle_;

@@ -45,7 +45,8 @@ constexpr std::size_t memory_for_log(const CheckpointLoad& load) {
 // are replaced again at once, and so do not count. This moves the benchmarks' table "programs".
 inline bool has_replaced_too_many(const Tuning& limits, const CheckpointLoad& load) {
   const std::uint64_t quarter = load.live_pages / 4;
-  const std::uint64_t taken = std::min(quarter / 2, load.run_pages * 5 / 8) + load.garbage_pages * 3 / 4;
+  const std::uint64_t taken =
+      std::min(quarter / 2, load.run_pages * 5 / 8) + load.garbage_pages * 3 / 4;
   const std::uint64_t slack = quarter - std::min(taken, quarter * 3 / 4);
   const std::uint64_t worthwhile = std::min(load.frames + std::min(load.inner_pages, load.frames),
                                             2 * load.live_pages + limits.few_pages);

@@ -33,7 +33,7 @@ CheckpointLoad Checkpointer::load() const {
 void Checkpointer::keep_up_with_syncs() {
   constexpr std::uint64_t most_unsynced_bytes = std::uint64_t{4} << 20;
   if (file_.unsynced_pages() * file_.pager().pool().page_bytes() > most_unsynced_bytes)
-    file_.sync_pages();
+    file_.sync_ahead();
 }
 
 void Checkpointer::step() {

@@ -19,9 +19,9 @@ std::uint64_t Shrinker::slack_pages() const {
 std::uint64_t Shrinker::least_limit() const {
   const TreeState& tree = file_.tree();
   const std::uint32_t outside_pages = tree.count(PageKind::overflow) + tree.count(PageKind::value);
-  const std::uint64_t parents =
-      tree.count(PageKind::inner) + tree.count(PageKind::table) + tree.count(PageKind::packed) +
-      tree.count(PageKind::ledger) + std::min(tree.count(PageKind::leaf), outside_pages);
+  const std::uint64_t parents = tree.count(PageKind::inner) + tree.count(PageKind::table) +
+                                tree.count(PageKind::packed) + tree.count(PageKind::ledger) +
+                                std::min(tree.count(PageKind::leaf), outside_pages);
   return live_pages() + file_.slots().own_pages(live_pages()) + parents + tuning_.few_pages / 4;
 }
 

@@ -1,8 +1,8 @@
 // Gives the ends of the files back without a compaction.
 //
-// Only free pages at the very end of the data file can go. So when much of it is free, a sweep moves
-// what lies beyond a limit to free pages before it: first the value pages, and then the gaps in key
-// order. The next checkpoint frees the end. Calls need the data file's lock.
+// Only free pages at the very end of the data file can go. So when much of it is free, a sweep
+// moves what lies beyond a limit to free pages before it: first the value pages, and then the gaps
+// in key order. The next checkpoint frees the end. Calls need the data file's lock.
 #pragma once
 
 #include "store/upkeep/checkpointer.hpp"

@@ -95,7 +95,7 @@ class Db(_ChangesTables):
         read_only: bool = False,
         create_if_missing: bool = True,
         sync: bool = True,
-        direct_io: bool = True,
+        direct_io: bool = False,
         io_uring: bool = True,
         lock_timeout: float = 0,
         max_log_size: Size = "128M",
