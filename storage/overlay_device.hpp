@@ -31,10 +31,12 @@ class OverlayDevice final : public Device {
   void write_many(std::span<const WriteRequest> requests) override {
     is_through_ ? base_->write_many(requests) : Device::write_many(requests);
   }
+  bool begin_sync() noexcept override { return is_through_ && base_->begin_sync(); }
   void sync() override;
   std::uint64_t size() override { return base_->size(); }
   void resize(std::uint64_t bytes) override;
   bool direct() const override { return base_->direct(); }
+  void distrust_cache(bool on) noexcept override { base_->distrust_cache(on); }
 
  private:
   bool is_held(std::uint64_t offset);

@@ -74,7 +74,7 @@ class EveryIndex : public testing::TestWithParam<Index> {
   explicit EveryIndex(const std::filesystem::path& parent) : directory_(parent) {}
 
   Options options(std::size_t memory_bytes = 256 << 10) const {
-    return {.memory_bytes = memory_bytes, .index = GetParam(), .sync = false, .direct_io = false};
+    return {.memory_bytes = memory_bytes, .index = GetParam(), .sync = false};
   }
   std::string path() const { return directory_ / "store"; }
 

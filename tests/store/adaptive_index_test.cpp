@@ -14,11 +14,9 @@ std::uint64_t scattered(std::uint64_t n) { return n * 7919 % record_count; }
 class Adaptive : public testing::Test {
  protected:
   Db open(std::size_t memory_bytes = pool_bytes, bool read_only = false) const {
-    return Db(directory_ / "store", {.memory_bytes = memory_bytes,
-                                     .read_only = read_only,
-                                     .sync = false,
-                                     .direct_io = false,
-                                     .background = false});
+    return Db(
+        directory_ / "store",
+        {.memory_bytes = memory_bytes, .read_only = read_only, .sync = false, .background = false});
   }
 
   Db open_warm() {

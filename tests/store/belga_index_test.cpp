@@ -14,7 +14,6 @@ class BelgaIndex : public testing::Test {
                                      .index = Index::belga,
                                      .read_only = read_only,
                                      .sync = false,
-                                     .direct_io = false,
                                      .background = false});
   }
   // Often enough for the coin to fall heads.

@@ -13,11 +13,9 @@ class ColdWork : public testing::Test {
   static constexpr std::size_t pool_bytes = 200 << 10;
 
   Db open(std::size_t memory_bytes = pool_bytes, bool read_only = false) const {
-    return Db(path(), {.memory_bytes = memory_bytes,
-                       .read_only = read_only,
-                       .sync = false,
-                       .direct_io = false,
-                       .background = false});
+    return Db(
+        path(),
+        {.memory_bytes = memory_bytes, .read_only = read_only, .sync = false, .background = false});
   }
   std::string path() const { return directory_ / "store"; }
 

@@ -22,7 +22,7 @@ void expect_promise_kept(const bench::HardCase& hard_case, std::uint64_t scene_s
     const TempDir directory;
     return bench::run_hard_case(
         hard_case, {60000, frames, 30000, scene_seed},
-        {.memory_bytes = memory_bytes, .index = index, .direct_io = false},
+        {.memory_bytes = memory_bytes, .index = index},
         [&](const Options& options) { return Db(directory / "store", options); });
   };
   EXPECT_LE(transfers(Index::adaptive, frames * 4096),

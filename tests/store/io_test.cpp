@@ -61,6 +61,24 @@ TEST_P(Io, StatisticsEqualTheKernelsCounts) {
   }
 }
 
+TEST_P(Io, OnlyCheckGoesPastTheKernelsCache) {
+  const auto disk_reads_of = [](const auto& work) { return kernel_io_of(work).disk_read_bytes; };
+  const auto scan = [](const Db& db) { EXPECT_EQ(db.stats().records, 30000); };
+  Db db(path(), {.memory_bytes = 192 << 10, .index = GetParam()});
+  load_numbers(db, 30000);
+  const std::uint64_t leaf_bytes = db.stats().leaf_pages * 4096;
+  db.close();
+  if (disk_reads_of([&] { scan(Db(path(), {.direct_io = true})); }) < leaf_bytes)
+    GTEST_SKIP() << "this file system has no direct I/O";
+
+  for (const bool read_only : {false, true}) {
+    db = Db(path(), {.memory_bytes = 192 << 10, .read_only = read_only});
+    scan(db);
+    EXPECT_GE(disk_reads_of([&] { EXPECT_TRUE(db.check().empty()); }), leaf_bytes);
+    EXPECT_LT(disk_reads_of([&] { scan(db); }), leaf_bytes / 2);
+  }
+}
+
 TEST_P(Io, ADurablePutIsOneSyncAndNoPageWrite) {
   Db db = open_without_thread(SimulatedDisk::blank()->volume(), {.index = GetParam()});
   const IoStats before = db.io_stats();

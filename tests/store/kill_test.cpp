@@ -94,7 +94,7 @@ TEST_P(KillNine, LosesNoAcknowledgedBatchAndShowsNoPartOfOne) {
     const std::uint64_t acknowledged =
         std::max(batches, run_and_kill(path(), writer, awaited, delay));
 
-    const Db db(path(), {.memory_bytes = 64 << 10, .read_only = true, .direct_io = false});
+    const Db db(path(), {.memory_bytes = 64 << 10, .read_only = true});
     const std::uint64_t found = batches_in(db);
     ASSERT_THAT(found, testing::AnyOf(acknowledged, acknowledged + 1));
     while (batches < found) {

@@ -191,7 +191,7 @@ class Stress {
     db_.compact();
     const std::string copy = directory_ / std::to_string(random());
     db_.backup(copy);
-    check_whole(Db(copy, {.read_only = true, .direct_io = false}), before);
+    check_whole(Db(copy, {.read_only = true}), before);
   }
 
   Db& db_;

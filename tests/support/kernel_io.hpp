@@ -11,6 +11,7 @@ namespace belga::test {
 struct KernelIo {
   std::uint64_t read_bytes = 0;
   std::uint64_t written_bytes = 0;
+  std::uint64_t disk_read_bytes = 0;  // Those that its cache did not serve.
 };
 
 template <typename Work>
@@ -22,7 +23,8 @@ KernelIo kernel_io_of(const Work& work) {
   work();
   const std::string after = read_file("/proc/self/io");
   return {field(after, "rchar:") - field(before, "rchar:") - before.size(),
-          field(after, "wchar:") - field(before, "wchar:")};
+          field(after, "wchar:") - field(before, "wchar:"),
+          field(after, "read_bytes:") - field(before, "read_bytes:")};
 }
 
 }  // namespace belga::test

@@ -22,8 +22,10 @@ Division divide(std::size_t body_bytes, std::size_t key_bytes, std::size_t value
   const bool is_trifle = rest <= std::max<std::size_t>(64, key_bytes);
   if (is_trifle && least_head + rest + Reference::most_bytes_beside_head <= room)
     return {least_head + rest, 0};
-  const bool wastes_little =
-      charge_of(key_bytes, rest) + (key_bytes + value_bytes) / 6 >= body_bytes;
+  const bool would_need_list =
+      (value_bytes - least_head) / body_bytes == Reference::most_direct_pages;
+  const bool wastes_little = charge_of(key_bytes, rest) + (key_bytes + value_bytes) / 6 >=
+                             (would_need_list ? 2 : 1) * body_bytes;
   return {least_head, wastes_little ? 0 : rest};
 }
 

@@ -45,6 +45,15 @@ def generated(size: Size, workload: str, contenders: list[Contender]) -> Row:
     return counted(f"transfers/{workload}", workload, job, contenders)
 
 
+def defaults(size: Size) -> list[Row]:
+    # LMDB must be told the largest size of its file.
+    contenders = [ADAPTIVE, ROCKSDB, LEVELDB, LMDB.given(memory_bytes=16384 * MIB)]
+    return [Row(f"defaults/{value_bytes}", f"Values of {value_bytes:,} bytes", Method.PAIRED,
+                {"task": "first-day", "keeps_defaults": True, "records": size.of(records),
+                 "value_bytes": value_bytes}, contenders, 3)
+            for records, value_bytes in ((3_000_000, 100), (300_000, 1000))]
+
+
 def transfers(size: Size, traces: Optional[Path]) -> list[Row]:
     everyone = [*INDEXES, ROCKSDB, *ROW_CACHES, SQLITE, LEVELDB, WIREDTIGER, STXXL]
 
@@ -304,8 +313,9 @@ def belga_index(size: Size) -> list[Row]:
 
 
 def all_suites(size: Size, traces: Optional[Path], records: Optional[Path]) -> dict[str, list[Row]]:
-    return {"transfers": transfers(size, traces), "sizes": record_sizes(size, traces),
-            "programs": programs(size), "hard": hard_cases(size), "calls": calls(size),
+    return {"defaults": defaults(size), "transfers": transfers(size, traces),
+            "sizes": record_sizes(size, traces), "programs": programs(size),
+            "hard": hard_cases(size), "calls": calls(size),
             "speed": speed(size), "ycsb": ycsb(size),
             "space": overwrites(size) + real_records(size, records),
             "scale": scale(size), "device": device(), "belga-index": belga_index(size)}

@@ -29,6 +29,9 @@ COMPRESSION_LABELS = {
     "rocksdb-zstd": "RocksDB, zstd", "rocksdb-dictionary": "RocksDB, zstd and a dictionary",
     "rocksdb-small-row": "RocksDB, small blocks and a row cache",
     "rocksdb-small-packed": "RocksDB, small blocks cached compressed"}
+STEPS = {"fill": "Fill in order", "overwrite": "Overwrite", "get": "Get",
+         "seek": "Seek and read ten", "scan": "Scan, records", "reopened": "Get after reopening",
+         "erase": "Erase"}
 ABSENT = "–"
 
 Lines = list[list[str]]
@@ -66,10 +69,11 @@ def fastest_other(results: Results, row: Row) -> str:
                key=lambda name: results.median(row, name, "per_second") or 0)
 
 
-def paired_ratio(results: Results, row: Row, first: str, second: str) -> str:
+def paired_ratio(results: Results, row: Row, first: str, second: str,
+                 rate: str = "per_second") -> str:
     """How many times as fast the first is: the median over the rounds, and their range."""
-    ratios = [ours / theirs for ours, theirs in zip(results.rounds(row, first, "per_second"),
-                                                    results.rounds(row, second, "per_second"))]
+    ratios = [ours / theirs for ours, theirs in zip(results.rounds(row, first, rate),
+                                                    results.rounds(row, second, rate))]
     return f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})" if ratios else ABSENT
 
 
@@ -77,6 +81,21 @@ def with_least_bold(costs: list[Optional[float]], form: str, unit: float = 1) ->
     least = show(min((cost for cost in costs if cost is not None), default=None), form, unit)
     cells = [show(cost, form, unit) for cost in costs]
     return [f"**{cell}**" if cell == least != ABSENT else cell for cell in cells]
+
+
+def defaults(results: Results, rows: list[Row]) -> Lines:
+    lines = [["Step", "Belga", "RocksDB", "LevelDB", "LMDB", "Over the faster LSM store (range)"]]
+    for row in rows:
+        stores = [c.name for c in row.contenders]
+        lines.append([f"**{row.title}**", *[""] * (len(stores) + 1)])
+        for step, title in STEPS.items():
+            rates = {name: results.median(row, name, step) for name in stores}
+            faster = max("rocksdb", "leveldb", key=lambda name: rates[name] or 0)
+            lines.append([title, *map(show_rate, rates.values()),
+                          paired_ratio(results, row, "adaptive", faster, step)])
+        lines.append(["Files over data",
+                      *(over_data(results, row, name, "file_bytes") for name in stores), ""])
+    return lines
 
 
 def transfers(results: Results, rows: list[Row]) -> Lines:
@@ -311,7 +330,8 @@ def all_tables(suites: dict[str, list[Row]]) -> list[Table]:
              if row.method is Method.COUNTED and row.name.startswith("belga-index/")]
     overwrites = [row for row in suites["space"] if row.job["task"] == "space"]
     with_writes = [row for row in suites["transfers"] if "writes" in row.job]
-    return [Table("transfers", [row for row in suites["transfers"] if row not in with_writes],
+    return [Table("defaults", suites["defaults"], defaults),
+            Table("transfers", [row for row in suites["transfers"] if row not in with_writes],
                   transfers),
             Table("writes", with_writes, writes),
             Table("sizes", suites["sizes"], sizes),

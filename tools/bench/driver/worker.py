@@ -92,7 +92,7 @@ class Workshop:
     def start(self, program: str, job: Job) -> Iterator[Worker]:
         with tempfile.TemporaryDirectory(dir=self.scratch) as directory:
             starts_empty = job["task"] in ("load", "insert", "hard", "memory", "program",
-                                           "history")
+                                           "history", "first-day")
             if not (starts_empty or job.get("load_first") or job.get("workload") == "fill"):
                 # cp keeps holes, and shares blocks where the file system can.
                 subprocess.run(["cp", "-rT", self._original(program, job), directory], check=True)

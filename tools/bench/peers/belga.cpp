@@ -8,6 +8,7 @@ namespace belga::bench {
 namespace {
 
 Options options_for(const Settings& settings) {
+  if (settings.keeps_defaults) return {.sync = settings.sync};
   const std::map<std::string, Index> indexes{
       {"btree", Index::btree}, {"belga", Index::belga}, {"adaptive", Index::adaptive}};
   return {.memory_bytes = settings.memory_bytes,
@@ -38,6 +39,7 @@ class BelgaPeer final : public Peer {
     return db_.io_stats().page_writes * page_bytes;
   }
 
+  void erase(std::string_view key) override { table_.erase(key); }
   void put_batch(std::span<const Record> records) override {
     batch_.clear();
     for (const Record& record : records) batch_.put_in(table_, record.key, record.value);

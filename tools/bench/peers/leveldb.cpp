@@ -54,18 +54,11 @@ class UnmappedEnv final : public leveldb::EnvWrapper {
 
 class LevelPeer final : public LsmPeer {
  public:
-  explicit LevelPeer(const Settings& settings)
-      : environment_(settings.direct),
-        cache_(leveldb::NewLRUCache(cache_bytes(settings) - index_bytes(settings))) {
+  explicit LevelPeer(const Settings& settings) : environment_(settings.direct) {
     writing_.sync = settings.sync;
     leveldb::Options options;
     options.create_if_missing = true;
-    options.env = &environment_;
-    options.compression = leveldb::kNoCompression;
-    options.block_size = page_bytes;
-    options.block_cache = cache_.get();
-    if (settings.filters) options.filter_policy = filter_.get();
-    if (settings.writes) options.write_buffer_size = write_buffer_bytes(settings);
+    if (!settings.keeps_defaults) tune(options, settings);
     leveldb::DB* db = nullptr;
     check(leveldb::DB::Open(options, settings.directory, &db));
     db_.reset(db);
@@ -89,6 +82,12 @@ class LevelPeer final : public LsmPeer {
   void put(std::string_view key, std::string_view value) override {
     check(db_->Put(writing_, slice(key), slice(value)));
   }
+  void erase(std::string_view key) override { check(db_->Delete(writing_, slice(key))); }
+  ScanTotals scan(std::string_view from, std::uint64_t limit) override {
+    const std::unique_ptr<leveldb::Iterator> cursor(db_->NewIterator({}));
+    cursor->Seek(slice(from));
+    return scan_with(*cursor, limit);
+  }
   void apply(std::span<const Edit> edits) override {
     leveldb::WriteBatch batch;
     for (const auto& [kind, key, value] : edits) {
@@ -100,6 +99,16 @@ class LevelPeer final : public LsmPeer {
   void close() override { db_.reset(); }
 
  private:
+  void tune(leveldb::Options& options, const Settings& settings) {
+    cache_.reset(leveldb::NewLRUCache(cache_bytes(settings) - index_bytes(settings)));
+    options.env = &environment_;
+    options.compression = leveldb::kNoCompression;
+    options.block_size = page_bytes;
+    options.block_cache = cache_.get();
+    if (settings.filters) options.filter_policy = filter_.get();
+    if (settings.writes) options.write_buffer_size = write_buffer_bytes(settings);
+  }
+
   // Indexes and filters are held beside the cache. An entry has three lengths, a 16-byte internal
   // key, a block handle and a restart point.
   static std::size_t index_bytes(const Settings& settings) {

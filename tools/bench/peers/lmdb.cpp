@@ -1,5 +1,5 @@
 // LMDB, which maps its file and so cannot be held to a budget. The variant "write-map" also writes
-// through the map. Reads share one transaction until the next write.
+// through the map. Reads share one transaction until the next write, unless it keeps its defaults.
 #include <lmdb.h>
 
 #include <utility>
@@ -17,7 +17,7 @@ MDB_val as_lmdb(std::string_view bytes) { return {bytes.size(), const_cast<char*
 
 class LmdbPeer final : public Peer {
  public:
-  explicit LmdbPeer(const Settings& settings) {
+  explicit LmdbPeer(const Settings& settings) : shares_reader_(!settings.keeps_defaults) {
     const unsigned flags =
         (settings.variant == "write-map" ? MDB_WRITEMAP : 0) | (settings.sync ? 0 : MDB_NOSYNC);
     check(mdb_env_create(&environment_));
@@ -48,6 +48,13 @@ class LmdbPeer final : public Peer {
     mdb_env_close(std::exchange(environment_, nullptr));
   }
 
+  void erase(std::string_view key) override {
+    write([&](MDB_txn* writer) {
+      MDB_val sought = as_lmdb(key);
+      if (const int code = mdb_del(writer, table_, &sought, nullptr); code != MDB_NOTFOUND)
+        check(code);
+    });
+  }
   void put_batch(std::span<const Record> records) override {
     write_records(0, [&, next = records.begin()]() mutable {
       return next == records.end() ? std::nullopt : std::optional(*next++);
@@ -84,6 +91,7 @@ class LmdbPeer final : public Peer {
 
  private:
   MDB_txn* reader() {
+    if (!shares_reader_) mdb_txn_abort(std::exchange(reader_, nullptr));
     if (reader_ == nullptr) check(mdb_txn_begin(environment_, nullptr, MDB_RDONLY, &reader_));
     return reader_;
   }
@@ -110,6 +118,7 @@ class LmdbPeer final : public Peer {
     });
   }
 
+  bool shares_reader_;
   MDB_env* environment_ = nullptr;
   MDB_dbi table_ = 0;
   MDB_txn* reader_ = nullptr;

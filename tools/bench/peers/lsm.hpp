@@ -33,6 +33,16 @@ class LsmPeer : public Peer {
     check(status);
     return true;
   }
+  template <typename Iterator>
+  static ScanTotals scan_with(Iterator& cursor, std::uint64_t limit) {
+    ScanTotals totals;
+    for (; cursor.Valid(); cursor.Next()) {
+      totals.add(cursor.value().data());
+      if (totals.records == limit) break;
+    }
+    check(cursor.status());
+    return totals;
+  }
 };
 
 }  // namespace belga::bench

@@ -72,6 +72,7 @@ class RocksPeer final : public LsmPeer {
   void put(std::string_view key, std::string_view value) override {
     check(db_->Put(writing_, key, value));
   }
+  void erase(std::string_view key) override { check(db_->Delete(writing_, key)); }
   void apply(std::span<const Edit> edits) override {
     rocksdb::WriteBatch batch;
     for (const auto& [kind, key, value] : edits) {
@@ -116,13 +117,8 @@ class RocksPeer final : public LsmPeer {
 
   ScanTotals scan(std::string_view from, std::uint64_t limit) override {
     const std::unique_ptr<rocksdb::Iterator> cursor(db_->NewIterator(reading_));
-    ScanTotals totals;
-    for (cursor->Seek(from); cursor->Valid(); cursor->Next()) {
-      totals.add(cursor->value().data());
-      if (totals.records == limit) break;
-    }
-    check(cursor->status());
-    return totals;
+    cursor->Seek(from);
+    return scan_with(*cursor, limit);
   }
 
  private:
@@ -198,6 +194,7 @@ class RocksPeer final : public LsmPeer {
     const std::size_t row_bytes = cache_share(settings_.row_cache_share);
     rocksdb::Options options;
     options.create_if_missing = true;
+    if (settings_.keeps_defaults) return options;
     options.compression = settings_.compress ? rocksdb::kZSTD : rocksdb::kNoCompression;
     options.compression_opts.max_dict_bytes = settings_.dictionary_bytes;
     // A hundred times the dictionary is the sample that zstd advises.

@@ -30,6 +30,7 @@ Job parse_job(const nlohmann::json& fields) {
   take("count_whole_pages", job.settings.count_whole_pages);
   take("table", job.settings.table);
   take("is_repeatable", job.settings.is_repeatable);
+  take("keeps_defaults", job.settings.keeps_defaults);
   take("records", job.records);
   take("value_bytes", job.value_bytes);
   take("key_bytes", job.key_bytes);
@@ -71,6 +72,7 @@ Round set_up(const nlohmann::json& fields) {
       {"overwrite", overwrite_task},
       {"ycsb", ycsb_task},
       {"transactions", transactions_task},
+      {"first-day", first_day_task},
       {"space", space_task},
       {"stanza-transfers", stanza_transfers_task},
       {"stanza-gets", stanza_gets_task}};

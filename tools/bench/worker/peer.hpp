@@ -31,6 +31,7 @@ struct Settings {
   bool count_whole_pages = false;  // Keep page_remainder_bytes, which may slow reads.
   std::string table = {};          // A named table to use, for the peer that has them.
   bool is_repeatable = false;      // A peer that can do without threads of its own does so.
+  bool keeps_defaults = false;     // The peer sets no option but `sync`.
 };
 
 // One change in a batch that mixes them.
@@ -71,6 +72,7 @@ class Peer {
   virtual std::uint64_t page_remainder_bytes() { return 0; }
 
   // Only the peers of the rows that need these have them.
+  virtual void erase(std::string_view /*key*/) { lacks("single erases"); }
   virtual void put_batch(std::span<const Record> /*records*/) { lacks("batches"); }
   virtual void apply(std::span<const Edit> /*edits*/) { lacks("mixed batches"); }
   // Visits the records from `from` up to `to`, in either order, until `visit` returns false.

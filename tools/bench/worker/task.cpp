@@ -83,6 +83,16 @@ void add_latencies(Figures& figures, std::vector<double> seconds) {
   figures["longest_seconds"] = seconds.back();
 }
 
+void empty_directory(const std::filesystem::path& directory) {
+  for (const auto& entry : std::filesystem::directory_iterator(directory))
+    std::filesystem::remove_all(entry);
+}
+
+std::unique_ptr<Peer> open_empty(const Settings& settings) {
+  empty_directory(settings.directory);
+  return open_peer(settings);
+}
+
 std::shared_ptr<Peer> open_warm(const Job& job) {
   std::shared_ptr<Peer> peer = open_peer(job.settings);
   if (job.load_first) peer->load(records_of(job));

@@ -68,6 +68,9 @@ Round insert_task(const Job& job);
 Round overwrite_task(const Job& job);
 Round transactions_task(const Job& job);
 
+// In first_day_task.cpp.
+Round first_day_task(const Job& job);
+
 // In space_task.cpp.
 Round space_task(const Job& job);
 
@@ -112,6 +115,7 @@ void share_out(const Job& job, std::span<const std::string_view> keys, const Wor
 
 inline double in_pages(std::uint64_t bytes) { return static_cast<double>(bytes) / page_bytes; }
 std::uint64_t bytes_in(const std::filesystem::path& directory);
+void empty_directory(const std::filesystem::path& directory);
 
 // The requests of the job's trace, in order.
 std::vector<trace::Generator::Step> traced_steps(const Job& job);
@@ -119,6 +123,7 @@ std::vector<trace::Generator::Step> traced_steps(const Job& job);
 RecordSource records_of(const Job& job);
 Keys draw_keys(const Job& job, trace::Generator& generator, std::uint64_t count);
 void get_each(Peer& peer, std::span<const std::string_view> keys);
+std::unique_ptr<Peer> open_empty(const Settings& settings);
 // Opens the job's store, and loads it or reads it into memory if the job says so.
 std::shared_ptr<Peer> open_warm(const Job& job);
 

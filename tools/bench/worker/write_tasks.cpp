@@ -4,13 +4,6 @@
 namespace belga::bench {
 namespace {
 
-std::unique_ptr<Peer> open_empty(const Settings& settings) {
-  for (const auto& entry : std::filesystem::directory_iterator(settings.directory)) {
-    std::filesystem::remove_all(entry);
-  }
-  return open_peer(settings);
-}
-
 void put_all(Peer& peer, std::span<const std::string_view> keys, std::size_t batch_size) {
   std::vector<Value> values(batch_size);
   std::vector<Record> batch;
