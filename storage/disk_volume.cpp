@@ -76,6 +76,7 @@ class DiskVolume final : public Volume {
   }
 
   std::unique_ptr<Device> open_data(bool writable) override {
+    if (is_sharing_) return open_file_device(data_.descriptor, name_, options_);
     if (place_.failure == ENOENT) return nullptr;
     if (!directory()) fail(place_.failure, "open");
     Descriptor file = open_existing(place_.data, writable ? O_RDWR : O_RDONLY);
@@ -87,7 +88,9 @@ class DiskVolume final : public Volume {
     }
     is_published_ = true;
     is_mounted_alone_ = directory().has_mounted(file);
-    return use_as_data(std::move(file), writable);
+    std::unique_ptr<Device> device = use_as_data(std::move(file), writable);
+    is_sharing_ = locks_.shares_writing();
+    return device;
   }
 
   std::unique_ptr<Device> create_data() override {
@@ -118,6 +121,7 @@ class DiskVolume final : public Volume {
     }
     if (is_published_) draft_.clear();
     remove_draft();
+    is_sharing_ = is_published_ && locks_.shares_writing();
     return is_published_;
   }
 
@@ -141,8 +145,18 @@ class DiskVolume final : public Volume {
     return read_log_ ? open_file_device(read_log_.descriptor, log_name_, {}) : nullptr;
   }
 
+  std::unique_ptr<Device> open_log_to_append() override {
+    Descriptor file = open_existing(place_.log, O_RDWR);
+    if (!file && errno != ENOENT) fail(errno, "open the log of");
+    const FileId id = file ? identity(file) : FileId{};
+    if (file) file.try_lock(false);  // Closing it then drops its other locks for sure.
+    log_ = {file ? std::make_shared<Descriptor>(std::move(file)) : nullptr, id};
+    locks_.use_log(log_.descriptor);
+    return log_ ? open_file_device(log_.descriptor, log_name_, {}) : nullptr;
+  }
+
   void remove_old_log() override {
-    read_log_ = {};
+    read_log_ = log_ = {};
     locks_.use_log(nullptr);
     Descriptor old = open_existing(place_.log, O_RDONLY);
     if (!old || (!old.try_lock(false) && errno == EWOULDBLOCK)) return;
@@ -161,7 +175,8 @@ class DiskVolume final : public Volume {
     if (!*log.descriptor) fail(errno, "create the log of");
     try {
       log.id = identity(*log.descriptor);
-      log.descriptor->try_lock(true);  // So that no other store takes it for an old one.
+      // No other store may take it for an old one, but any shared writer may replace it.
+      log.descriptor->try_lock(!is_sharing_);
       copy_permissions(*data_.descriptor, *log.descriptor);
       copied_access_ = data->access;
       std::unique_ptr<Device> device = open_file_device(log.descriptor, log_name_, {});
@@ -232,6 +247,10 @@ class DiskVolume final : public Volume {
   }
 
   Sharing& sharing() override { return locks_; }
+  Turns& share_writing() override { return locks_.share_writing(); }
+  std::unique_ptr<Volume> twin() const override {
+    return std::make_unique<DiskVolume>(name_, options_, new_permissions_);
+  }
 
  private:
   const OpenDirectory& directory() const { return place_.directory; }
@@ -302,7 +321,8 @@ class DiskVolume final : public Volume {
   std::optional<std::uint64_t> log_bytes_seen_;
   bool is_published_ = false;
   bool is_mounted_alone_ = false;
-  std::string draft_;  // The unpublished data file's name, if it has one.
+  bool is_sharing_ = false;  // The data file is open, and locked as a shared writer's.
+  std::string draft_;        // The unpublished data file's name, if it has one.
 };
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "storage/file_locks.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <cerrno>
 
@@ -8,31 +10,17 @@
 namespace belga::storage {
 namespace {
 
-constexpr std::uint64_t writer_byte = std::uint64_t{1} << 62;
+constexpr std::uint64_t writer_byte = TurnLocks::writer_byte;
+constexpr std::uint64_t process_ids = std::uint64_t{1} << 32;
+constexpr std::uint64_t first_process_byte = writer_byte + process_ids;
+constexpr LockQueue opening_queue(writer_byte + LockQueue::bytes);
 constexpr std::uint64_t all_further_bytes = 0;
+constexpr const char* has_a_writer = "it is already open for writing";
 
-struct flock bytes_for(short type, std::uint64_t first, std::uint64_t count) {
-  struct flock range {};
-  range.l_type = type;
-  range.l_start = static_cast<off_t>(first);
-  range.l_len = static_cast<off_t>(count);
-  return range;
-}
-
-bool set_lock(const Descriptor& file, short type, std::uint64_t first, std::uint64_t count) {
-  const struct flock range = bytes_for(type, first, count);
-  return ::fcntl(file.number(), F_OFD_SETLK, &range) == 0;
-}
-
-// Any one lock of somebody else's that would keep us from taking this one, which is of the type
-// F_UNLCK if there is none. Nothing, with errno set, if the kernel does not say.
-std::optional<struct flock> obstacle(const Descriptor& file, short type, std::uint64_t first,
-                                     std::uint64_t count) {
-  struct flock range = bytes_for(type, first, count);
-  while (::fcntl(file.number(), F_OFD_GETLK, &range) != 0) {
-    if (errno != EINTR) return std::nullopt;
-  }
-  return range;
+// A lock on the whole file is no writer's, unless it is exclusive.
+bool is_writers(const struct flock& lock) {
+  return lock.l_type == F_WRLCK ||
+         (lock.l_type == F_RDLCK && static_cast<std::uint64_t>(lock.l_start) == writer_byte);
 }
 
 }  // namespace
@@ -47,20 +35,61 @@ void FileLocks::lock_data(std::shared_ptr<Descriptor> data, bool writable,
                           const std::string& name) {
   data_ = std::move(data);
   name_ = name;
-  constexpr const char* has_a_writer = "it is already open for writing";
-  lock_whole(false, has_a_writer);
   must_stay_alone_ = false;
-  if (!writable || set_lock(*data_, F_WRLCK, writer_byte, 1)) return;
+  // The door comes first, because the one who has it shut may need the file to itself.
+  if (turns_) {
+    turns_->use_data(data_, name);
+    turns_->shut_door();
+  }
+  try {
+    lock_whole(false, has_a_writer);
+    if (writable) lock_for_writing();
+  } catch (...) {
+    if (turns_) turns_->leave();
+    throw;
+  }
+  waiting_.reset();
+  place_.reset();
+  if (writable && !must_stay_alone_) set_lock(*data_, F_RDLCK, first_process_byte + ::getpid(), 1);
+}
+
+void FileLocks::lock_for_writing() {
+  const bool is_next = !opening_queue.has_before(*data_, writers_type(), place_);
+  if (is_next && set_lock(*data_, writers_type(), writer_byte, 1)) return;
+  const std::optional<struct flock> other = obstacle(*data_, writers_type(), writer_byte, 1);
+  if (other && is_writers(*other)) throw_has_writer(other->l_type == F_RDLCK);
+  if (!is_next) throw Error(ErrorCode::locked, name_ + " is locked: another writer waits for it");
+  // The other writer may have just left.
+  if (other && other->l_type == F_UNLCK && set_lock(*data_, writers_type(), writer_byte, 1)) return;
   // Some file systems have no such locks, and NFS and SMB make flock one of them. They cannot
   // share.
-  const std::optional<struct flock> other = obstacle(*data_, F_WRLCK, writer_byte, 1);
-  if (other && other->l_type == F_WRLCK) {
-    throw Error(ErrorCode::locked, name_ + " is locked: " + has_a_writer);
-  }
-  // The other writer may have just left.
-  if (other && other->l_type == F_UNLCK && set_lock(*data_, F_WRLCK, writer_byte, 1)) return;
+  if (turns_) throw_has_writer(false);
   lock_alone("it is already open");
   must_stay_alone_ = true;
+}
+
+void FileLocks::throw_has_writer(bool is_shared) const {
+  std::string message = name_ + " is locked: " + has_a_writer;
+  if (is_shared) message += " with shared_writers";
+  if (turns_) message += " without shared_writers";
+  const std::optional<struct flock> holder =
+      obstacle(*data_, F_WRLCK, first_process_byte, process_ids);
+  if (holder && holder->l_type == F_RDLCK && holder->l_len == 1)
+    message += ", in process " + std::to_string(holder->l_start - first_process_byte);
+  throw Error(ErrorCode::locked, message);
+}
+
+// Shared writers do not keep each other out, and so neither do their places.
+void FileLocks::line_up() {
+  data_->unlock();
+  if (place_) return;
+  place_ = opening_queue.line_up(*data_, writers_type());
+  waiting_ = data_;
+}
+
+void FileLocks::use_log(const std::shared_ptr<Descriptor>& log) {
+  log_ = log;
+  if (turns_) turns_->use_log(log);
 }
 
 // On SMB a handle's own shared lock is in the way of its exclusive one.
@@ -131,18 +160,27 @@ void FileLocks::release(CheckpointMark mark) noexcept {
   set_lock(*data_, F_UNLCK, mark.number(), 1);
 }
 
-std::optional<struct flock> FileLocks::writers_lock(const Descriptor& file, std::uint64_t first,
+std::optional<struct flock> FileLocks::lock_against(const Descriptor& file, short type,
+                                                    std::uint64_t first,
                                                     std::uint64_t count) const {
-  const std::optional<struct flock> found = obstacle(file, F_RDLCK, first, count);
+  const std::optional<struct flock> found = obstacle(file, type, first, count);
   if (!found) fail_unless_unsupported();
   return found && found->l_type != F_UNLCK ? found : std::nullopt;
 }
 
-bool FileLocks::has_writer() { return writers_lock(*data_, writer_byte, 1).has_value(); }
+bool FileLocks::has_writer() {
+  const std::optional<struct flock> lock = lock_against(*data_, F_WRLCK, writer_byte, 1);
+  return lock && is_writers(*lock);
+}
+
+bool FileLocks::is_log_synced(std::uint64_t logged) {
+  const auto lock = log_ ? lock_against(*log_, F_WRLCK, logged - 1, 1) : std::nullopt;
+  return lock && lock->l_type == F_RDLCK;
+}
 
 std::optional<std::uint64_t> FileLocks::log_fence(std::uint64_t first) {
   const std::optional<struct flock> fence =
-      log_ ? writers_lock(*log_, first, all_further_bytes) : std::nullopt;
+      log_ ? lock_against(*log_, F_RDLCK, first, all_further_bytes) : std::nullopt;
   if (!fence) return std::nullopt;
   return std::max<std::uint64_t>(fence->l_start, first);
 }

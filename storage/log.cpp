@@ -9,16 +9,18 @@
 
 namespace belga {
 namespace {
+
+// None is ever destroyed, because another thread may be calling it, and a lock would not survive a
+// fork. Each keeps the one before in sight of a leak checker.
+struct Destination {
+  LogCallback callback;
+  const Destination* before = nullptr;
+};
+
 std::atomic<LogLevel> wanted_level{LogLevel::off};
-}
+std::atomic<const Destination*> destination{nullptr};
 
-void set_log_level(LogLevel level) { wanted_level = level; }
-
-void storage::log(LogLevel level, std::initializer_list<std::string_view> parts) noexcept try {
-  if (level > wanted_level.load()) return;
-  const Uncancellable uncancellable;
-  std::string message;
-  for (const std::string_view part : parts) message += part;
+void print(LogLevel level, const std::string& message) {
   // Outside spdlog's registry, which is the host program's, and never destroyed, because a store
   // with static lifetime may log while the process exits.
   static spdlog::logger* const logger = [] {
@@ -31,7 +33,25 @@ void storage::log(LogLevel level, std::initializer_list<std::string_view> parts)
               : level == LogLevel::info  ? spdlog::level::info
                                          : spdlog::level::debug,
               message);
-} catch (const std::exception&) {
+}
+
+}  // namespace
+
+void set_log_level(LogLevel level) { wanted_level = level; }
+
+void set_log_callback(LogCallback callback) {
+  auto* const chosen = new Destination{std::move(callback)};
+  chosen->before = destination.exchange(chosen);
+}
+
+void storage::log(LogLevel level, std::initializer_list<std::string_view> parts) noexcept try {
+  if (level > wanted_level.load()) return;
+  const Uncancellable uncancellable;
+  std::string message;
+  for (const std::string_view part : parts) message += part;
+  const Destination* const chosen = destination;
+  chosen != nullptr && chosen->callback ? chosen->callback(level, message) : print(level, message);
+} catch (...) {
   // A line that cannot be logged is no reason to fail.
 }
 

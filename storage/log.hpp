@@ -7,7 +7,7 @@
 
 namespace belga::storage {
 
-// Logs the parts as one line through spdlog, if set_log_level asked for this level.
+// Logs the parts as one line, if set_log_level asked for this level.
 void log(LogLevel level, std::initializer_list<std::string_view> parts) noexcept;
 
 }  // namespace belga::storage

@@ -14,6 +14,7 @@ std::optional<std::string_view> LogReader::at(std::uint64_t offset, std::size_t 
     block_.resize(std::min<std::uint64_t>(std::max(bytes, usual), file_bytes_ - offset));
     block_start_ = offset;
     device_.read(offset, std::as_writable_bytes(std::span(block_)));
+    ++blocks_read_;
   }
   return std::string_view(block_).substr(offset - block_start_, bytes);
 }

@@ -18,6 +18,7 @@ class LogReader {
   // The next payload, if it begins before `logged_end`. The view lasts until the next call.
   std::optional<std::string_view> next(std::uint64_t logged_end = UINT64_MAX);
   const LogPosition& position() const { return position_; }
+  std::uint64_t blocks_read() const { return blocks_read_; }
 
   // Throws if a later record shows that the one here had been synced, because then it is damage and
   // not the log's end. `start` is where the log began.
@@ -33,6 +34,7 @@ class LogReader {
   LogPosition position_;
   std::uint64_t block_start_ = 0;
   std::string block_;
+  std::uint64_t blocks_read_ = 0;
 };
 
 }  // namespace belga::storage

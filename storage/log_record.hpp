@@ -33,6 +33,14 @@ struct LogRecordHeader {
   std::uint64_t payload_check;  // Seeded with the previous record's, so the order is checked too.
   std::uint64_t synced;         // How much had been logged and synced when this was written.
 
+  static LogRecordHeader of(const LogPosition& at, std::string_view payload, std::uint64_t synced,
+                            std::uint32_t flags = 0) {
+    LogRecordHeader made{0, static_cast<std::uint32_t>(payload.size()) | flags,
+                         checksum(bytes_of(payload), at.chain), synced};
+    made.header_check = made.expected_check(at.salt, at.offset);
+    return made;
+  }
+
   bool is_jump() const { return length == (jump_flag | sizeof(std::uint64_t)); }
   std::uint32_t payload_bytes() const { return is_jump() ? sizeof(std::uint64_t) : length; }
 

@@ -51,9 +51,7 @@ bool LogWriter::has_room_for(std::size_t payload_bytes) const {
 // Stores the header of a record at `at`, and returns the position after that record.
 LogPosition LogWriter::frame(const LogPosition& at, std::string_view payload, std::uint32_t flags,
                              char* header) const {
-  LogRecordHeader made{0, static_cast<std::uint32_t>(payload.size()) | flags,
-                       checksum(bytes_of(payload), at.chain), synced_};
-  made.header_check = made.expected_check(at.salt, at.offset);
+  const LogRecordHeader made = LogRecordHeader::of(at, payload, synced_, flags);
   save<LogRecordHeader>(header, made);
   return made.after(at, payload);
 }

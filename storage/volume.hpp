@@ -62,6 +62,15 @@ class Volume {
   virtual void sync_names() = 0;
   virtual std::unique_ptr<Device> open_scratch() = 0;
   virtual Sharing& sharing() { return unshared_; }
+
+  // These three are for shared writers. The first comes before any file is opened. After it,
+  // open_data gives the same file each time, and the log is not ours alone.
+  virtual Turns& share_writing() { throw_unshareable(); }
+  // Another opener of the same files, which sees this one's locks as it would another process's.
+  virtual std::unique_ptr<Volume> twin() const { throw_unshareable(); }
+  // The log that is there, in the place of one that was created. Null if absent.
+  virtual std::unique_ptr<Device> open_log_to_append() { throw_unshareable(); }
+
   // For the random numbers that end up in the files, so that a simulated run can be repeated.
   virtual std::uint64_t random_number() { return storage::random_number(); }
 
@@ -74,6 +83,10 @@ class Volume {
   }
 
  private:
+  [[noreturn]] void throw_unshareable() const {
+    throw Error(ErrorCode::invalid_argument, name() + " cannot have shared writers");
+  }
+
   Sharing unshared_;
 };
 

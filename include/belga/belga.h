@@ -57,6 +57,11 @@ BELGA_API const char* belga_version(void); /* Of the library in use: "MAJOR.MINO
 /* The library is silent until this asks it to log to standard error. It applies to the process. */
 enum { BELGA_LOG_OFF = 0, BELGA_LOG_WARNING = 1, BELGA_LOG_INFO = 2, BELGA_LOG_DEBUG = 3 };
 BELGA_API belga_code belga_set_log_level(int level, belga_error* error);
+/* Sends the lines there instead, or with NULL to standard error again. Any thread may call it, also
+ * a store's own, so it must not call a store. `context` is kept, and may be NULL. */
+typedef void (*belga_log_callback)(void* context, int level, const char* line);
+BELGA_API belga_code belga_set_log_callback(belga_log_callback callback, void* context,
+                                            belga_error* error);
 
 /* ---- Bytes */
 
@@ -119,7 +124,9 @@ enum {
   BELGA_OPTION_LOCK_TIMEOUT_MS = 9,   /* 0: how long to wait for another writer to close. */
   BELGA_OPTION_MAX_LOG_BYTES = 10,    /* 128 MiB. */
   BELGA_OPTION_COMPRESS = 11,         /* 0: whether a new table compresses its values. */
-  BELGA_OPTION_BACKGROUND = 12        /* 1. With 0, the store starts no thread. */
+  BELGA_OPTION_BACKGROUND = 12,       /* 1. With 0, the store starts no thread. */
+  BELGA_OPTION_SHARED_WRITERS = 13,   /* 0. With 1, any number of such processes may write. */
+  BELGA_OPTION_EXPIRING = 14          /* 0: whether a new named table's records may expire. */
 };
 enum { BELGA_INDEX_BTREE = 0, BELGA_INDEX_BELGA = 1, BELGA_INDEX_ADAPTIVE = 2 };
 
@@ -142,7 +149,7 @@ BELGA_API belga_code belga_close(belga_db* store, belga_error* error);
 /* It aborts a transaction that is still open. It closes a store that is, and ignores a failure,
  * which the next open recovers from. */
 BELGA_API void belga_db_free(belga_db* db);
-/* The value in force. BELGA_OPTION_COMPRESS is the table's, and any handle tells it. */
+/* The value in force. BELGA_OPTION_COMPRESS and _EXPIRING are the table's, for any handle. */
 BELGA_API belga_code belga_get_option(const belga_db* store, int name, uint64_t* value,
                                       belga_error* error);
 
@@ -165,7 +172,7 @@ BELGA_API belga_code belga_abort(belga_db* transaction, belga_error* error);
 
 BELGA_API belga_code belga_table(belga_db* owner, belga_bytes name, belga_db** table,
                                  belga_error* error);
-/* Or finds the one that exists. Its one option is BELGA_OPTION_COMPRESS. */
+/* Or finds the one that exists. Its options are BELGA_OPTION_COMPRESS and BELGA_OPTION_EXPIRING. */
 BELGA_API belga_code belga_create_table(belga_db* owner, belga_bytes name,
                                         const belga_option* options, size_t option_count,
                                         belga_db** table, belga_error* error);
@@ -182,6 +189,10 @@ BELGA_API belga_code belga_get(const belga_db* db, belga_bytes key, belga_bytes*
 BELGA_API belga_code belga_contains(const belga_db* db, belga_bytes key, belga_error* error);
 BELGA_API belga_code belga_value_size(const belga_db* db, belga_bytes key, size_t* size,
                                       belga_error* error);
+/* The same, with the milliseconds that the record has left, or BELGA_FOREVER. */
+#define BELGA_FOREVER UINT64_MAX
+BELGA_API belga_code belga_time_to_live(const belga_db* db, belga_bytes key, uint64_t* ms,
+                                        belga_error* error);
 /* Looks all keys up in one state of the store, with their disk reads in flight together. The list
  * has an item for each key, whose `data` is NULL if the key is absent. */
 BELGA_API belga_code belga_multi_get(const belga_db* db, const belga_bytes* keys, size_t key_count,
@@ -223,6 +234,9 @@ BELGA_API belga_code belga_seek(belga_cursor* cursor, belga_bytes key, belga_rec
 
 BELGA_API belga_code belga_put(belga_db* db, belga_bytes key, belga_bytes value,
                                belga_error* error);
+/* Only for an expiring table. After so many milliseconds the record is as if erased. */
+BELGA_API belga_code belga_put_for(belga_db* table, belga_bytes key, belga_bytes value, uint64_t ms,
+                                   belga_error* error);
 /* BELGA_OK, whether or not the key was there. */
 BELGA_API belga_code belga_erase(belga_db* db, belga_bytes key, belga_error* error);
 BELGA_API belga_code belga_erase_range(belga_db* db, const belga_range* range, belga_error* error);
@@ -243,6 +257,9 @@ typedef struct belga_batch belga_batch;
 BELGA_API belga_code belga_batch_new(belga_batch** batch, belga_error* error);
 BELGA_API belga_code belga_batch_put(belga_batch* batch, const belga_db* table, belga_bytes key,
                                      belga_bytes value, belga_error* error);
+/* The time runs from this call. */
+BELGA_API belga_code belga_batch_put_for(belga_batch* batch, const belga_db* table, belga_bytes key,
+                                         belga_bytes value, uint64_t ms, belga_error* error);
 BELGA_API belga_code belga_batch_erase(belga_batch* batch, const belga_db* table, belga_bytes key,
                                        belga_error* error);
 BELGA_API belga_code belga_batch_erase_range(belga_batch* batch, const belga_db* table,
@@ -293,6 +310,9 @@ BELGA_API belga_code belga_stats(const belga_db* store, belga_bytes table_name,
 /* Since it was opened: page_reads, page_writes, log_bytes and syncs. */
 BELGA_API belga_code belga_io_stats(const belga_db* store, belga_figures** figures,
                                     belga_error* error);
+/* Those and many more. It costs no transfer. */
+BELGA_API belga_code belga_metrics(const belga_db* store, belga_figures** figures,
+                                   belga_error* error);
 /* NaN if there is no such figure. */
 BELGA_API double belga_figure_named(const belga_figures* figures, const char* name);
 BELGA_API void belga_figures_free(belga_figures* figures);

@@ -37,6 +37,7 @@ class View;
 inline constexpr std::size_t max_key_bytes = 1024;
 inline constexpr std::size_t max_value_bytes = std::size_t{1} << 30;
 inline constexpr std::size_t max_table_name_bytes = 511;
+inline constexpr std::chrono::milliseconds forever = std::chrono::milliseconds::max();
 
 enum class Index {
   btree,     // A plain B+tree.
@@ -50,7 +51,7 @@ struct Options {
   // These two shape a new store. An existing store keeps its own.
   Index index = Index::adaptive;
   std::size_t page_bytes = 4096;  // 4, 8, 16 or 32 KiB.
-  // A store has one writer at a time, and beside it any number of read-only users.
+  // Any number of read-only users may work beside the writer, or the shared ones.
   bool read_only = false;
   bool create_if_missing = true;
   // On: a write that returned survives a power cut. Off: a cut may lose the newest whole batches.
@@ -69,6 +70,9 @@ struct Options {
   // On: the store's upkeep may use a thread. Off: callers do it, a little after each call, and the
   // same calls always cost the same transfers.
   bool background = true;
+  // On: any number of processes that have this on may write, each commit in its turn. Every read
+  // sees all commits that returned before it began. The budget must have at least 32 pages.
+  bool shared_writers = false;
 };
 
 // Throws what opening a new store with these options would, and touches no file.
@@ -78,6 +82,8 @@ BELGA_API void validate(const Options& options);
 struct TableOptions {
   // Compresses each value with zstd, and a dictionary that the store trains on the table's values.
   bool compress = false;
+  // Its records may have a time to live: see Table::put_for.
+  bool expiring = false;
 };
 
 struct CompactOptions {
@@ -109,6 +115,9 @@ class BELGA_API WriteBatch {
   void erase(const Range& range);
   // The same in any table of the Db that will write the batch.
   void put_in(const Table& table, std::string_view key, std::string_view value);
+  // The time runs from this call.
+  void put_in_for(const Table& table, std::string_view key, std::string_view value,
+                  std::chrono::milliseconds time_to_live);
   void erase_in(const Table& table, std::string_view key);
   void erase_in(const Table& table, const Range& range);
   void clear() noexcept {
@@ -208,6 +217,9 @@ class BELGA_API Reader {
   std::uint64_t approximate_bytes(const Range& range = {}) const;  // In the file.
   std::vector<std::string> tables() const;  // The store's named tables, in byte order.
   bool is_compressed() const;
+  bool is_expiring() const;
+  // Nothing if the key is absent, and `forever` if its record never expires.
+  std::optional<std::chrono::milliseconds> time_to_live(std::string_view key) const;
 
  protected:
   friend struct store::Access;
@@ -224,6 +236,9 @@ class BELGA_API Reader {
 class BELGA_API Table : public Reader {
  public:
   void put(std::string_view key, std::string_view value);
+  // Only for an expiring table. After this time the record is as if erased.
+  void put_for(std::string_view key, std::string_view value,
+               std::chrono::milliseconds time_to_live);
   void erase(std::string_view key);
   void erase(const Range& range);
 
@@ -333,6 +348,8 @@ class BELGA_API Db : public Table {
   std::vector<std::string> check() const;
   Stats stats(std::string_view table = {}) const;  // It too reads every page.
   IoStats io_stats() const;
+  // Those figures and many more, by name. It costs no transfer. Later releases may add to them.
+  std::map<std::string, double> metrics() const;
   Options options() const;  // As given, but with the store's own index and page size.
 
   // Aborts an open transaction. Later calls fail, on every handle. No other call may run at the

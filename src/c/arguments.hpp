@@ -50,4 +50,8 @@ inline belga_bytes bytes_of(std::string_view view) {
 
 Range range_of(const belga_range* range);  // NULL is every key.
 
+inline std::chrono::milliseconds time_of(std::uint64_t ms) {
+  return std::chrono::milliseconds(std::min<std::uint64_t>(ms, INT64_MAX));
+}
+
 }  // namespace belga::c

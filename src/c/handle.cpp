@@ -29,9 +29,8 @@ belga_code belga_begin(belga_db* store, belga_db** transaction, belga_error* err
 
 belga_code belga_begin_within(belga_db* store, uint64_t timeout_ms, belga_db** transaction,
                               belga_error* error) {
-  const std::chrono::milliseconds timeout(std::min<std::uint64_t>(timeout_ms, INT64_MAX));
   return give_handle(transaction, "transaction", error,
-                     [&] { return store_of(store).transaction_within(timeout); });
+                     [&] { return store_of(store).transaction_within(time_of(timeout_ms)); });
 }
 
 belga_code belga_commit(belga_db* transaction, belga_error* error) {
@@ -60,8 +59,7 @@ belga_code belga_table(belga_db* owner, belga_bytes name, belga_db** table, belg
 belga_code belga_create_table(belga_db* owner, belga_bytes name, const belga_option* options,
                               size_t option_count, belga_db** table, belga_error* error) {
   return give_handle(table, "table", error, [&] {
-    belga::TableOptions how;
-    how.compress = compress_option(options, option_count, how.compress);
+    const belga::TableOptions how = table_options(options, option_count);
     return with_owner(
         owner, [&](auto& tables) { return tables.create_table(view_of(name, "name"), how); });
   });

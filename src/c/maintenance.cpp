@@ -72,3 +72,7 @@ belga_code belga_io_stats(const belga_db* store, belga_figures** figures, belga_
                         {"syncs", io.syncs}});
   });
 }
+
+belga_code belga_metrics(const belga_db* store, belga_figures** figures, belga_error* error) {
+  return give(figures, "figures", error, [&] { return new_figures(store_of(store).metrics()); });
+}

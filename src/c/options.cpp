@@ -44,6 +44,10 @@ void with_field(Options& options, int name, const Use& use) {
       return use(options.compress, "COMPRESS");
     case BELGA_OPTION_BACKGROUND:
       return use(options.background, "BACKGROUND");
+    case BELGA_OPTION_SHARED_WRITERS:
+      return use(options.shared_writers, "SHARED_WRITERS");
+    case BELGA_OPTION_EXPIRING:
+      refuse("BELGA_OPTION_EXPIRING is an option of belga_create_table");
     default:
       refuse("this release has no option " + std::to_string(name));
   }
@@ -61,15 +65,19 @@ std::chrono::milliseconds greatest(std::chrono::milliseconds /*field*/) {
   return std::chrono::milliseconds::max();
 }
 
+template <typename Field>
+void set_field(Field& field, const char* name, std::uint64_t value) {
+  const std::uint64_t most = number_of(greatest(field));
+  if (value > most) {
+    refuse("BELGA_OPTION_" + std::string(name) + " takes 0 to " + std::to_string(most) + ", not " +
+           std::to_string(value));
+  }
+  field = static_cast<Field>(value);
+}
+
 void set_option(Options& options, const belga_option& option) {
-  with_field(options, option.name, [&]<typename Field>(Field& field, const char* name) {
-    const std::uint64_t most = number_of(greatest(field));
-    if (option.value > most) {
-      refuse("BELGA_OPTION_" + std::string(name) + " takes 0 to " + std::to_string(most) +
-             ", not " + std::to_string(option.value));
-    }
-    field = static_cast<Field>(option.value);
-  });
+  with_field(options, option.name,
+             [&](auto& field, const char* name) { set_field(field, name, option.value); });
 }
 
 }  // namespace
@@ -88,6 +96,21 @@ bool compress_option(const belga_option* options, std::size_t count, bool otherw
   return count == 0 ? otherwise : store_options(options, count).compress;
 }
 
+TableOptions table_options(const belga_option* options, std::size_t count) {
+  TableOptions chosen;
+  for (const belga_option& option : array_of(options, count, "options")) {
+    if (option.name == BELGA_OPTION_COMPRESS) {
+      set_field(chosen.compress, "COMPRESS", option.value);
+    } else if (option.name == BELGA_OPTION_EXPIRING) {
+      set_field(chosen.expiring, "EXPIRING", option.value);
+    } else {
+      refuse("a table's options are BELGA_OPTION_COMPRESS and BELGA_OPTION_EXPIRING, not " +
+             std::to_string(option.name));
+    }
+  }
+  return chosen;
+}
+
 }  // namespace belga::c
 
 using namespace belga::c;
@@ -101,6 +124,8 @@ belga_code belga_get_option(const belga_db* store, int name, uint64_t* value, be
     std::uint64_t& given = output(value, "value");
     if (name == BELGA_OPTION_COMPRESS) {
       given = number_of(reader_of(store).is_compressed());
+    } else if (name == BELGA_OPTION_EXPIRING) {
+      given = number_of(reader_of(store).is_expiring());
     } else {
       belga::Options options = store_of(store).options();
       with_field(options, name, [&](auto field, const char*) { given = number_of(field); });
@@ -114,6 +139,15 @@ belga_code belga_set_log_level(int level, belga_error* error) {
       refuse("there is no log level " + std::to_string(level));
     }
     belga::set_log_level(belga::LogLevel{level});
+  });
+}
+
+belga_code belga_set_log_callback(belga_log_callback callback, void* context, belga_error* error) {
+  return guarded(error, [&] {
+    if (callback == nullptr) return belga::set_log_callback(nullptr);
+    belga::set_log_callback([callback, context](belga::LogLevel level, std::string_view line) {
+      callback(context, static_cast<int>(level), std::string(line).c_str());
+    });
   });
 }
 

@@ -25,6 +25,16 @@ belga_code belga_value_size(const belga_db* db, belga_bytes key, size_t* size, b
   });
 }
 
+belga_code belga_time_to_live(const belga_db* db, belga_bytes key, uint64_t* ms,
+                              belga_error* error) {
+  return guarded(error, [&] {
+    std::uint64_t& given = output(ms, "ms");
+    const auto left = reader_of(db).time_to_live(view_of(key, "key"));
+    if (left) given = *left == belga::forever ? BELGA_FOREVER : left->count();
+    return left.has_value();
+  });
+}
+
 belga_code belga_multi_get(const belga_db* db, const belga_bytes* keys, size_t key_count,
                            belga_list** values, belga_error* error) {
   return give(values, "values", error, [&] {

@@ -25,6 +25,13 @@ belga_code belga_put(belga_db* db, belga_bytes key, belga_bytes value, belga_err
   return guarded(error, [&] { writable(db).put(view_of(key, "key"), view_of(value, "value")); });
 }
 
+belga_code belga_put_for(belga_db* table, belga_bytes key, belga_bytes value, uint64_t ms,
+                         belga_error* error) {
+  return guarded(error, [&] {
+    writable(table).put_for(view_of(key, "key"), view_of(value, "value"), time_of(ms));
+  });
+}
+
 belga_code belga_erase(belga_db* db, belga_bytes key, belga_error* error) {
   return guarded(error, [&] { writable(db).erase(view_of(key, "key")); });
 }
@@ -58,6 +65,15 @@ belga_code belga_batch_put(belga_batch* batch, const belga_db* table, belga_byte
     const belga::Record record{view_of(key, "key"), view_of(value, "value")};
     table == nullptr ? changes.put(record.key, record.value)
                      : changes.put_in(writable(table), record.key, record.value);
+  });
+}
+
+belga_code belga_batch_put_for(belga_batch* batch, const belga_db* table, belga_bytes key,
+                               belga_bytes value, uint64_t ms, belga_error* error) {
+  return guarded(error, [&] {
+    required(batch, "batch")
+        .changes.put_in_for(writable(&required(table, "table")), view_of(key, "key"),
+                            view_of(value, "value"), time_of(ms));
   });
 }
 

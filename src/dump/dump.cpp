@@ -99,6 +99,7 @@ class Salvaged final : public store::SalvageVisitor {
     if (is_wanted_ && what_.all_tables) on_table_(name);
     if (!is_wanted_ && what_.table.empty()) has_left_out_tables = true;
   }
+  void deadlines_lost() override { has_lost_deadlines = has_lost_deadlines || is_wanted_; }
   void record(Record record) override {
     if (is_wanted_) on_record_(record);
   }
@@ -111,6 +112,7 @@ class Salvaged final : public store::SalvageVisitor {
 
   std::vector<std::string> losses;
   bool has_left_out_tables = false;
+  bool has_lost_deadlines = false;
 
  private:
   const DumpOptions& what_;
@@ -125,19 +127,28 @@ void warn_of_tables_left_out(const DumpOptions& what) {
   if (what.warn) what.warn("the named tables are left out; see --table and --tables");
 }
 
+void warn_of_deadlines(const DumpOptions& what) {
+  if (what.warn) {
+    what.warn("a dump has no deadlines, so its records will never expire; backup keeps them");
+  }
+}
+
 std::vector<std::string> dump_salvaged(const std::filesystem::path& path, const Options& options,
                                        const DumpOptions& what, WriteRecords write_records,
                                        const Write& write) {
   std::vector<std::string> losses;
   bool has_left_out_tables = false;
+  bool has_lost_deadlines = false;
   const auto pass = [&](const OnTable& on_table, const OnRecord& on_record) {
     Salvaged found(what, on_table, on_record);
     store::salvage(storage::disk_volume(path, store::file_options(options)), options, found);
     losses = std::move(found.losses);
     has_left_out_tables = found.has_left_out_tables;
+    has_lost_deadlines = found.has_lost_deadlines;
   };
   write_records(pass, write);
   if (has_left_out_tables) warn_of_tables_left_out(what);
+  if (has_lost_deadlines) warn_of_deadlines(what);
   return losses;
 }
 
@@ -152,6 +163,9 @@ void dump_sound(const Db& db, const DumpOptions& what, WriteRecords write_record
     refuse_dump("LMDB keeps its databases' names among its main keys, and " + trace::excerpt(name) +
                 " is both");
   }
+  const auto expires = [&](const std::string& name) { return db.table(name).is_expiring(); };
+  if (first.is_expiring() || (what.all_tables && std::ranges::any_of(names, expires)))
+    warn_of_deadlines(what);
   const auto pass = [&](const OnTable& on_table, const OnRecord& on_record) {
     for (const Record record : first.scan()) on_record(record);
     if (!what.all_tables) return;

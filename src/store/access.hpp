@@ -42,6 +42,9 @@ struct Access {
   static Table same_table(const Reader& reader, const Table& other);
   static Cursor cursor(const Reader& reader, const Range& range, Scanner::Wanted wanted);
 
+  // The change for a put. In an expiring table its value lies in `room`.
+  static Change putting(const Table& table, Record record, std::string& room,
+                        std::optional<std::chrono::milliseconds> time_to_live = {});
   static void add(WriteBatch& batch, const Table& table, const Change& change);
   // Each is a commit of its own, or joins the transaction.
   static void write(const Table& through, const WriteBatch& batch);

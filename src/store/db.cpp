@@ -33,9 +33,10 @@ void validate(const Options& options) {
   // The store itself knows best what it takes. A large budget is not worth allocating.
   Options trial = options;
   trial.memory_bytes = std::min<std::size_t>(options.memory_bytes, 1 << 20);
-  trial.read_only = trial.background = false;
+  trial.read_only = trial.background = trial.shared_writers = false;
   trial.create_if_missing = true;
   Access::open(storage::scratch_volume(storage::DeviceKind::memory, {}), trial);
+  store::check_budget(options);
 }
 
 Db::Db(const std::filesystem::path& path, const Options& options)
@@ -87,7 +88,7 @@ void Db::write(const WriteBatch& batch) { Access::write(*this, batch); }
 void Db::refresh() {
   store::Engine& engine = Access::engine(*this);
   engine.require_open();
-  if (engine.mirror() != nullptr) engine.mirror()->catch_up();
+  if (engine.options().read_only) engine.mirror()->catch_up();
 }
 
 void Db::sync() {
@@ -122,6 +123,7 @@ Stats Db::stats(std::string_view table) const {
 }
 
 IoStats Db::io_stats() const { return Access::engine(*this).io_stats(); }
+std::map<std::string, double> Db::metrics() const { return Access::engine(*this).metrics(); }
 Options Db::options() const { return Access::engine(*this).options(); }
 
 void Db::close() {

@@ -1,4 +1,5 @@
 #include "store/access.hpp"
+#include "store/read/expiry.hpp"
 
 namespace belga {
 namespace {
@@ -19,6 +20,20 @@ Table Access::same_table(const Reader& reader, const Table& other) {
     throw Error(ErrorCode::invalid_argument, "the table belongs to another Db");
   }
   return table(reader, table_id(other));
+}
+
+Change Access::putting(const Table& table, Record record, std::string& room,
+                       std::optional<std::chrono::milliseconds> time_to_live) {
+  const TableId id = table_id(table);
+  if (is_expiring(id)) {
+    const Time deadline =
+        time_to_live ? deadline_after(engine(table).time().now(), *time_to_live) : never;
+    record.value = with_deadline(deadline, record.value, room);
+  } else if (time_to_live) {
+    throw Error(ErrorCode::invalid_argument,
+                "a time to live needs a table that was created with the option expiring");
+  }
+  return {Change::Kind::put, record.key, record.value, id};
 }
 
 Range Range::prefix(std::string_view prefix) {
@@ -67,6 +82,15 @@ bool Reader::is_compressed() const {
   return Access::view(*this).is_compressed(Access::table_id(*this));
 }
 
+bool Reader::is_expiring() const {
+  Access::view(*this).require_table(Access::table_id(*this));
+  return store::is_expiring(Access::table_id(*this));
+}
+
+std::optional<std::chrono::milliseconds> Reader::time_to_live(std::string_view key) const {
+  return Access::view(*this).time_to_live(Access::table_id(*this), key);
+}
+
 bool Reader::contains(std::string_view key) const { return value_size(key).has_value(); }
 
 std::optional<std::size_t> Reader::value_size(std::string_view key) const {
@@ -93,7 +117,14 @@ std::uint64_t Reader::approximate_bytes(const Range& range) const {
 std::vector<std::string> Reader::tables() const { return Access::view(*this).table_names(); }
 
 void Table::put(std::string_view key, std::string_view value) {
-  write_one(*this, {Change::Kind::put, key, value, Access::table_id(*this)});
+  std::string room;
+  write_one(*this, Access::putting(*this, {key, value}, room));
+}
+
+void Table::put_for(std::string_view key, std::string_view value,
+                    std::chrono::milliseconds time_to_live) {
+  std::string room;
+  write_one(*this, Access::putting(*this, {key, value}, room, time_to_live));
 }
 
 void Table::erase(std::string_view key) {
@@ -108,9 +139,17 @@ void Table::bulk_load(const std::function<std::optional<Record>()>& next) {
   // The source may exit, and so destroy this handle.
   const std::shared_ptr<store::View> view = Access::view(*this).shared_from_this();
   const store::TableId table = Access::table_id(*this);
+  std::string room;
+  const auto never_expiring = [&] {
+    std::optional<Record> record = next();
+    if (record) record->value = store::with_deadline(store::never, record->value, room);
+    return record;
+  };
+  const store::RecordSource with_deadlines = std::ref(never_expiring);
+  const store::RecordSource& source = store::is_expiring(table) ? with_deadlines : next;
   if (store::OpenTransaction* const transaction = Access::transaction(*this))
-    return transaction->bulk_load(table, next);
-  Access::engine(*this).committer().bulk_load(table, next);
+    return transaction->bulk_load(table, source);
+  Access::engine(*this).committer().bulk_load(table, source);
 }
 
 Reader Snapshot::table(std::string_view name) const {

@@ -41,7 +41,14 @@ void WriteBatch::erase(const Range& range) {
 }
 
 void WriteBatch::put_in(const Table& table, std::string_view key, std::string_view value) {
-  Access::add(*this, table, {Change::Kind::put, key, value, Access::table_id(table)});
+  std::string room;
+  Access::add(*this, table, Access::putting(table, {key, value}, room));
+}
+
+void WriteBatch::put_in_for(const Table& table, std::string_view key, std::string_view value,
+                            std::chrono::milliseconds time_to_live) {
+  std::string room;
+  Access::add(*this, table, Access::putting(table, {key, value}, room, time_to_live));
 }
 
 void WriteBatch::erase_in(const Table& table, std::string_view key) {

@@ -72,6 +72,50 @@ static void absent_is_neither_empty_nor_a_failure(void) {
   belga_list_free(values);
 }
 
+static void count_line(void* lines, int level, const char* line) {
+  if (level == BELGA_LOG_INFO && strstr(line, "as a shared writer") != NULL) ++*(int*)lines;
+}
+
+static void shared_writers_see_records_that_expire(void) {
+  const belga_option shared[] = {{BELGA_OPTION_SHARED_WRITERS, 1}, {BELGA_OPTION_BACKGROUND, 0}};
+  const belga_option expiring = {BELGA_OPTION_EXPIRING, 1};
+  belga_db *first, *second, *written, *read;
+  belga_batch* batch;
+  belga_figures* metrics;
+  uint64_t left;
+  int lines = 0;
+  OK(belga_set_log_callback(count_line, &lines, &failure));
+  OK(belga_set_log_level(BELGA_LOG_INFO, &failure));
+  OK(belga_open("shared", shared, 2, &first, &failure));
+  OK(belga_open("shared", shared, 2, &second, &failure));
+  OK(belga_set_log_level(BELGA_LOG_OFF, &failure));
+  OK(belga_set_log_callback(NULL, NULL, &failure));
+  CHECK(lines == 2);
+  REFUSED(belga_validate(&expiring, 1, &failure), "belga_create_table");
+
+  OK(belga_create_table(first, S("t"), &expiring, 1, &written, &failure));
+  OK(belga_put_for(written, S("gone"), S("1"), 0, &failure));
+  OK(belga_put_for(written, S("kept"), S("2"), BELGA_FOREVER, &failure));
+  OK(belga_batch_new(&batch, &failure));
+  OK(belga_batch_put_for(batch, written, S("later"), S("3"), 3600000, &failure));
+  OK(belga_write(first, batch, &failure));
+  OK(belga_table(second, S("t"), &read, &failure));
+  CHECK(option_of(read, BELGA_OPTION_EXPIRING) == 1 && holds(read, NULL, "kept=2 later=3 "));
+  ABSENT(belga_time_to_live(read, S("gone"), &left, &failure));
+  OK(belga_time_to_live(read, S("kept"), &left, &failure));
+  CHECK(left == BELGA_FOREVER);
+  OK(belga_time_to_live(read, S("later"), &left, &failure));
+  CHECK(left > 3000000 && left <= 3600000);
+  OK(belga_metrics(first, &metrics, &failure));
+  CHECK(belga_figure_named(metrics, "commits") == 4);
+  belga_figures_free(metrics);
+  belga_batch_free(batch);
+  belga_db_free(read);
+  belga_db_free(written);
+  belga_db_free(second);
+  belga_db_free(first);
+}
+
 static void a_range_is_what_all_its_parts_allow(void) {
   const belga_range b = {.prefix = S("b")};
   belga_db* db = open_letters("ranges");
@@ -217,6 +261,7 @@ static void a_reader_follows_when_it_refreshes(void) {
 void test_store(void) {
   every_option_reaches_the_store();
   absent_is_neither_empty_nor_a_failure();
+  shared_writers_see_records_that_expire();
   a_range_is_what_all_its_parts_allow();
   cursors_move_both_ways();
   a_batch_spans_tables_and_a_snapshot_stays();

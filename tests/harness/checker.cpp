@@ -28,7 +28,9 @@ constexpr Choice mixed_actions[] = {{100, &Workload::look_up},
                                     {1, &Workload::recompress},
                                     {1, &Workload::backup},
                                     {2, &Workload::close},
-                                    {6, &Workload::scatter_or_gather}};
+                                    {6, &Workload::scatter_or_gather},
+                                    {10, &Workload::let_time_pass},
+                                    {15, &Workload::change_hands}};
 // Those that may have a whole phase to themselves.
 constexpr Choice reading_actions[] = {{16, &Workload::look_up},
                                       {2, &Workload::multi_get},
@@ -46,6 +48,9 @@ Checker::Checker(std::uint64_t seed, Size size, Threads threads)
       leaves_(size == Size::small ? dice_.pick({1, 3, 12}) : dice_.pick({80, 160, 240})),
       workload_(new_workload(dice_())) {
   configure();
+  if (dice_.one_in(2)) return;
+  workload_.use_expiry(dice_.pick({0, 3}));
+  workload_.requests().use_named_tables();
 }
 
 Workload Checker::new_workload(std::uint64_t seed) {
@@ -55,7 +60,8 @@ Workload Checker::new_workload(std::uint64_t seed) {
       .page_bytes = dice_.one_in(12) ? dice_.pick({8192U, 16384U, 32768U}) : 4096,
       .compress = dice_.one_in(6),
       .background = threads_ != Threads::none && size_ != Size::calm &&
-                    !dice_.one_in(threads_ == Threads::often ? 4 : 1 + dice_.below(2))};
+                    !dice_.one_in(threads_ == Threads::often ? 4 : 1 + dice_.below(2)),
+      .shared_writers = size_ != Size::calm && dice_.one_in(3)};
   if (options.page_bytes > 4096) leaves_ = leaves_ / 3 + 1;
   return {options, Requests::wild(leaves_, options.page_bytes, seed)};
 }
@@ -138,12 +144,15 @@ void Checker::run_phase(Tally& tally) {
   requests.begin_phase(workload_.history().model().value_bytes());
   if (dice_.one_in(8)) workload_.disk().limit_growth(dice_.below(dice_.pick({9000, 200000})));
 
+  sometimes(2, &Workload::change_hands);
+
   // Cursors that have just moved have copies of the present leaves, and sit out the phase with
   // those.
   const bool watches_cursors = !dice_.one_in(size_ == Size::small ? 2 : 5);
   if (watches_cursors) run(&Workload::move_cursors);
   if (watches_cursors) run(&Workload::open_cursors);
   sometimes(3, &Workload::swap_snapshot);
+  sometimes(2, &Workload::let_time_pass);
   sometimes(3, &Workload::change_follower);
   const std::vector<Choice> choices = choose_actions();
   const bool is_short = size_ == Size::small || !dice_.one_in(is_reading_ ? 1 : 4);
@@ -224,7 +233,7 @@ void Checker::run(Tally& tally) {
   ++tally["stores"];
   if (workload_.options().background) ++tally["stores with upkeep on a thread"];
   for (const char* name : {"overflow_pages", "value_pages", "key_leaves", "dirty_lifted_records",
-                           "runs", "path_switches"}) {
+                           "runs", "path_switches", "expired_records", "idle_writers"}) {
     const auto peak = workload_.peak_figures().find(name);
     if (peak != workload_.peak_figures().end() && peak->second > 0)
       ++tally[std::string("stores with ") + name];

@@ -23,6 +23,12 @@ class History {
     for (; attempts_.size() > count; attempts_.pop_back()) states_.pop_back();
   }
   void mark_durable() { durable_ = current_; }
+  // No crash can bring these back, so all that went before must be durable.
+  void expire(Effect records) {
+    attempt(std::move(records));
+    acknowledge();
+    mark_durable();
+  }
 
   // A reopened store shows which failed write, if any, was kept. False if it shows anything else.
   bool settle(Digest found) {

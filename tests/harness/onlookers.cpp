@@ -47,7 +47,7 @@ void Followers::learn_state(Follower& follower, const History& history) {
 }
 
 void Followers::change(SimulatedDisk& disk, const Options& writers, const History& history,
-                       Requests& requests) {
+                       store::Time now, Requests& requests) {
   Dice& dice = requests.dice();
   constexpr std::size_t most_open = 3;
   if (all_.empty() || (all_.size() < most_open && dice.one_in(5))) {
@@ -55,9 +55,11 @@ void Followers::change(SimulatedDisk& disk, const Options& writers, const Histor
         .memory_bytes = writers.page_bytes * dice.pick<std::size_t>({16, 40, 300}),
         .read_only = true,
         .background = writers.background};
-    const store::Tuning tuning{.buffer_bytes = dice.pick<std::size_t>({0, 0, 2000, 20000})};
+    const Clock clock = std::make_shared<Clock::element_type>(now);
+    const store::Tuning tuning{.buffer_bytes = dice.pick<std::size_t>({0, 0, 2000, 20000}),
+                               .clock = [clock] { return clock->load(); }};
     Db db = in_library([&] { return store::Access::open(disk.volume(), options, tuning); });
-    return learn_state(all_.emplace_back(std::move(db), requests), history);
+    return learn_state(all_.emplace_back(std::move(db), clock, requests), history);
   }
   const auto follower = any_of(all_, dice);
   if (dice.one_in(5)) {
@@ -69,6 +71,7 @@ void Followers::change(SimulatedDisk& disk, const Options& writers, const Histor
                    : follower->snapshots.drop_one(dice);
   } else {
     follower->model.reset();
+    *follower->clock = now;
     follower->reader.forget_cursors_on_named_tables();
     in_library([&] { follower->db.refresh(); });
     learn_state(*follower, history);

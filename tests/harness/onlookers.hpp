@@ -29,17 +29,20 @@ class Snapshots {
 // Read-only stores, each as if in a process of its own, so that they outlive a writer.
 class Followers {
  public:
-  // Opens, refreshes or closes one, or takes a snapshot of it.
-  void change(SimulatedDisk& disk, const Options& writers, const History& history,
+  // Opens, refreshes or closes one, or takes a snapshot of it. Its clock stands between refreshes.
+  void change(SimulatedDisk& disk, const Options& writers, const History& history, store::Time now,
               Requests& requests);
   void read(Dice& dice);
   void verify();
   void clear() { all_.clear(); }
 
  private:
+  using Clock = std::shared_ptr<std::atomic<store::Time>>;
   struct Follower {
-    Follower(Db opened, Requests& requests) : db(std::move(opened)), reader(db, requests) {}
+    Follower(Db opened, Clock own, Requests& requests)
+        : clock(std::move(own)), db(std::move(opened)), reader(db, requests) {}
 
+    Clock clock;
     Db db;
     CheckedReader reader;
     std::optional<Model> model;  // A refresh that fails may stop at any state on its way.

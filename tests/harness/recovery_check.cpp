@@ -25,7 +25,8 @@ CrashState CrashState::kill(const Workload& workload) {
           workload.was_created(),
           workload.history().after_kill(),
           workload.history().after_power_cut(),
-          workload.activity()};
+          workload.activity(),
+          workload.now()};
 }
 
 CrashState CrashState::power_cut(const Workload& workload, std::mt19937_64& random) {
@@ -35,7 +36,8 @@ CrashState CrashState::power_cut(const Workload& workload, std::mt19937_64& rand
           workload.was_created(),
           allowed,
           allowed,
-          workload.activity()};
+          workload.activity(),
+          workload.now()};
 }
 
 void RecoveryCheck::run(const CrashState& state) {
@@ -62,7 +64,8 @@ Digest RecoveryCheck::read_only_digest(const CrashState& state) {
   };
   Options options = state.options;
   options.read_only = true;
-  const Digest digest = recovered_digest(open_without_thread(state.disk->volume(), options));
+  const Digest digest =
+      recovered_digest(open_without_thread(state.disk->volume(), options, state.tuning()));
   state.disk->decide = nullptr;
   require_promise(!changed, "a read-only open changed the disk");
   return digest;
@@ -91,10 +94,12 @@ void RecoveryCheck::check(const CrashState& state, std::vector<CrashState>* late
   };
   Options options = state.options;
   options.sync = true;
-  if (random_() % 8 == 0)
+  if (random_() % 8 == 0) {
     options.memory_bytes = options.page_bytes * (random_() % 2 == 0 ? 16 : 200);
+    options.shared_writers = false;
+  }
   const std::size_t buffer_bytes = random_() % 4 == 0 ? 1000 + random_() % 30000 : 0;
-  db = open_without_thread(state.disk->volume(), options, {.buffer_bytes = buffer_bytes});
+  db = open_without_thread(state.disk->volume(), options, state.tuning(buffer_bytes));
 
   const Digest digest = recovered_digest(*db);
   require_promise(std::count(state.allowed.begin(), state.allowed.end(), digest) > 0,

@@ -15,6 +15,11 @@ struct CrashState {
   std::vector<Digest> allowed;
   std::vector<Digest> allowed_after_power_cut;  // More than `allowed` after a kill.
   std::string activity;
+  store::Time now = 0;
+
+  store::Tuning tuning(std::size_t buffer_bytes = 0) const {
+    return {.buffer_bytes = buffer_bytes, .clock = [time = now] { return time; }};
+  }
 };
 
 // Opens crash states, sometimes read-only first, and sometimes cutting the power again during

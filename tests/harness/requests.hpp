@@ -45,9 +45,10 @@ class Requests {
   std::uint64_t keys() const { return keys_; }
   const Mix& mix() const { return mix_; }
   bool is_wild() const { return page_bytes_ != 0; }
-  // These four are for wild ones. A store of all the keys has about this much in its values.
+  // These five are for wild ones. A store of all the keys has about this much in its values.
   std::size_t usual_bytes() const { return usual_bytes_; }
   void turn_to_other_keys();
+  void use_named_tables() { quirks_ |= 1U << static_cast<unsigned>(Quirk::tables); }
   // Changes the rest of the mix. A store that has grown far beyond that is made to shrink.
   void begin_phase(std::size_t stored_bytes);
   // The same, but it keeps to the hot keys, and most values are of a size that can be lifted.

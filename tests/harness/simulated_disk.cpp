@@ -1,6 +1,7 @@
 #include "harness/simulated_disk.hpp"
 
 #include <cstring>
+#include <thread>
 
 #include "belga/error.hpp"
 #include "harness/failing_memory.hpp"
@@ -14,15 +15,22 @@ namespace {
 }  // namespace
 
 // What one opener of the store has locked.
-class SimulatedDisk::Process final : public storage::Sharing {
+class SimulatedDisk::Process final : public storage::Sharing, public storage::Turns {
  public:
   using Mark = storage::CheckpointMark;
 
-  explicit Process(Handle disk) : disk_(std::move(disk)) {}
+  // Twins die together.
+  Process(Handle disk, const Process* twin)
+      : fate_(twin != nullptr ? twin->fate_ : std::make_shared<std::atomic<bool>>(false)),
+        disk_(std::move(disk)) {
+    const std::lock_guard lock(disk_->mutex_);
+    disk_->processes_.insert(this);
+  }
   ~Process() override {
     const std::lock_guard lock(disk_->mutex_);
     for (const std::uint64_t mark : marks_) disk_->held_marks_.extract(mark);
     if (disk_->writer_ == this) disk_->writer_ = nullptr;
+    disk_->processes_.erase(this);
   }
 
   bool is_possible() const override { return true; }
@@ -54,23 +62,75 @@ class SimulatedDisk::Process final : public storage::Sharing {
     if (marks_.erase(mark.number()) > 0) disk_->held_marks_.extract(mark.number());
   }
   bool has_writer() override {
-    const std::lock_guard lock(disk_->mutex_);
-    return disk_->writer_ != nullptr;
+    return any_other([](const Process& other) { return other.is_writer; });
   }
   std::optional<std::uint64_t> log_fence(std::uint64_t first) override {
-    const std::lock_guard lock(disk_->mutex_);
-    const Process* const writer = disk_->writer_;
-    if (writer == nullptr || writer->log != log || !writer->fence_) return std::nullopt;
-    return std::max(*writer->fence_, first);
+    std::optional<std::uint64_t> found;
+    any_other([&](const Process& other) {
+      if (other.log == log && other.fence_) found = std::max(*other.fence_, first);
+      return found.has_value();
+    });
+    return found;
+  }
+  bool is_log_synced(std::uint64_t logged) override {
+    return any_other(
+        [&](const Process& other) { return other.log == log && other.synced >= logged; });
   }
 
-  File log;  // The disk's lock guards it.
-  std::atomic<bool> is_dead = false;
+  // The tests open and close shared writers one at a time.
+  void shut_door() override {}
+  void open_door() noexcept override {}
+  void leave() noexcept override {
+    const std::lock_guard lock(disk_->mutex_);
+    is_writer = false;
+  }
+  bool take_turn(Deadline /*deadline*/) override {
+    for (;; std::this_thread::yield()) {
+      const std::lock_guard lock(disk_->mutex_);
+      has_turn_ = !any_other_locked([](const Process& other) { return other.has_turn_; });
+      if (has_turn_) return true;
+    }
+  }
+  void end_turn() noexcept override {
+    const std::lock_guard lock(disk_->mutex_);
+    has_turn_ = false;
+  }
+  void fence_record(std::uint64_t logged) override {
+    const std::lock_guard lock(disk_->mutex_);
+    fence_ = logged;
+  }
+  void end_fence(std::uint64_t synced_end) noexcept override {
+    const std::lock_guard lock(disk_->mutex_);
+    fence_.reset();
+    synced = std::max(synced, synced_end);
+  }
+
+  bool is_dead() const { return *fate_; }
+  void die() { *fate_ = true; }
+
+  // The disk's lock guards these.
+  File log;
+  std::uint64_t synced = 0;
+  bool is_writer = false;
 
  private:
+  template <typename Test>
+  bool any_other_locked(const Test& test) const {
+    return std::ranges::any_of(disk_->processes_, [&](const Process* other) {
+      return other != this && !other->is_dead() && test(*other);
+    });
+  }
+  template <typename Test>
+  bool any_other(const Test& test) const {
+    const std::lock_guard lock(disk_->mutex_);
+    return any_other_locked(test);
+  }
+
+  std::shared_ptr<std::atomic<bool>> fate_;
   Handle disk_;
   std::set<std::uint64_t> marks_;
   std::optional<std::uint64_t> fence_;
+  bool has_turn_ = false;
 };
 
 class SimulatedDisk::Device final : public storage::Device {
@@ -142,7 +202,8 @@ class SimulatedDisk::Device final : public storage::Device {
 
 class SimulatedDisk::Volume final : public storage::Volume {
  public:
-  explicit Volume(Handle disk) : disk_(std::move(disk)) {}
+  explicit Volume(Handle disk, const Process* twin = nullptr)
+      : disk_(std::move(disk)), process_(std::make_shared<Process>(disk_, twin)) {}
 
   std::string name() const override { return "simulated"; }
   bool has_data() const override { return disk_->has(FileName::data); }
@@ -169,7 +230,7 @@ class SimulatedDisk::Volume final : public storage::Volume {
   void withdraw_data() noexcept override {
     const Running running(Running::test);
     const std::lock_guard lock(disk_->mutex_);
-    if (!process_->is_dead) disk_->rename(FileName::data, nullptr);
+    if (!process_->is_dead()) disk_->rename(FileName::data, nullptr);
   }
 
   std::unique_ptr<storage::Device> create_log() override {
@@ -200,6 +261,12 @@ class SimulatedDisk::Volume final : public storage::Volume {
   }
 
   storage::Sharing& sharing() override { return *process_; }
+  storage::Turns& share_writing() override { return *process_; }
+  std::unique_ptr<storage::Volume> twin() const override {
+    const Running running(Running::test);
+    return std::make_unique<Volume>(disk_, process_.get());
+  }
+  std::unique_ptr<storage::Device> open_log_to_append() override { return open(FileName::log); }
 
   std::uint64_t random_number() override {
     const std::lock_guard lock(disk_->mutex_);
@@ -223,15 +290,16 @@ class SimulatedDisk::Volume final : public storage::Volume {
   void become_writer() {
     const std::lock_guard lock(disk_->mutex_);
     disk_->writer_ = process_.get();
+    process_->is_writer = true;
   }
 
   void use_log(const File& log) {
     const std::lock_guard lock(disk_->mutex_);
-    process_->log = log;
+    if (std::exchange(process_->log, log) != log) process_->synced = 0;
   }
 
   Handle disk_;
-  std::shared_ptr<Process> process_ = std::make_shared<Process>(disk_);
+  std::shared_ptr<Process> process_;
   File draft_;
 };
 
@@ -241,7 +309,12 @@ std::unique_ptr<storage::Volume> SimulatedDisk::volume() {
 
 void SimulatedDisk::kill_writer() {
   const std::lock_guard lock(mutex_);
-  if (Process* const writer = std::exchange(writer_, nullptr)) writer->is_dead = true;
+  if (Process* const writer = std::exchange(writer_, nullptr)) writer->die();
+}
+
+void SimulatedDisk::regard_as_writer(storage::Sharing& opener) {
+  const std::lock_guard lock(mutex_);
+  writer_ = &dynamic_cast<Process&>(opener);
 }
 
 void SimulatedDisk::limit_growth(std::optional<std::uint64_t> bytes) {
@@ -284,10 +357,10 @@ void SimulatedDisk::rename(FileName name, File file) {
 void SimulatedDisk::perform(const Process& caller, const DiskCall& call,
                             const std::function<void()>& work,
                             const std::function<void()>& on_failure) {
-  const Outcome outcome = decide && !caller.is_dead ? decide(call) : Outcome::done;
+  const Outcome outcome = decide && !caller.is_dead() ? decide(call) : Outcome::done;
   if (outcome == Outcome::killed) kill_writer();
   const std::lock_guard lock(mutex_);
-  if (caller.is_dead) throw Error(ErrorCode::io, "the simulated process was killed");
+  if (caller.is_dead()) throw Error(ErrorCode::io, "the simulated process was killed");
   if (outcome == Outcome::done) work();
   if (outcome != Outcome::failed && outcome != Outcome::full) return;
   if (on_failure) on_failure();

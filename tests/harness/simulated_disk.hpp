@@ -48,6 +48,8 @@ class SimulatedDisk : public std::enable_shared_from_this<SimulatedDisk> {
   std::unique_ptr<storage::Volume> volume();
   // Its locks end, and each of its later calls fails without reaching the disk.
   void kill_writer();
+  // Of several shared writers, the one that this belongs to is from now on the writer.
+  void regard_as_writer(storage::Sharing& opener);
 
   // Asked before each call, in the caller's thread and with no lock held.
   std::function<Outcome(const DiskCall&)> decide;
@@ -83,6 +85,7 @@ class SimulatedDisk : public std::enable_shared_from_this<SimulatedDisk> {
   mutable std::minstd_rand random_;  // For the store, and what a failed call leaves behind.
   std::array<Name, 2> names_ = {Name{nullptr}, Name{nullptr}};
   std::multiset<std::uint64_t> held_marks_;
+  std::set<Process*> processes_;
   Process* writer_ = nullptr;
 };
 

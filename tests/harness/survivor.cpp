@@ -80,7 +80,7 @@ bool Survivor::attempt(Action action) {
     is_undone = !must_refuse_;
     EXPECT_TRUE(events_.memory_failed);
     EXPECT_TRUE(faults_.no_space_for_write || events_.disk_failed || events_.was_killed ||
-                action != &Workload::close)
+                action != &Workload::close || workload_.options().shared_writers)
         << "closing needed memory";
   }
   if (is_undone && !events_.disk_failed && !events_.was_killed)
@@ -88,10 +88,12 @@ bool Survivor::attempt(Action action) {
   if (events_.was_killed) {
     ++kills;
     workload_.kill();
-  } else if (has_succeeded && must_refuse_) {
+  } else if (has_succeeded && must_refuse_ && !workload_.options().shared_writers) {
     // A call whose own work is done leaves it to the next write to report upkeep's failed sync.
     EXPECT_TRUE(workload_.is_open()) << "closing did not report a failed sync";
   }
+  // The kernel tells each of them of a failed sync, and the simulated disk tells only one.
+  if (must_refuse_ && !workload_.is_open()) workload_.drop_idle_writers();
   errors += has_succeeded ? 0 : 1;
   must_refuse_ = must_refuse_ && workload_.is_open();
   return has_succeeded && !events_.was_killed;
@@ -99,11 +101,19 @@ bool Survivor::attempt(Action action) {
 
 void Survivor::check_after_failure() {
   const Events failure = events_;
+  if (workload_.options().shared_writers) workload_.settle_attempts();
   workload_.verify();
   if (errors % 4 == 0 || must_refuse_ || refusals_for_space > 0)
     check.run(CrashState::power_cut(workload_, random_));
   if (!failure.disk_failed) check.run(CrashState::kill(workload_));
   if (!must_refuse_) return;
+  // A takeover that has failed leaves nothing behind that would have to refuse.
+  if (workload_.options().shared_writers) {
+    workload_.kill();
+    workload_.drop_idle_writers();
+    must_refuse_ = false;
+    return;
+  }
   Db& db = workload_.db();
   const auto is_refused = fails_with(ErrorCode::io, "refused until the store is reopened");
   EXPECT_THAT([&] { db.put("k", "v"); }, is_refused);

@@ -80,6 +80,7 @@ class Threads {
   explicit Threads(Workload& workload)
       : workload_(workload),
         db_(workload.db()),
+        other_db_(workload.idle_writer() != nullptr ? *workload.idle_writer() : db_),
         plan_(workload.history().model(), workload.requests()),
         table_(plan_.table.empty() ? Table(db_) : db_.table(plan_.table)) {}
 
@@ -113,18 +114,20 @@ class Threads {
 
   void write(std::size_t writer) {
     const std::shared_ptr<void> on_exit(nullptr, [this](void*) { --writing_; });
+    Db& db = writer == 0 ? db_ : other_db_;
+    const Table table = plan_.table.empty() ? Table(db) : db.table(plan_.table);
     for (const Effect& effect : plan_.effects[writer]) {
       WriteBatch batch;
       for (const auto& [place, value] : effect) {
-        value ? batch.put_in(table_, place.key.value(), *value)
-              : batch.erase_in(table_, place.key.value());
+        value ? batch.put_in(table, place.key.value(), *value)
+              : batch.erase_in(table, place.key.value());
       }
       if (progress_[writer] % 4 == 3) {
-        Transaction transaction = db_.transaction();
+        Transaction transaction = db.transaction();
         transaction.write(batch);
         transaction.commit();
       } else {
-        db_.write(batch);
+        db.write(batch);
       }
       ++progress_[writer];
       std::this_thread::yield();
@@ -170,9 +173,10 @@ class Threads {
     if (follower_ && !requests.dice().one_in(4)) {
       follower_->refresh();
     } else {
-      follower_ = store::Access::open(
-          workload_.disk().volume(),
-          {.memory_bytes = workload_.options().memory_bytes, .read_only = true});
+      follower_ =
+          store::Access::open(workload_.disk().volume(),
+                              {.memory_bytes = workload_.options().memory_bytes, .read_only = true},
+                              {.clock = [now = workload_.now()] { return now; }});
     }
     const std::vector<Digest> allowed = plan_.digests(before, progress());
     ASSERT_THAT(allowed, testing::Contains(digest_of_tables(*follower_)));
@@ -185,13 +189,15 @@ class Threads {
     if (requests.dice().one_in(2))
       return requests.dice().one_in(8) ? db_.compact() : db_.checkpoint();
     const SimulatedDisk::Handle disk = workload_.disk().after_power_cut(requests.dice());
-    const std::vector<Digest> allowed =
-        plan_.digests(workload_.options().sync ? before : Progress{}, progress());
-    crashes_.push_back({disk, workload_.options(), true, allowed, allowed, "threads"});
+    const std::vector<Digest> allowed = plan_.digests(
+        workload_.options().sync && other_db_.options().sync ? before : Progress{}, progress());
+    crashes_.push_back(
+        {disk, workload_.options(), true, allowed, allowed, "threads", workload_.now()});
   }
 
   Workload& workload_;
   Db& db_;
+  Db& other_db_;  // The second writer's. It is another if the store is shared.
   const Plan plan_;
   const Table table_;
   std::array<std::atomic<std::size_t>, writers> progress_ = {};

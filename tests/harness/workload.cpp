@@ -37,6 +37,7 @@ void Workload::crash(std::mt19937_64& random) {
   const bool may_cut = history_.after_power_cut() == history_.after_kill();
   SimulatedDisk::Handle left = may_cut ? disk_->after_power_cut(random) : disk_->after_kill();
   kill();
+  drop_idle_writers();
   followers_.clear();
   disk_ = std::move(left);
 }
@@ -47,7 +48,7 @@ void Workload::kill() {
 }
 
 void Workload::configure(std::size_t pool_pages, bool sync, std::uint64_t log_bytes) {
-  options_.memory_bytes = pool_pages * options_.page_bytes;
+  options_.memory_bytes = pool_pages * options_.page_bytes * (options_.shared_writers ? 2 : 1);
   options_.sync = sync;
   tuning_.log_bytes = log_bytes;
 }
@@ -61,9 +62,46 @@ void Workload::pace_upkeep(std::size_t buffer_bytes, unsigned step_odds) {
   };
 }
 
+Db Workload::open_writer() {
+  return in_library([&] { return store::Access::open(disk_->volume(), options_, tuning_); });
+}
+
+void Workload::drop_idle_writers() {
+  for (; !idle_writers_.empty(); idle_writers_.pop_back()) {
+    disk_->regard_as_writer(store::Access::engine(idle_writers_.back()).volume().sharing());
+    disk_->kill_writer();
+  }
+}
+
+void Workload::settle_attempts() {
+  if (history_.attempts() == 0) return;
+  reader_.value().forget_cursors_on_named_tables();
+  EXPECT_TRUE(history_.settle(digest_of_tables(db()))) << "a failed write left other records";
+  history_.keep_attempts(0);
+}
+
+void Workload::change_hands() {
+  if (!options_.shared_writers) return;
+  activity_ = "opening";
+  const auto regard_as_writer = [this] {
+    disk_->regard_as_writer(store::Access::engine(db()).volume().sharing());
+  };
+  if (idle_writers_.size() < 2 && dice().one_in(1 + 3 * idle_writers_.size())) {
+    // It is the one at work that a kill is meant for, so the newcomer is that from the start.
+    idle_writers_.push_back(std::move(db()));
+    reader_.reset();
+    db_.reset();
+    return open();
+  }
+  std::swap(db(), idle_writers_.at(dice().below(idle_writers_.size())));
+  regard_as_writer();
+  options_ = db().options();
+  reader_.emplace(db(), *requests_);
+}
+
 void Workload::open() {
   activity_ = was_created_ ? "opening" : "creation";
-  db_ = in_library([&] { return store::Access::open(disk_->volume(), options_, tuning_); });
+  db_ = open_writer();
   was_created_ = true;
   if (history_.attempts() > 0) {
     try {
@@ -73,7 +111,7 @@ void Workload::open() {
       throw;
     }
   }
-  history_.mark_durable();
+  if (idle_writers_.empty()) history_.mark_durable();
   reader_.emplace(db(), *requests_);
 }
 
@@ -82,7 +120,7 @@ void Workload::close() {
   Db closing = std::move(db());
   drop_store();
   in_library([&] { closing.close(); });
-  history_.mark_durable();
+  if (idle_writers_.empty()) history_.mark_durable();
 }
 
 void Workload::warm() {
@@ -137,7 +175,7 @@ void Workload::read_snapshot() {
 
 void Workload::change_follower() {
   activity_ = "following";
-  followers_.change(*disk_, options_, history_, *requests_);
+  followers_.change(*disk_, options_, history_, now(), *requests_);
 }
 
 void Workload::read_follower() {
@@ -166,19 +204,21 @@ void Workload::compact() {
 void Workload::scatter_or_gather() {
   if (options_.index != Index::adaptive) return;
   activity_ = "checkpoint";
-  store::Engine& engine = store::Access::engine(db());
+  const store::Engine& engine = store::Access::engine(db());
   const std::string key = engine.keys().stored(store::TableId::main, requests_->key());
   const std::size_t leaves = dice().pick({0, 1, 3, 30, 100});
   in_library([&] {
-    const store::Upkeep::Pause pause(engine.upkeep());
-    store::Draft draft(engine.file());
-    const std::uint32_t now = draft.tree().lift_clock = std::max(draft.tree().lift_clock, 1U);
-    const store::TwigWork work{draft, engine.tree().directory(), now, 0, true};
+    const std::unique_lock turn = engine.committer().take_turn();
+    const store::Engine& writer = engine.sole_writer();
+    const store::Upkeep::Pause pause(writer.upkeep());
+    store::Draft draft(writer.file());
+    const std::uint32_t clock = draft.tree().lift_clock = std::max(draft.tree().lift_clock, 1U);
+    const store::TwigWork work{draft, writer.tree().directory(), clock, 0, true};
     store::RunPolicy policy;
     store::Lowerer lowerer(work, policy);
     store::Scatterer scatterer(work, lowerer);
     leaves == 0 ? scatterer.gather(key) : void(scatterer.scatter_near(key, leaves));
-    engine.upkeep().applier().commit(draft);
+    writer.upkeep().applier().commit(draft);
   });
 }
 
@@ -223,7 +263,8 @@ void Workload::backup() {
   }
   Options options = options_;
   options.create_if_missing = false;
-  const Db restored = store::Access::open(copy->after_power_cut(dice())->volume(), options);
+  const Db restored = store::Access::open(copy->after_power_cut(dice())->volume(), options,
+                                          {.clock = tuning_.clock});
   ASSERT_EQ(digest_of_tables(restored), history_.digest());
 }
 
@@ -231,11 +272,16 @@ void Workload::verify() {
   reader().verify(model());
   const auto buffers = dice().one_in(3) ? store::Buffers::apply : store::Buffers::leave;
   store::Inspection report = inspect(db(), buffers);
+  // A takeover that failed may have torn a header, which only the next one repairs.
+  if (options_.shared_writers)
+    std::erase_if(report.problems, [](const std::string& each) { return each.starts_with("header"); });
   ASSERT_THAT(report.problems, testing::IsEmpty());
   ASSERT_EQ(report.records_in_all_tables + report.tables, model().places());
   report.figures["upper_pages"] = report.upper_pages;
   report.figures["overflow_pages"] = report.overflow_pages;
   report.figures["path_switches"] = store::Access::engine(db()).tree().path_switches();
+  report.figures["expired_records"] = store::Access::engine(db()).meters().reaped_records;
+  report.figures["idle_writers"] = idle_writers_.size();
   for (const auto& [name, figure] : report.figures) {
     peak_figures_[name] = std::max(peak_figures_[name], figure);
   }

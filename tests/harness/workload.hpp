@@ -36,6 +36,8 @@ class Workload {
   void pace_upkeep(std::size_t buffer_bytes, unsigned step_odds);
   // For the next open too: upkeep shortens the file if that gains so many pages.
   void shrink_for(std::uint64_t pages) { tuning_.few_pages = pages; }
+  // The named tables that it creates from now on are expiring ones, but for one in so many.
+  void use_expiry(unsigned plain_odds) { plain_table_odds_ = plain_odds; }
 
   // The actions. Each lets the store's exceptions pass.
   void open();
@@ -49,6 +51,7 @@ class Workload {
   void write();
   void update();  // Reads a record, and writes it back with another value.
   void erase_range();
+  void let_time_pass();
   void transact();  // Over several tables, which it may create and drop. Some abort.
 
   void look_up();
@@ -62,6 +65,8 @@ class Workload {
   void change_follower();
   void read_follower();
 
+  // Another shared writer goes on. It is one that has been idle, or a new one.
+  void change_hands();
   void sync();
   void checkpoint();
   void compact();
@@ -74,6 +79,12 @@ class Workload {
   void backup();
   void verify();            // All records and the store's own check.
   void verify_onlookers();  // The same for every snapshot and follower.
+
+  // Shared writers may show a write that failed. The history then takes it for one that happened.
+  void settle_attempts();
+  void drop_idle_writers();
+  Db* idle_writer() { return idle_writers_.empty() ? nullptr : &idle_writers_.back(); }
+  store::Time now() const { return *clock_; }
 
   bool is_open() const { return db_.has_value(); }
   bool was_created() const { return was_created_; }
@@ -95,20 +106,28 @@ class Workload {
   Dice& dice() { return requests_->dice(); }
   CheckedReader& reader();  // For a read of the newest state.
   void drop_store();
+  Db open_writer();
 
   std::string some_table() const;
   Table table(const std::string& name);
+  // If there is one, the value's end records the deadline, so the model needs to know no more.
+  std::optional<std::chrono::milliseconds> choose_lifetime(const Table& table, std::string& value);
   void load(const Contents& records);
   void commit(Effect effect, const std::function<void()>& call);
   struct Pending;  // An open transaction.
   void change_table(Pending& pending);
 
   Options options_;
-  store::Tuning tuning_ = {.log_bytes = 40 << 10};
+  std::shared_ptr<std::atomic<store::Time>> clock_ = std::make_shared<std::atomic<store::Time>>(0);
+  store::Tuning tuning_ = {.log_bytes = 40 << 10,
+                           .clock = [clock = clock_] { return clock->load(); },
+                           .patience_with_readers = {}};
+  unsigned plain_table_odds_ = 1;
   std::unique_ptr<Requests> requests_;  // The readers point to it.
   SimulatedDisk::Handle disk_;
   History history_;
   std::optional<Db> db_;
+  std::vector<Db> idle_writers_;
   std::optional<CheckedReader> reader_;
   Snapshots snapshots_;
   Followers followers_;

@@ -3,6 +3,34 @@
 
 namespace belga::test {
 
+namespace {
+constexpr std::string_view deadline_mark = "\1expires at ";
+}
+
+std::optional<std::chrono::milliseconds> Workload::choose_lifetime(const Table& table,
+                                                                   std::string& value) {
+  if (!is_expiring(store::Access::table_id(table)) || dice().one_in(4)) return std::nullopt;
+  const std::chrono::milliseconds lifetime(1 + dice().below(dice().pick({10, 100, 1000})));
+  value.append(deadline_mark).append(std::to_string(now() + lifetime.count()));
+  return lifetime;
+}
+
+void Workload::let_time_pass() {
+  if (plain_table_odds_ == 1 || history_.attempts() > 0) return;
+  sync();
+  *clock_ += dice().below(dice().pick({10, 100, 1000, 100'000}));
+  Effect expired;
+  for (const char* name : {"a", "b"}) {
+    for (std::string& key : model().keys(name, {})) {
+      const std::string value = model().get({name, key}).value();
+      const std::size_t mark = value.rfind(deadline_mark);
+      if (mark != value.npos && std::stoll(value.substr(mark + deadline_mark.size())) <= now())
+        expired[{name, std::move(key)}];
+    }
+  }
+  history_.expire(std::move(expired));
+}
+
 std::string Workload::some_table() const {
   return model().has_table(requests_->mix().table) ? requests_->mix().table : "";
 }
@@ -57,7 +85,12 @@ void Workload::write() {
     const std::string key = requests_->key_to_write();
     auto& value = effect[{name, key}];
     value = dice().one_in(mix.erase_odds) ? std::nullopt : std::optional(requests_->value());
-    value ? batch.put_in(table(name), key, *value) : batch.erase_in(table(name), key);
+    const Table changed = table(name);
+    if (const auto lifetime = value ? choose_lifetime(changed, *value) : std::nullopt) {
+      batch.put_in_for(changed, key, *value, *lifetime);
+    } else {
+      value ? batch.put_in(changed, key, *value) : batch.erase_in(changed, key);
+    }
   }
   commit(std::move(effect), [&] { db().write(batch); });
 }
@@ -113,16 +146,20 @@ void Workload::change_table(Pending& pending) {
     note_erase(name, {});
     return note({{{name, {}}, std::nullopt}});
   }
-  Table changed = in_library([&] {
-    return name.empty() ? Table(transaction)
-                        : transaction.create_table(name, {.compress = name == "b"});
-  });
+  const TableOptions options{name == "b",
+                             plain_table_odds_ != 1 && !dice().one_in(plain_table_odds_)};
+  Table changed = in_library(
+      [&] { return name.empty() ? Table(transaction) : transaction.create_table(name, options); });
   if (!name.empty()) note({{{name, {}}, ""}});
   for (unsigned changes = dice().one_in(30) ? 60 : 2; changes > 0; --changes) {
     const std::string key = requests_->key_to_write();
     ASSERT_TRUE(in_library([&] { return changed.get(key); }) == seen.get({name, key}));
-    const auto value = dice().one_in(6) ? std::nullopt : std::optional(requests_->value());
-    in_library([&] { value ? changed.put(key, *value) : changed.erase(key); });
+    auto value = dice().one_in(6) ? std::nullopt : std::optional(requests_->value());
+    if (const auto lifetime = value ? choose_lifetime(changed, *value) : std::nullopt) {
+      in_library([&] { changed.put_for(key, *value, *lifetime); });
+    } else {
+      in_library([&] { value ? changed.put(key, *value) : changed.erase(key); });
+    }
     note({{{name, key}, value}});
   }
   if (!requests_->is_wild()) return;

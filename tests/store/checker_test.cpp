@@ -20,7 +20,8 @@ void check_until(Checker::Size size, Checker::Threads threads, std::size_t lives
 TEST(AllFeatures, InSmallStores) {
   check_until(Checker::Size::small, Checker::Threads::none, rounds(30),
               {"states", "errors", "refusals for space", "kills", "stores with overflow_pages",
-               "stores with value_pages", "stores with key_leaves"});
+               "stores with value_pages", "stores with key_leaves", "stores with expired_records",
+               "stores with idle_writers"});
 }
 
 TEST(AllFeatures, InStoresThatOutgrowTheirMemory) {
@@ -34,8 +35,9 @@ TEST(AllFeatures, InCalmStoresWhoseHotKeysMove) {
 }
 
 TEST(ThreadAllFeatures, InSmallStores) {
-  check_until(Checker::Size::small, Checker::Threads::often, rounds(18),
-              {"phases with threads", "stores with upkeep on a thread"});
+  check_until(
+      Checker::Size::small, Checker::Threads::often, rounds(18),
+      {"phases with threads", "stores with upkeep on a thread", "stores with idle_writers"});
 }
 
 TEST(ThreadAllFeatures, InAStoreThatOutgrowsItsMemory) {

@@ -16,6 +16,21 @@ Options creation_options(const StoreTarget& target) {
   return options;
 }
 
+// It is the only writer if it can be, and otherwise joins the shared ones.
+Db open_writer(const std::string& path, const Options& options) {
+  for (const bool shares : {false, true}) {
+    Options at_once = options;
+    at_once.lock_timeout = {};
+    at_once.shared_writers = shares;
+    try {
+      return Db(path, at_once);
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::locked) throw;
+    }
+  }
+  return Db(path, options);
+}
+
 }  // namespace
 
 void StoreTarget::add_options(Command& command) {
@@ -72,11 +87,11 @@ Db StoreTarget::open_to_read() const {
 Db StoreTarget::open_to_write() const {
   Options writing = opening_options();
   writing.create_if_missing = false;
-  return Db(path, writing);
+  return open_writer(path, writing);
 }
 
 Db StoreTarget::open_or_create() const {
-  Db db(path, creation_options(*this));
+  Db db = open_writer(path, creation_options(*this));
   const Options own = db.options();
   if (index.value_or(own.index) != own.index ||
       page_bytes.value_or(own.page_bytes) != own.page_bytes) {

@@ -53,14 +53,14 @@ void backup(Engine& engine, std::unique_ptr<storage::Volume> copy) {
   CopiedRecords records(engine);
   if (copy->has_data()) throw refuse();
   Options options = engine.options();
-  options.read_only = options.background = false;
+  options.read_only = options.background = options.shared_writers = false;
   options.memory_bytes = std::min<std::size_t>(options.memory_bytes, std::size_t{4} << 20);
   const std::shared_ptr<Engine> made = Engine::make(std::move(copy), options);
   const auto build = [&](Draft& draft) {
     build_tree(draft, made->tree().directory(),
                [&] { return records.next(made->catalog(), draft.tree()); });
   };
-  if (!create_store(*made, Creation::of_backup, build)) throw refuse();
+  if (!create_store(*made, Creation::without_log, build)) throw refuse();
 }
 
 }  // namespace belga::store

@@ -4,10 +4,11 @@ namespace belga::store {
 
 void checkpoint(Engine& engine) {
   const std::unique_lock turn = engine.committer().take_turn();
-  Upkeep& upkeep = engine.upkeep();
+  Upkeep& upkeep = engine.sole_writer().upkeep();
   const Upkeep::Pause pause(upkeep);
   upkeep.drain_what_can_be();
-  upkeep.free_all_space();
+  upkeep.reap();
+  upkeep.free_all_space(CheckpointCause::request);
 }
 
 void empty_pool(Engine& engine) {

@@ -1,3 +1,4 @@
+#include "storage/waiting.hpp"
 #include "store/admin/maintenance.hpp"
 #include "store/read/scanner.hpp"
 
@@ -66,6 +67,16 @@ Recodings plan_recodings(Engine& engine, const CompactOptions& options) {
   return recodings;
 }
 
+// Shared writers move on at their next read, or let go when they are idle.
+void wait_for_others_to_move_on(Engine& engine) {
+  SlotMap& slots = engine.file().slots();
+  for (storage::Polling polling;
+       slots.is_read_by_others() && polling.waited() < engine.tuning().patience_with_readers;) {
+    polling.pause();
+    slots.review_readers();
+  }
+}
+
 void rebuild_from(Engine& engine, std::uint32_t first_page, const Recodings& recodings) {
   {
     DirectCommit direct(engine.upkeep(), engine.keys());
@@ -84,21 +95,24 @@ void rebuild_from(Engine& engine, std::uint32_t first_page, const Recodings& rec
     direct.commit();
   }
   engine.file().reclaim_after_readers();
+  if (engine.is_takeover()) wait_for_others_to_move_on(engine);
 }
 
 }  // namespace
 
 // The tree is copied out of the way and then to the front. Each copy is an ordinary commit, so a
 // crash at any point is safe, and readers go on.
-void compact(Engine& engine, const std::optional<CompactOptions>& options) {
-  const std::unique_lock turn = engine.committer().take_turn();
+void compact(Engine& store, const std::optional<CompactOptions>& options) {
+  const std::unique_lock turn = store.committer().take_turn();
+  Engine& engine = store.sole_writer();
   Upkeep& upkeep = engine.upkeep();
   const Upkeep::Pause pause(upkeep);
   upkeep.drain_what_can_be();
   if (const auto& obstacle = upkeep.applier().obstacle(); obstacle && upkeep.intake().weight() > 0)
     throw Error(*obstacle);
+  upkeep.reap_all();
   const Recodings recodings = options ? plan_recodings(engine, *options) : Recodings();
-  upkeep.checkpointer().restart_log();
+  upkeep.checkpointer().restart_log(CheckpointCause::request);
 
   DataFile& file = engine.file();
   const auto in_the_way = [&file] {

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "store/admin/log_mirror.hpp"
+#include "store/admin/lease.hpp"
+#include "store/admin/metrics.hpp"
 #include "store/commit/committer.hpp"
 
 namespace belga::store {
@@ -10,16 +11,25 @@ inline storage::FileOptions file_options(const Options& options) {
           options.io_uring ? storage::Transfers::through_ring : storage::Transfers::at_once};
 }
 
+class SharedWriter;
+
+// Throws unless the budget is enough for the options' page size.
+void check_budget(const Options& options);
+
 // The parts of one store, put together. The functions in this folder work on them.
 class Engine final : public Readable, public std::enable_shared_from_this<Engine> {
  public:
   // It has no parts until it is attached to a data file.
   static std::shared_ptr<Engine> make(std::unique_ptr<storage::Volume> volume,
                                       const Options& options, const Tuning& tuning = {});
-  ~Engine() override { detach(); }
+  static std::shared_ptr<Engine> make_for_takeover(const Engine& shared,
+                                                   std::shared_ptr<storage::Volume> volume);
+  ~Engine() override;
 
   void attach(std::unique_ptr<storage::Device> counted_data, const FoundHeader& found);
   void attach_read_only(std::unique_ptr<storage::Device> data);
+  SharedWriter& make_shared_writer();
+  void start_lease() { lease_.start(*mirror_, options_.background); }
   void detach() noexcept;
   void release_volume() noexcept { volume_.reset(); }
   void set_keys(const KeySpace& keys) { keys_ = keys; }
@@ -30,6 +40,9 @@ class Engine final : public Readable, public std::enable_shared_from_this<Engine
   FoundHeader find_header(storage::Device& data);
   std::shared_ptr<ScratchSpace> open_scratch();
   IoStats io_stats() const;
+  Metrics::Figures metrics() { return metrics_.of(*this); }
+  // What the index keeps of the budget, outside the pool.
+  std::size_t index_memory_bytes() const;
 
   std::uint64_t token() const { return token_; }       // It tells this store from any other.
   const Options& options() const { return options_; }  // It has the store's index and page size.
@@ -42,8 +55,15 @@ class Engine final : public Readable, public std::enable_shared_from_this<Engine
   Upkeep& upkeep() const { return parts().upkeep; }
   Pacer& pacer() const { return parts().pacer; }
   Committer& committer() const { return parts().committer; }
+  // The engine that may change the tree in the turn that the caller has.
+  Engine& sole_writer() const { return static_cast<Engine&>(committer().sole_writer().store()); }
   storage::Device& device() const { return file().pager().device(); }
-  LogMirror* mirror() const { return mirror_.get(); }  // Only a read-only store has one.
+  // A read-only store has one, and so has a shared writer. The rest is only a shared writer's.
+  LogMirror* mirror() const { return mirror_.get(); }
+  SharedWriter& shared_writer() const { return *shared_writer_; }
+  Lease& lease() { return lease_; }
+  WriteBan& shared_ban() { return shared_ban_; }
+  bool is_takeover() const { return options_.shared_writers && !follows_log(); }
 
   void ask_for_empty_buffers() noexcept override { parts_->pacer.ask_for_empty_buffers(); }
 
@@ -62,22 +82,31 @@ class Engine final : public Readable, public std::enable_shared_from_this<Engine
     Committer committer;
   };
 
-  Engine(std::unique_ptr<storage::Volume> volume, const Options& options, Tuning tuning);
+  Engine(std::shared_ptr<storage::Volume> volume, const Options& options, Tuning tuning,
+         std::shared_ptr<Instruments> instruments, bool is_shared);
+  static std::shared_ptr<Engine> own(Engine* engine);
+
+  bool follows_log() const { return options_.read_only || is_shared_; }
+  std::size_t budget_bytes() const;
 
   Parts& parts() const {
     require_open();
     return *parts_;
   }
   void tell_of_hints() noexcept override { parts_->pacer.after_hints(); }
+  void begin_visit() override;
+  void end_visit() noexcept override;
 
   std::uint64_t token_;
   Options options_;
   Tuning tuning_;
-  storage::IoTally page_tally_;
-  storage::IoTally log_tally_;
-  std::unique_ptr<storage::Volume> volume_;
+  std::shared_ptr<storage::Volume> volume_;
+  WriteBan shared_ban_{*volume_};
   std::unique_ptr<Parts> parts_;
   std::unique_ptr<LogMirror> mirror_;
+  Lease lease_;
+  std::unique_ptr<SharedWriter> shared_writer_;
+  Metrics metrics_;
   Engine* next_inherited_ = nullptr;
 };
 

@@ -59,6 +59,16 @@ void FileHold::hold_newest(FoundHeader found) {
     sharing_.release(mark);
   }
   found_ = found;
+  is_held_ = true;
+}
+
+void FileHold::let_go() noexcept {
+  if (std::exchange(is_held_, false)) sharing_.release(found_.header.mark());
+}
+
+void FileHold::hold_again() {
+  sharing_.hold(found_.header.mark());
+  is_held_ = true;
 }
 
 void FileHold::open_log_of(const Header& header) {
@@ -66,6 +76,10 @@ void FileHold::open_log_of(const Header& header) {
 }
 
 bool FileHold::move_to(const FoundHeader& newest) {
+  if (!is_held_) {
+    hold_newest(newest);
+    return true;
+  }
   if (newest.header.checkpoint == found_.header.checkpoint) return false;
   old_bases_.reserve(old_bases_.size() + 1);
   const storage::CheckpointMark old = found_.header.mark();
@@ -95,9 +109,14 @@ void FileHold::read_log(storage::LogPosition& position, const UseBatch& use) {
   const storage::LogPosition start = found_.header.log_start();
   BELGA_ASSERT(position.salt == start.salt);
   if (log_) {
-    const std::uint64_t fence = log_fence();
+    std::uint64_t fence = log_fence();
+    std::uint64_t blocks_fenced = 0;
     storage::LogReader reader(*log_, position);
     while (const std::optional<std::string_view> batch = reader.next(fence)) {
+      // A shared writer fences each record just before it writes it.
+      if (std::exchange(blocks_fenced, reader.blocks_read()) != reader.blocks_read())
+        fence = std::min(fence, log_fence());
+      if (position.logged >= fence) break;
       require_loggable(*batch);
       use(*batch);
       position = reader.position();

@@ -23,6 +23,7 @@ class FileHold {
   const FoundHeader& found() const { return found_; }
   bool may_change() const { return may_change_; }
   bool has_log() const { return log_ != nullptr; }
+  const std::shared_ptr<storage::Device>& log() const { return log_; }
   bool has_writer() const { return sharing_.has_writer(); }
   FoundHeader newest_header() const;
   // Whether the header on the disk is still that of the held checkpoint.
@@ -33,8 +34,15 @@ class FileHold {
   // The same after some time, in which the files may have been replaced.
   void look_again();
 
+  // For a store that nobody is reading. The checkpoint may then be read again only if it is still
+  // the newest after hold_again, or after look_again.
+  void let_go() noexcept;
+  void hold_again();
+  bool is_held() const { return is_held_; }
+
   // Passes on the held checkpoint's batches from this position on, and moves it past each.
   void read_log(storage::LogPosition& position, const UseBatch& use);
+  bool is_log_synced(std::uint64_t logged) const { return sharing_.is_log_synced(logged); }
   // Throws if damage has cut the log short here. No writer may have been at work when it was read.
   void require_log_ends(const storage::LogPosition& position);
 
@@ -58,7 +66,8 @@ class FileHold {
   ReadHeader read_header_;
   bool may_change_;
   FoundHeader found_;
-  std::unique_ptr<storage::Device> log_;
+  bool is_held_ = false;
+  std::shared_ptr<storage::Device> log_;
   std::vector<OldBase> old_bases_;
 };
 

@@ -2,7 +2,7 @@
 
 #include "storage/log.hpp"
 #include "store/admin/value_page_audit.hpp"
-#include "store/tree/overflow.hpp"
+#include "store/read/expiry.hpp"
 
 namespace belga::store {
 namespace {
@@ -157,8 +157,9 @@ class Inspector final : public DirectoryVisitor {
       report_.tables += key.starts_with(Catalog::name_record) ? 1 : 0;
       return;
     }
-    ++report_.records_in_all_tables;
     if (std::exchange(table_, table) != table) enter(table, leaf);
+    if (is_expiring(table) && deadline_of(pages_, item, unpacker_.get()) <= now_) return;
+    ++report_.records_in_all_tables;
     const bool is_long = item.tag == Tag::overflow;
     const std::size_t stored_bytes =
         is_long ? Reference(item.payload, pages_.body_bytes()).length : item.payload.size();
@@ -166,7 +167,8 @@ class Inspector final : public DirectoryVisitor {
     if (table != wanted_table_) return;
     ++report_.records;
     report_.key_bytes += key.size();
-    report_.value_bytes += unpacker_ ? value_.size() : stored_bytes;
+    report_.value_bytes +=
+        (unpacker_ ? value_.size() : stored_bytes) - (is_expiring(table) ? deadline_bytes : 0);
     report_.stored_value_bytes += stored_bytes;
   }
 
@@ -243,6 +245,7 @@ class Inspector final : public DirectoryVisitor {
   const Pages& pages_;
   const State& state_;
   TableId wanted_table_;
+  Time now_ = engine_.time().now();
   Inspection& report_;
   bool has_map_ = false;
   PageSet live_;
@@ -290,6 +293,7 @@ Inspection inspect_paused(Engine& engine, TableId table, const std::optional<Fou
 
 Inspection inspect(Engine& engine, Buffers buffers, TableId table) {
   const std::unique_lock turn = engine.committer().lock_out_writers();
+  const Readable::Visit visit(&engine);
   const Upkeep::Pause pause(engine.upkeep());
   if (engine.mirror() != nullptr)
     return inspect_paused(engine, table, engine.mirror()->hold().found());
@@ -303,6 +307,7 @@ Inspection inspect(Engine& engine, Buffers buffers, TableId table) {
 
 Inspection inspect_file(Engine& engine) {
   const std::unique_lock turn = engine.committer().lock_out_writers();
+  const Readable::Visit visit(&engine);
   const Upkeep::Pause pause(engine.upkeep());
   const ReadingTheDisk reading(engine.device());
   engine.file().pager().pool().forget_clean();

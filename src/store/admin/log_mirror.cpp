@@ -4,35 +4,126 @@
 
 namespace belga::store {
 
-void LogMirror::catch_up() {
-  if (!is_first_time_ && !hold_.may_change()) return;
-  const Upkeep::Pause pause(upkeep_);
-  if (!is_first_time_) hold_.look_again();
-  const bool may_grow = is_first_time_ && hold_.has_log() && hold_.has_writer();
+template <typename Read>
+void LogMirror::publish_after(const Read& read) {
   try {
-    // The second later checkpoint was begun after the first was seen.
-    for (int moves = 0;; ++moves) {
-      if (checkpoint_ != hold_.found().header.checkpoint) start_from_checkpoint();
-      hold_.read_log(position_, [this](std::string_view batch) { add(batch); });
-      const bool was_just_confirmed = is_first_time_ && !hold_.has_log();
-      if (was_just_confirmed || moves == 2 || !hold_.move_on()) break;
-    }
-    if (is_first_time_ && !may_grow) hold_.require_log_ends(position_);
+    read();
+    make_durable();
     publish();
   } catch (...) {
     checkpoint_.reset();
     sorter_.reset();
+    must_look_at_header_ = true;
     throw;
   }
-  is_first_time_ = false;
   upkeep_.file().reclaim();
   hold_.release_unused(store_.versions());
+  const std::lock_guard lock(tail_mutex_);
+  tail_ = {hold_.log(), position_, is_log_open_, hold_.found().header.checksum};
+}
+
+void LogMirror::read_log() {
+  hold_.read_log(position_, [this](std::string_view batch) {
+    is_log_open_ = !batch.empty() || log_bytes() == 0;
+    if (batch.empty()) return;
+    add(batch);
+    unsynced_end_ = position_.logged + storage::LogRecordHeader::stored_bytes(batch.size());
+  });
+}
+
+// Their writer may have been killed before its sync, or may have sync off.
+void LogMirror::make_durable() {
+  const std::uint64_t end = std::exchange(unsynced_end_, 0);
+  if (ban_ == nullptr || end == 0 || hold_.is_log_synced(end)) return;
+  ban_->guard([this] { hold_.log()->sync(); });
+  ++store_.meters().log.syncs;
+}
+
+void LogMirror::catch_up() {
+  if (!is_first_time_ && !hold_.may_change()) return;
+  const Upkeep::Pause pause(upkeep_);
+  catch_up_with_header();
+}
+
+void LogMirror::catch_up_with_header() {
+  if (!is_first_time_) hold_.look_again();
+  const bool may_grow = is_first_time_ && hold_.has_log() && hold_.has_writer();
+  publish_after([&] {
+    // The second later checkpoint was begun after the first was seen.
+    for (int moves = 0;; ++moves) {
+      if (checkpoint_ != hold_.found().header.checkpoint) start_from_checkpoint();
+      read_log();
+      const bool was_just_confirmed = is_first_time_ && !hold_.has_log();
+      if (was_just_confirmed || moves == 2 || !hold_.move_on()) break;
+    }
+    if (is_first_time_ && !may_grow) hold_.require_log_ends(position_);
+  });
+  is_first_time_ = must_look_at_header_ = false;
+}
+
+LogMirror::Tail LogMirror::tail() const {
+  const std::lock_guard lock(tail_mutex_);
+  return tail_;
+}
+
+bool LogMirror::has_log_grown() const {
+  const Tail last = tail();
+  if (!last.is_open || must_look_at_header_) return true;
+  storage::LogRecordHeader next{};
+  try {
+    last.log->read(last.end.offset, std::as_writable_bytes(std::span(&next, 1)));
+  } catch (const Error&) {
+    return true;
+  }
+  return next.header_check == next.expected_check(last.end.salt, last.end.offset);
+}
+
+// Returns false if the header may have changed.
+bool LogMirror::follow_open_log() {
+  if (!is_log_open_ || must_look_at_header_) return false;
+  publish_after([this] { read_log(); });
+  return is_log_open_;
+}
+
+void LogMirror::follow() {
+  if (!has_log_grown()) return;
+  const Upkeep::Pause pause(upkeep_);
+  if (!follow_open_log()) catch_up_with_header();
+}
+
+// Following a hint reads the checkpoint, so this is the last chance.
+void LogMirror::let_go() noexcept {
+  const Upkeep::Pause pause(upkeep_);
+  upkeep_.step(Trainer::Where::here);
+  upkeep_.file().reclaim();
+  upkeep_.tree().hints().clear();
+  hold_.release_unused(store_.versions());
+  hold_.let_go();
+}
+
+// A hold on a checkpoint that a writer has forgotten would keep it from reusing any page.
+void LogMirror::take_hold_again() {
+  const Upkeep::Pause pause(upkeep_);
+  const auto is_current = [this] { return !has_log_grown() || follow_open_log(); };
+  try {
+    if (is_current()) {
+      hold_.hold_again();
+      if (is_current()) return;
+      hold_.let_go();
+    }
+    catch_up_with_header();
+  } catch (...) {
+    hold_.let_go();
+    throw;
+  }
 }
 
 void LogMirror::start_from_checkpoint() {
   const Header& header = hold_.found().header;
   checkpoint_ = header.checkpoint;
   position_ = header.log_start();
+  is_log_open_ = false;
+  unsynced_end_ = 0;
   sorter_.reset();
   scratch_.reset();
   files_.clear();

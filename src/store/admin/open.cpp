@@ -1,17 +1,12 @@
 #include "store/admin/open.hpp"
 
-#include <thread>
-
 #include "storage/log.hpp"
-#include "storage/uncancellable.hpp"
+#include "storage/waiting.hpp"
 #include "store/admin/recovery.hpp"
+#include "store/admin/shared_writer.hpp"
 
 namespace belga::store {
 namespace {
-
-[[noreturn]] void throw_no_store(const std::string& name) {
-  throw Error(ErrorCode::not_found, "there is no store at " + name);
-}
 
 Header new_header(const Options& options, std::uint64_t store_id) {
   if (!valid_page_bytes(options.page_bytes)) {
@@ -30,26 +25,25 @@ Header new_header(const Options& options, std::uint64_t store_id) {
   return header;
 }
 
-std::unique_ptr<storage::Device> open_data(Engine& engine) {
-  std::unique_ptr<storage::Device> data;
-  wait_for_lock(engine.options(),
-                [&] { data = engine.volume().open_data(!engine.options().read_only); });
-  return data;
-}
-
 void open_or_create(Engine& engine) {
-  const auto build_empty_tree = [&engine](Draft& draft) {
-    build_tree(draft, engine.tree().directory(), [] { return std::nullopt; });
-    if (engine.options().compress)
-      engine.upkeep().applier().apply(draft, Catalog::compression(TableId::main, Dictionaries()));
-  };
-  std::unique_ptr<storage::Device> data = open_data(engine);
+  std::unique_ptr<storage::Device> data = open_data(engine.volume(), engine.options());
   if (!data && engine.options().create_if_missing) {
-    if (create_store(engine, Creation::for_use, build_empty_tree)) return;
-    data = open_data(engine);  // Somebody else made it first.
+    if (create_empty_store(engine, Creation::with_log)) return;
+    data = open_data(engine.volume(), engine.options());  // Somebody else made it first.
   }
   if (!data) throw_no_store(engine.name());
-  recover(engine, std::move(data));
+  recover(engine, std::move(data), nullptr);
+  engine.log().start();
+  // Records may have expired meanwhile.
+  if (engine.upkeep().intake().weight() > 0 ||
+      (engine.options().background && engine.file().tree().catalogued.any_was_expiring)) {
+    engine.ask_for_empty_buffers();
+  }
+}
+
+void open_to_read(Engine& engine) {
+  open_last_checkpoint(engine);
+  engine.mirror()->catch_up();
 }
 
 // Writes that cannot be applied now, for whatever reason, are saved by the checkpoint.
@@ -61,7 +55,7 @@ void write_everything(Engine& engine) {
   try {
     upkeep.drain_to(0);
     upkeep.allowance().take_back();
-    upkeep.finish_training();
+    upkeep.prepare_to_leave();
   } catch (const std::exception& error) {
     storage::log(LogLevel::info, {error.what()});
   }
@@ -74,37 +68,68 @@ void write_everything(Engine& engine) {
 
 }  // namespace
 
-void wait_for_lock(const Options& options, const std::function<void()>& take) {
-  const auto start = std::chrono::steady_clock::now();
-  constexpr std::chrono::milliseconds longest_pause(20);
-  for (std::chrono::milliseconds pause(1);; pause = std::min(2 * pause, longest_pause)) {
-    try {
-      return take();
-    } catch (const Error& error) {
-      const auto waited = std::chrono::duration_cast<std::chrono::milliseconds>(
-          std::chrono::steady_clock::now() - start);
-      if (error.code() != ErrorCode::locked || waited >= options.lock_timeout) throw;
-    }
-    const storage::Uncancellable uncancellable;
-    std::this_thread::sleep_for(pause);
+void throw_no_store(const std::string& name) {
+  throw Error(ErrorCode::not_found, "there is no store at " + name);
+}
+
+void wait_for_lock(const Options& options, const std::function<void()>& take,
+                   const std::function<void()>& before_pause) {
+  for (storage::Polling polling;; polling.pause()) {
+    const std::optional<Error> refusal = failure_in(ErrorCode::locked, take);
+    if (!refusal) return;
+    if (std::chrono::floor<std::chrono::milliseconds>(polling.waited()) >= options.lock_timeout)
+      throw Error(*refusal);
+    if (before_pause) before_pause();
   }
 }
 
+std::unique_ptr<storage::Device> open_data(storage::Volume& volume, const Options& options) {
+  std::unique_ptr<storage::Device> data;
+  wait_for_lock(
+      options, [&] { data = volume.open_data(!options.read_only); },
+      [&] {
+        if (!options.read_only) volume.sharing().line_up();
+      });
+  return data;
+}
+
 void open_store(Engine& engine) {
+  const Options& options = engine.options();
   try {
-    if (!engine.options().read_only) return open_or_create(engine);
-    open_last_checkpoint(engine);
-    engine.mirror()->catch_up();
+    options.read_only    ? open_to_read(engine)
+    : engine.is_shared() ? engine.make_shared_writer().open()
+                         : open_or_create(engine);
   } catch (...) {
     engine.detach();
     throw;
   }
+  storage::log(LogLevel::info, {"opened ", engine.name(),
+                                options.read_only    ? " read-only"
+                                : engine.is_shared() ? " as a shared writer"
+                                                     : " for writing"});
 }
 
 void open_last_checkpoint(Engine& engine) {
-  std::unique_ptr<storage::Device> data = open_data(engine);
+  Options reading = engine.options();
+  reading.read_only = true;
+  std::unique_ptr<storage::Device> data = open_data(engine.volume(), reading);
   if (!data) throw_no_store(engine.name());
   engine.attach_read_only(std::move(data));
+}
+
+bool start_log(Engine& engine) {
+  engine.log().start();
+  if (!engine.log().accepts(false)) return false;
+  engine.upkeep().checkpointer().start_logging();
+  return true;
+}
+
+bool create_empty_store(Engine& engine, Creation purpose) {
+  return create_store(engine, purpose, [&engine](Draft& draft) {
+    build_tree(draft, engine.tree().directory(), [] { return std::nullopt; });
+    if (engine.options().compress)
+      engine.upkeep().applier().apply(draft, Catalog::compression(TableId::main, Dictionaries()));
+  });
 }
 
 bool create_store(Engine& engine, Creation purpose, const std::function<void(Draft&)>& build) {
@@ -128,10 +153,9 @@ bool create_store(Engine& engine, Creation purpose, const std::function<void(Dra
     // Btrfs forgets the contents of a file that was synced only while it had no name.
     engine.device().sync();
     volume.sync_names();
-    if (purpose == Creation::of_backup) return true;
+    if (purpose == Creation::without_log) return true;
     const Upkeep::Pause pause(upkeep);
-    engine.log().start();
-    if (engine.log().accepts(false)) upkeep.checkpointer().start_logging();
+    start_log(engine);
     // Programs often change a new file's mode before they write to it.
     engine.log().forget_names();
   } catch (...) {
@@ -154,7 +178,7 @@ void close_store(Engine& engine) {
     engine.release_volume();
   };
   try {
-    if (is_writable) write_everything(engine);
+    if (is_writable) engine.is_shared() ? engine.shared_writer().close() : write_everything(engine);
   } catch (...) {
     if (engine.volume().pairing() == storage::Pairing::data_removed) engine.log().remove();
     finish();

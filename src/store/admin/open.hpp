@@ -12,12 +12,21 @@ void open_last_checkpoint(Engine& engine);
 
 // Makes a new file whose tree `build` makes. The file is complete and durable before it has a name.
 // Returns false if the name is taken by then.
-enum class Creation { for_use, of_backup };
+enum class Creation { with_log, without_log };
 bool create_store(Engine& engine, Creation purpose, const std::function<void(Draft&)>& build);
+bool create_empty_store(Engine& engine, Creation purpose);
+// Begins a new log, and has the header say so. Returns false if there can be none. It needs a
+// Pause.
+bool start_log(Engine& engine);
+
+// Returns null if there is no store. It waits for a lock as long as the options allow.
+std::unique_ptr<storage::Device> open_data(storage::Volume& volume, const Options& options);
+[[noreturn]] void throw_no_store(const std::string& name);
 
 void close_store(Engine& engine);
 
 // Calls `take` again while it fails with `locked`, for as long as the options allow.
-void wait_for_lock(const Options& options, const std::function<void()>& take);
+void wait_for_lock(const Options& options, const std::function<void()>& take,
+                   const std::function<void()>& before_pause = nullptr);
 
 }  // namespace belga::store

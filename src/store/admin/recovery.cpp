@@ -133,19 +133,21 @@ storage::OverlayDevice& attach_overlaid(Engine& engine, std::unique_ptr<storage:
 }
 
 void replay_and_adopt(Engine& engine, storage::OverlayDevice& overlay, storage::Device& data,
-                      const FoundHeader& found) {
+                      const FoundHeader& found, storage::Device* followed_log) {
   storage::Volume& volume = engine.volume();
   const Upkeep::Pause pause(engine.upkeep());
-  const std::unique_ptr<storage::Device> log = volume.open_log();
-  const bool was_left_open = log || found.header.is_logging != 0;
+  const std::unique_ptr<storage::Device> opened =
+      followed_log == nullptr ? volume.open_log() : nullptr;
+  storage::Device* const log = opened ? opened.get() : followed_log;
+  const bool was_left_open = log != nullptr || found.header.is_logging != 0;
   if (was_left_open) engine.file().skip_generations(volume.random_number() % link_layout::stamps);
 
-  Replay replay(engine, log && log->size() > 0 ? log.get() : nullptr);
-  const FoundLog found_log = replay.verify() ? FoundLog::with_records
-                             : log           ? FoundLog::without_records
-                                             : FoundLog::none;
+  Replay replay(engine, log != nullptr && log->size() > 0 ? log : nullptr);
+  const FoundLog found_log = replay.verify()  ? FoundLog::with_records
+                             : log != nullptr ? FoundLog::without_records
+                                              : FoundLog::none;
   if (const auto hidden = hidden_log(volume, found.header, found_log, false)) throw Error(*hidden);
-  if (found_log == FoundLog::with_records)
+  if (found_log == FoundLog::with_records && opened)
     storage::log(LogLevel::info, {"recovering ", engine.name(), " from its log"});
 
   const std::uint64_t old_bytes = data.size();
@@ -163,7 +165,9 @@ void replay_and_adopt(Engine& engine, storage::OverlayDevice& overlay, storage::
     // end, and a header whose sync failed is replaced before the pages that it names are reused.
     // For format 2 it is also the upgrade.
     if (was_left_open || found.odd_copy || found.header.version < format_version)
-      engine.upkeep().checkpointer().restart_log(Checkpointer::When::always);
+      engine.upkeep().checkpointer().restart_log(
+          followed_log != nullptr ? CheckpointCause::log : CheckpointCause::opening,
+          Checkpointer::When::always);
   } catch (...) {
     if (is_writing && !engine.file().ban().is_in_force() && data.size() > old_bytes)
       data.resize(old_bytes);
@@ -173,7 +177,7 @@ void replay_and_adopt(Engine& engine, storage::OverlayDevice& overlay, storage::
 
 }  // namespace
 
-void recover(Engine& engine, std::unique_ptr<storage::Device> data) {
+void recover(Engine& engine, std::unique_ptr<storage::Device> data, storage::Device* followed_log) {
   FoundHeader found = engine.find_header(*data);
   if (found.header.version == 1) {
     wait_for_lock(engine.options(), [&] { engine.volume().sharing().be_alone(); });
@@ -181,10 +185,9 @@ void recover(Engine& engine, std::unique_ptr<storage::Device> data) {
   }
   data = engine.counted(std::move(data), found.header.page_bytes);
   storage::Device& file = *data;
-  replay_and_adopt(engine, attach_overlaid(engine, std::move(data), found), file, found);
-  engine.log().start();
+  replay_and_adopt(engine, attach_overlaid(engine, std::move(data), found), file, found,
+                   followed_log);
   engine.volume().sharing().admit_readers();
-  if (engine.upkeep().intake().weight() > 0) engine.ask_for_empty_buffers();
 }
 
 }  // namespace belga::store

@@ -6,7 +6,7 @@
 #include <unordered_set>
 
 #include "store/admin/open.hpp"
-#include "store/tree/overflow.hpp"
+#include "store/read/expiry.hpp"
 
 namespace belga::store {
 namespace {
@@ -119,7 +119,17 @@ class Salvager {
       if (id && key.starts_with(Catalog::name_record)) names_[*id] = key.substr(1);
       return;
     }
-    if (std::exchange(table_, table) != table) visitor_.table(name_of(table));
+    if (is_expiring(table)) {
+      Time deadline = never;
+      if (const auto lacking = damage_in([&] { deadline = deadline_in(stored.value); }))
+        return note(lacking);
+      if (deadline <= engine_.time().now()) return;
+      stored.value.remove_prefix(deadline_bytes);
+    }
+    if (std::exchange(table_, table) != table) {
+      visitor_.table(name_of(table));
+      if (is_expiring(table)) visitor_.deadlines_lost();
+    }
     visitor_.record({key, stored.value});
   }
 

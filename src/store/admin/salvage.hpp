@@ -14,7 +14,7 @@ struct TableKey {
 struct Loss {
   std::string cause;
   // Whether records may be missing, and where: in key order within a table, and with the tables in
-  // the order of their creation. An absent bound is that end of the store.
+  // the order of their creation, the expiring ones last. An absent bound is that end of the store.
   bool has_place = false;
   std::optional<TableKey> from = {};
   std::optional<TableKey> to = {};
@@ -25,6 +25,7 @@ class SalvageVisitor {
   virtual ~SalvageVisitor() = default;
   // Comes before the table's records. It is left out for a table with none.
   virtual void table(const std::string& name) = 0;
+  virtual void deadlines_lost() {}  // It follows that for an expiring table.
   virtual void record(Record record) = 0;
   virtual void loss(const Loss& loss) = 0;
 };

@@ -15,6 +15,11 @@ enum class TableId : std::uint32_t {
   stored = UINT32_MAX,  // This marks a change whose keys are as stored. No log has one.
 };
 
+// An id tells whether its table expires. So nobody has to look that up, and these tables lie
+// together at the tree's end.
+inline constexpr TableId first_expiring_table{std::uint32_t{1} << 31};
+constexpr bool is_expiring(TableId table) { return table >= first_expiring_table; }
+
 struct Change {
   enum class Kind : std::uint8_t {
     put,          // Key, value.

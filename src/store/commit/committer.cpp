@@ -2,6 +2,7 @@
 
 #include "store/commit/open_transaction.hpp"
 #include "store/read/measures.hpp"
+#include "store/upkeep/stall.hpp"
 
 namespace belga::store {
 
@@ -10,7 +11,7 @@ void Committer::throw_written_by_source() {
 }
 
 void Committer::require_may_write() const {
-  if (upkeep_.file().read_only())
+  if (upkeep_.file().read_only() && !is_shared())
     throw Error(ErrorCode::read_only, store_.name() + " is open read-only");
   if (!lock_.is_lent_to_caller()) return;
   if (transaction_ == nullptr || transaction_->is_loading()) throw_written_by_source();
@@ -24,25 +25,38 @@ std::unique_lock<WriterLock> Committer::take_turn(
     throw Error(ErrorCode::locked, store_.name() + " is locked by this thread's own transaction");
   }
   require_may_write();
-  // A longer one would overflow the clock.
-  constexpr std::chrono::milliseconds longest_timeout = std::chrono::years(100);
-  std::optional<storage::FairLock::Clock::time_point> deadline;
-  if (timeout) {
-    deadline = storage::FairLock::Clock::now() + std::clamp(*timeout, {}, longest_timeout);
-  }
-  if (!lock_.try_lock_until(deadline)) {
+  // A longer one is as good as none, and could overflow the clock.
+  storage::Turns::Deadline deadline;
+  if (timeout && *timeout < std::chrono::years(10))
+    deadline = storage::FairLock::Clock::now() + std::max(*timeout, {});
+  std::unique_lock turn(lock_, std::try_to_lock);
+  if (!wait_for_turn(deadline, turn)) {
     throw Error(ErrorCode::locked, store_.name() + " is locked: another write did not end within " +
-                                       std::to_string(timeout.value_or(longest_timeout).count()) +
-                                       " ms");
+                                       std::to_string(timeout.value_or(forever).count()) + " ms");
   }
-  std::unique_lock turn(lock_, std::adopt_lock);
   upkeep_.file().ban().require_none();
   return turn;
 }
 
+bool Committer::wait_for_turn(storage::Turns::Deadline deadline,
+                              std::unique_lock<WriterLock>& turn) {
+  if (!turn) {
+    const Meters::Stopwatch stopwatch(store_.meters().turn_wait_ns);
+    if (!lock_.try_lock_until(deadline)) return false;
+    turn = std::unique_lock(lock_, std::adopt_lock);
+  }
+  if (!is_shared()) return true;
+  lock_.lend();  // A WaitHook may run.
+  return lock_.others()->take_turn(deadline);
+}
+
 std::unique_lock<WriterLock> Committer::lock_out_writers() {
-  if (!upkeep_.file().read_only()) require_may_write();
+  if (!upkeep_.file().read_only() || is_shared()) require_may_write();
   return std::unique_lock(lock_);
+}
+
+Sequence Committer::last_commit() const {
+  return is_shared() ? store_.versions().visible().load() : upkeep_.intake().appended();
 }
 
 void Committer::require_tables(const State& state, std::string_view batch) const {
@@ -64,7 +78,7 @@ void Committer::write(std::string_view batch) {
   std::unique_lock turn = take_turn();
   if (size.has_named_tables) {
     Versions::Reading reading(store_.versions());
-    reading.state().sequence = upkeep_.intake().appended();
+    if (!is_shared()) reading.state().sequence = last_commit();
     require_tables(reading.state(), batch);
   }
   const Sequence sequence = append(batch, size);
@@ -73,6 +87,13 @@ void Committer::write(std::string_view batch) {
 }
 
 Sequence Committer::append(std::string_view batch, const BatchSize& size) {
+  if (is_shared()) {
+    if (lock_.others()->try_append(batch)) return last_commit();
+    Committer& sole = sole_writer();
+    const Upkeep::Pause pause(sole.upkeep_);
+    sole.commit_directly(batch, Shrinking::with_slack);
+    return last_commit();
+  }
   Intake& intake = upkeep_.intake();
   const bool is_buffered = can_buffer(batch.size(), size.weight());
   if (syncs_each_ && upkeep_.file().may_be_overwritten()) {
@@ -84,6 +105,7 @@ Sequence Committer::append(std::string_view batch, const BatchSize& size) {
           is_buffered ? intake.try_append(batch, size, Intake::Room::granted) : std::nullopt) {
     return *sequence;
   }
+  const Stall stall(store_.meters(), store_.name());
   const Upkeep::Pause pause(upkeep_);
   if (const auto sequence = is_buffered ? upkeep_.admit(batch, size) : std::nullopt)
     return *sequence;
@@ -105,11 +127,13 @@ void Committer::commit_directly(std::string_view batch, Shrinking shrinking) {
 
 void Committer::acknowledge(Sequence sequence) {
   upkeep_.intake().await(sequence);
-  pacer_.after_commit();
+  store_.meters().commits.fetch_add(1, std::memory_order_relaxed);
+  if (!is_shared()) pacer_.after_commit();
 }
 
 void Committer::bulk_load(TableId table, const RecordSource& records) {
   const std::unique_lock turn = take_turn();
+  if (is_shared()) return sole_writer().bulk_load(table, records);
   const Upkeep::Pause pause(upkeep_);
   DirectCommit direct(upkeep_, store_.keys());
   Draft& draft = direct.draft();
@@ -133,11 +157,16 @@ void Committer::bulk_load(TableId table, const RecordSource& records) {
     direct.load(table, records, std::size_t{128} << 10);
   }
   direct.commit();
+  ++store_.meters().commits;
   upkeep_.shrinker().shrink(Shrinking::fully);
 }
 
 void Committer::sync() {
   const std::unique_lock turn = take_turn();
+  if (is_shared()) {
+    if (!lock_.others()->try_sync()) sole_writer();  // Taking over is a checkpoint.
+    return;
+  }
   const Upkeep::Pause pause(upkeep_);
   upkeep_.file().ban().require_none();
   Intake& intake = upkeep_.intake();
@@ -147,7 +176,7 @@ void Committer::sync() {
   });
   upkeep_.file().require_own_file(OverwriteWatch::Look::quick);
   if (intake.log_bytes() == 0) return;
-  is_sound ? intake.sync() : upkeep_.checkpointer().restart_log();
+  is_sound ? intake.sync() : upkeep_.checkpointer().restart_log(CheckpointCause::request);
 }
 
 void Committer::abort_open_transaction() noexcept {

@@ -16,12 +16,18 @@ class Committer {
   Committer(Readable& store, Upkeep& upkeep, Pacer& pacer, bool syncs_each)
       : store_(store), upkeep_(upkeep), pacer_(pacer), syncs_each_(syncs_each) {}
 
+  // Commits then go through them, although the store's own file is read-only.
+  void share_with(OtherWriters& others) { lock_.share_with(others); }
+
   // Throws if this thread may not write now.
   void require_may_write() const;
   // Waits for the writers before it, and fails with `locked` if that takes too long.
   std::unique_lock<WriterLock> take_turn(std::optional<std::chrono::milliseconds> timeout = {});
   // The same for a caller that will not write, and so may go on when writing is banned.
   std::unique_lock<WriterLock> lock_out_writers();
+  // The one that may change the tree in this turn. It is this, unless the store is shared.
+  Committer& sole_writer() { return is_shared() ? lock_.others()->take_over() : *this; }
+  Readable& store() const { return store_; }
   [[noreturn]] static void throw_written_by_source();
 
   void write(std::string_view batch);
@@ -39,6 +45,10 @@ class Committer {
     DirectCommit commit;
   };
 
+  bool is_shared() const { return lock_.others() != nullptr; }
+  bool wait_for_turn(storage::Turns::Deadline deadline, std::unique_lock<WriterLock>& turn);
+  // The last commit that a writer must see, which may still await its sync.
+  Sequence last_commit() const;
   void require_tables(const State& state, std::string_view batch) const;
   bool can_buffer(std::size_t batch_bytes, std::size_t weight) const;
   Sequence append(std::string_view batch, const BatchSize& size);

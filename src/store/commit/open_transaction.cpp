@@ -9,7 +9,8 @@ OpenTransaction::OpenTransaction(std::shared_ptr<Readable> store, Committer& com
     : View(std::move(store), Kind::transaction), committer_(committer), direct_(committer.direct_) {
   committer.take_turn(timeout).release()->lend();
   committer.transaction_ = this;
-  last_commit_ = committer.upkeep_.intake().appended();
+  last_commit_ = committer.last_commit();
+  this->store().time().begin(moment_);
 }
 
 void OpenTransaction::require_open() const {
@@ -29,7 +30,7 @@ Resolver::Learning OpenTransaction::turn_into_own(State& state) const {
     state = direct_->commit.state();
     return Resolver::Learning::off;
   }
-  state.sequence = last_commit_;
+  if (!committer_.is_shared()) state.sequence = last_commit_;
   sort_new_writes();
   state.buffers.back() = buffer_ ? &*buffer_ : nullptr;
   return Resolver::Learning::on;
@@ -55,7 +56,7 @@ void OpenTransaction::require_tables(std::string_view batch) {
     if (take_change(left).table != only) only = TableId::main;
   }
   if (only != TableId::main && only == last_table_) return;
-  read([&](const Resolver& resolver) { committer_.require_tables(resolver.state(), batch); });
+  read([&](const Resolver& resolver) { writer().require_tables(resolver.state(), batch); });
   last_table_ = only;
 }
 
@@ -80,7 +81,9 @@ void OpenTransaction::forget_writes() noexcept {
 
 void OpenTransaction::go_direct() {
   if (direct_) return;
-  direct_.emplace(committer_.upkeep_, store().keys()).commit.write(batch_);
+  Committer& sole = committer_.sole_writer();
+  read_from(sole.store_);
+  direct_.emplace(sole.upkeep_, store().keys()).commit.write(batch_);
   forget_writes();
 }
 
@@ -99,7 +102,7 @@ void OpenTransaction::write(std::string_view batch) {
 
 void OpenTransaction::bulk_load(TableId table, const RecordSource& records) {
   require_changeable();
-  const RecordSource source = [&] {
+  const RecordSource watched = [&] {
     ++changes_;
     const std::optional<Record> record = records();
     require_open();
@@ -107,9 +110,9 @@ void OpenTransaction::bulk_load(TableId table, const RecordSource& records) {
   };
   or_abort([&] {
     go_direct();
-    store().catalog().require(direct_->commit.state(), table);
+    source().catalog().require(direct_->commit.state(), table);
     is_loading_ = true;
-    direct_->commit.load(table, source, 0);  // The source may read what it has loaded.
+    direct_->commit.load(table, watched, 0);  // The source may read what it has loaded.
     ++changes_;
     is_loading_ = false;
   });
@@ -117,7 +120,7 @@ void OpenTransaction::bulk_load(TableId table, const RecordSource& records) {
 
 TableId OpenTransaction::create_table(std::string_view name, const TableOptions& options) {
   if (const std::optional<TableId> table = look_for_table(name)) return *table;
-  Catalog& catalog = store().catalog();
+  Catalog& catalog = source().catalog();
   write(read(
       [&](const Resolver& resolver) { return catalog.creation(resolver.state(), name, options); }));
   return catalog.last_created();
@@ -132,7 +135,8 @@ void OpenTransaction::commit() {
   or_abort([this] {
     if (direct_) {
       direct_->commit.commit();
-      committer_.upkeep_.shrinker().shrink(Shrinking::with_slack);
+      ++store().meters().commits;
+      writer().upkeep_.shrinker().shrink(Shrinking::with_slack);
     } else if (!batch_.empty()) {
       last_commit_ = committer_.append(batch_, WriteBuffer::measure(store().keys(), batch_));
     }
@@ -158,6 +162,8 @@ void OpenTransaction::end() noexcept {
   ++changes_;
   is_open_ = false;
   direct_.reset();
+  read_from(store());
+  store().time().end(moment_);
   forget_writes();
   committer_.transaction_ = nullptr;
   committer_.lock_.unlock();

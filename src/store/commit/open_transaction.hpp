@@ -17,6 +17,7 @@ class OpenTransaction final : public View {
   ~OpenTransaction() override { abort(); }
 
   const std::atomic<std::uint64_t>& changes() const override { return changes_; }
+  Time now() const override { return moment_.time(); }
 
   void write(std::string_view batch);
   void bulk_load(TableId table, const RecordSource& records);
@@ -28,6 +29,7 @@ class OpenTransaction final : public View {
 
  private:
   Resolver::Learning turn_into_own(State& state) const override;
+  Committer& writer() const { return direct_ ? committer_.sole_writer() : committer_; }
   void require_open() const;
   void require_changeable() const;
   template <typename Step>
@@ -43,6 +45,7 @@ class OpenTransaction final : public View {
   bool is_loading_ = false;
   const char* fate_ = "has ended";
   Sequence last_commit_;  // It is the last that the transaction sees.
+  Timekeeper::Moment moment_;
   std::string batch_;
   std::size_t weight_ = 0;
   TableId last_table_ = TableId::main;

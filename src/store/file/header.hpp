@@ -27,6 +27,7 @@ struct alignas(4) Catalogued {
   bool anything = false;
   bool main_is_compressed = false;
   bool any_was_compressed = false;
+  bool any_was_expiring = false;
 };
 
 // What a reader needs of a tree.
@@ -123,7 +124,8 @@ struct Header {
   // draw a salt before it logs, and its log does not fit a copy of the closed store either.
   std::uint8_t is_logging = 0;
   std::uint8_t ledger_level = 0;
-  std::uint16_t unused = 0;
+  std::uint8_t any_was_expiring = 0;
+  std::uint8_t unused = 0;
   std::uint32_t key_leaves = 0;
   PageId ledger_page = no_ledger.page;
   std::uint32_t ledger_note = 0;
@@ -143,7 +145,7 @@ struct Header {
         runs,
         lift_clock,
         lift_share,
-        {has_catalog != 0, main_is_compressed != 0, any_was_compressed != 0},
+        {has_catalog != 0, main_is_compressed != 0, any_was_compressed != 0, any_was_expiring != 0},
         0,
         key_leaves,
         {{ledger_page, ledger_note}, ledger_level, ledger_pages, value_pages, live_value_bytes}};
@@ -158,6 +160,7 @@ struct Header {
     has_catalog = tree.catalogued.anything ? 1 : 0;
     main_is_compressed = tree.catalogued.main_is_compressed ? 1 : 0;
     any_was_compressed = tree.catalogued.any_was_compressed ? 1 : 0;
+    any_was_expiring = tree.catalogued.any_was_expiring ? 1 : 0;
     key_leaves = tree.key_leaves;
     ledger_page = tree.values.ledger.page;
     ledger_note = tree.values.ledger.note;

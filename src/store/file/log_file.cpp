@@ -8,6 +8,7 @@ namespace belga::store {
 using storage::Pairing;
 
 void LogFile::start() noexcept {
+  is_stopped_ = false;
   try {
     volume_.remove_old_log();
     create();
@@ -34,6 +35,7 @@ void LogFile::check_names() {
 }
 
 bool LogFile::accepts(bool durable) {
+  if (is_stopped_) return false;
   if (!durable && may_be_beside_data()) return !is_spoiled_;
   check_names();
   if (pairing_ == Pairing::no_log && needed_bytes() == 0 && start_.offset == 0) {

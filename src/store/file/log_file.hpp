@@ -21,7 +21,7 @@ class LogFile {
 
   // Puts a new file in the place of the last writer's, as far as that can be done.
   void start() noexcept;
-  // The store is closing, so no checkpoint from now on has a log.
+  // Until it is started again it takes no record, and no checkpoint has a log.
   void stop() { is_stopped_ = true; }
   void remove();
 

@@ -18,11 +18,12 @@ class Pager {
   Versions& versions() const { return versions_; }
   storage::Device& device() const { return *device_; }
   const storage::PageCodec& codec() const { return *codec_; }
-  std::uint64_t pages_written() const { return tally_.writes; }
+  std::uint64_t pages_written() const { return tally_.writes - written_before_; }
 
  private:
   std::unique_ptr<storage::Device> device_;
   const storage::IoTally& tally_;
+  std::uint64_t written_before_ = tally_.writes;
   std::unique_ptr<const storage::PageCodec> codec_;
   Versions& versions_;
   storage::BufferPool pool_;

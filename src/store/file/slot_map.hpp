@@ -45,6 +45,7 @@ class SlotMap final : public Slots {
   void make_room_for(std::uint64_t tree_pages);
   // For opening: finds out which older checkpoints other processes read, and what pages they have.
   void find_readers();
+  void review_readers() noexcept;  // Finds out which of them are still there.
 
   // The live pages of the tree, in order.
   void for_each_live(const std::function<void(PageId)>& visit);
@@ -91,7 +92,6 @@ class SlotMap final : public Slots {
     bool is_in(std::vector<Word> Group::*bits) const { return ((group.*bits)[word] & mask) != 0; }
   };
 
-  void review_readers() noexcept;
   void note_readers() noexcept;
   // The notes begin in the first group's spare bitmap, so a few readers cost no space.
   PageId first_note_page() const;

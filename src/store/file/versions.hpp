@@ -70,6 +70,7 @@ class Versions {
       if (is_settled_.load(std::memory_order_acquire)) newest = hold_.state();
       newest.sequence = sequence_;
     }
+    bool is_settled() const { return is_settled_; }
 
    private:
     friend class Versions;

@@ -6,6 +6,7 @@ namespace belga::store {
 namespace {
 
 constexpr const char* last_id_record = "z";
+constexpr const char* reaping_record = "e";
 constexpr char dictionary_record = 'd';
 constexpr char settings_record = 's';
 constexpr TableId greatest_id{UINT32_MAX - 1};
@@ -148,6 +149,8 @@ std::shared_ptr<const Unpacker> Catalog::find_unpacker(const Version& version,
 void Catalog::note_write(TreeState& tree, std::string_view key, bool erases) {
   tree.catalogued.anything = true;
   if (!erases && key.starts_with(settings_record)) tree.catalogued.any_was_compressed = true;
+  if (key.starts_with(id_record) && is_expiring(id_in(key.substr(1)).value_or(TableId::main)))
+    tree.catalogued.any_was_expiring = true;
   if (key == settings_record + id_bytes(TableId::main))
     tree.catalogued.main_is_compressed = !erases;
   begin_epoch(tree);
@@ -172,16 +175,28 @@ std::string Catalog::creation(const State& state, std::string_view name,
   if (const std::optional<std::string> last = get(state, last_id_record)) {
     last_id_ = std::max(last_id_, stored_id(*last));
   }
-  if (last_id_ == greatest_id) {
-    throw Error(ErrorCode::limit_exceeded, "a store can create 2^32 - 3 tables in its life");
-  }
-  last_id_ = TableId{static_cast<std::uint32_t>(last_id_) + 1};
-  const std::string id = id_bytes(last_id_);
+  const auto expiring_bit = static_cast<std::uint32_t>(first_expiring_table);
+  const std::uint32_t number = static_cast<std::uint32_t>(last_id_) + 1;
+  if (number >= expiring_bit - 1)
+    throw Error(ErrorCode::limit_exceeded, "a store can create 2^31 - 3 tables in its life");
+  last_id_ = TableId{number};
+  last_created_ = TableId{number | (options.expiring ? expiring_bit : 0)};
+  const std::string id = id_bytes(last_created_);
   std::string batch;
   append_change(batch, {Change::Kind::put, id_record + id, name, TableId::catalog});
   append_change(batch, {Change::Kind::put, name_key(name), id, TableId::catalog});
-  append_change(batch, {Change::Kind::put, last_id_record, id, TableId::catalog});
-  return options.compress ? batch + compression(last_id_, Dictionaries()) : batch;
+  append_change(batch, {Change::Kind::put, last_id_record, id_bytes(last_id_), TableId::catalog});
+  return options.compress ? batch + compression(last_created_, Dictionaries()) : batch;
+}
+
+std::optional<std::string> Catalog::reaping(const State& state) const {
+  return get(state, reaping_record);
+}
+
+std::string Catalog::reaping_becomes(std::string_view record) {
+  std::string batch;
+  append_change(batch, {Change::Kind::put, reaping_record, record, TableId::catalog});
+  return batch;
 }
 
 std::string Catalog::removal(TableId table, std::string_view name) {

@@ -2,10 +2,11 @@
 // versioned and backed up like any others:
 //
 //   'd' id n   a compressed table's nth dictionary
+//   'e'        what the Reaper knows
 //   'i' id     the table's name; the id is a u32, high byte first
 //   'n' name   the table's id
 //   's' id     only for a compressed table: the checksum of each dictionary
-//   'z'        the last id that was given out
+//   'z'        the last id that was given out, without the bit for an expiring table
 #pragma once
 
 #include "store/read/recently_used.hpp"
@@ -54,11 +55,13 @@ class Catalog {
                                      sight(version, table) == Sighting::compressed;
     return is_packed ? find_unpacker(version, table) : nullptr;
   }
+  std::optional<std::string> reaping(const State& state) const;
   std::size_t dictionary_bytes() const { return loaded_.bytes(); }
 
   // These return the batch that does it. Creating a table needs the writer's lock.
   std::string creation(const State& state, std::string_view name, const TableOptions& options);
-  TableId last_created() const { return last_id_; }
+  TableId last_created() const { return last_created_; }
+  static std::string reaping_becomes(std::string_view record);
   static std::string removal(TableId table, std::string_view name);
   static std::string compression(TableId table, const std::optional<Dictionaries>& dictionaries);
 
@@ -89,6 +92,7 @@ class Catalog {
   mutable RecentlyUsed<Loaded> loaded_;
   std::uint32_t last_epoch_ = 0;
   TableId last_id_ = TableId::catalog;  // Not even an aborted creation's id is used again.
+  TableId last_created_ = TableId::catalog;
 };
 
 }  // namespace belga::store

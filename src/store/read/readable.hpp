@@ -3,6 +3,8 @@
 #include "storage/process_mark.hpp"
 #include "store/read/catalog.hpp"
 #include "store/read/count_memo.hpp"
+#include "store/read/meters.hpp"
+#include "store/read/timekeeper.hpp"
 
 namespace belga::store {
 
@@ -12,7 +14,34 @@ namespace belga::store {
 // even destroyed.
 class Readable {
  public:
-  explicit Readable(std::string name) : name_(std::move(name)) {}
+  // A shared writer's takeovers have the same ones.
+  struct Instruments {
+    explicit Instruments(std::function<Time()> clock) : time(std::move(clock)) {}
+
+    Meters meters;
+    Timekeeper time;
+  };
+
+  // A use of a store that other processes write. It begins by catching up with them, and keeps them
+  // from reusing its pages. For any other store, and for null, it does nothing.
+  class Visit {
+   public:
+    explicit Visit(Readable* store)
+        : store_(store != nullptr && store->is_shared_ ? store : nullptr) {
+      if (store_ != nullptr) store_->begin_visit();
+    }
+    ~Visit() {
+      if (store_ != nullptr) store_->end_visit();
+    }
+    Visit(const Visit&) = delete;
+    Visit& operator=(const Visit&) = delete;
+
+   private:
+    Readable* store_;
+  };
+
+  Readable(std::string name, std::shared_ptr<Instruments> instruments, bool is_shared)
+      : name_(std::move(name)), instruments_(std::move(instruments)), is_shared_(is_shared) {}
   virtual ~Readable() = default;
 
   const std::string& name() const { return name_; }
@@ -35,6 +64,9 @@ class Readable {
   const KeySpace& keys() const { return keys_; }
   Catalog& catalog() const { return *catalog_; }
   CountMemo& counts() { return counts_; }
+  Meters& meters() const { return instruments_->meters; }
+  Timekeeper& time() const { return instruments_->time; }
+  bool is_shared() const { return is_shared_; }
 
   // Lets upkeep know of the hints that the read has left.
   void end_read() noexcept {
@@ -45,9 +77,13 @@ class Readable {
 
  protected:
   virtual void tell_of_hints() noexcept = 0;
+  virtual void begin_visit() = 0;
+  virtual void end_visit() noexcept = 0;
 
   storage::ProcessMark owner_;
   std::string name_;
+  std::shared_ptr<Instruments> instruments_;
+  bool is_shared_;
   Versions versions_{owner_.wiped_counter()};
   KeySpace keys_;
   Tree* tree_ = nullptr;  // These two are null unless the store is open.

@@ -1,6 +1,6 @@
 #include "store/read/scanner.hpp"
 
-#include "store/tree/overflow.hpp"
+#include "store/read/expiry.hpp"
 #include "store/tree/value_read_ahead.hpp"
 
 namespace belga::store {
@@ -13,7 +13,9 @@ Scanner::Scanner(std::shared_ptr<View> view, std::optional<TableId> table, const
       table_(table),
       range_(table ? store_.keys().stored(*table, range) : range),
       prefix_(table && store_.keys().escape_bytes() > 0 ? store_.keys().prefix(*table) : ""),
-      value_mask_(wanted == Wanted::keys ? 0 : SIZE_MAX),
+      wanted_(wanted),
+      expires_(table && is_expiring(*table)),
+      value_mask_(wanted == Wanted::keys && !expires_ ? 0 : SIZE_MAX),
       anchor_(range_.from) {}
 
 void Scanner::let_go() {
@@ -28,14 +30,14 @@ template <typename Search>
 const Record* Scanner::in_new_state(const Search& search) {
   changes_ = store_changes_;
   has_lost_long_values_ = false;
-  const Record* const record = view_->read([&](const Resolver& resolver) {
-    if (table_) store_.catalog().require(resolver.state(), *table_);
+  const Record* const record = view_->read_within_visit([&](const Resolver& resolver) {
+    if (table_) view_->source().catalog().require(resolver.state(), *table_);
     unpacker_ = table_ && value_mask_ != 0
-                    ? store_.catalog().unpacker(resolver.state().version, *table_)
+                    ? view_->source().catalog().unpacker(resolver.state().version, *table_)
                     : nullptr;
     return search(resolver);
   });
-  store_.end_read();
+  view_->source().end_read();
   return record;
 }
 
@@ -63,9 +65,10 @@ const Record* Scanner::enter(const Resolver& resolver, std::size_t index, bool i
   take(resolver, index);
   begin_ = begin;
   end_ = end;
-  quick_end_ = unpacker_ ? begin : end;
+  const bool must_follow_others = store_.is_shared() && view_->kind() == View::Kind::newest;
+  quick_end_ = unpacker_ || expires_ || must_follow_others ? begin : end;
   // Each step warms one or two lines of the next leaf.
-  const std::size_t page_bytes = store_.tree().pages().pool().page_bytes();
+  const std::size_t page_bytes = resolver.tree().pages().pool().page_bytes();
   warm_ = window_.next_leaf_hint();
   warm_end_ = warm_ == nullptr ? nullptr : warm_ + page_bytes - storage::cache_line_bytes;
   warm_step_ = storage::cache_line_bytes * (end * storage::cache_line_bytes < page_bytes ? 2 : 1);
@@ -75,6 +78,10 @@ const Record* Scanner::enter(const Resolver& resolver, std::size_t index, bool i
 // Reading ahead by half of what was used bounds what a scan that stops can waste.
 void Scanner::read_outside_value(const Resolver& resolver, std::size_t index) {
   const Pages& pages = resolver.tree().pages();
+  if (expires_ && !unpacker_ && wanted_ == Wanted::keys) {
+    with_deadline(deadline_of(pages, window_.at(index), nullptr), {}, long_value_);
+    return;
+  }
   const std::uint64_t reads_before = storage::BufferPool::reads_by_this_thread();
   const bool is_backward = index < at_;
   const std::size_t left = at_ == end_ ? 1 : is_backward ? index + 1 - begin_ : end_ - index;
@@ -160,6 +167,19 @@ const Record* Scanner::backward(std::optional<std::string> before) {
   });
 }
 
+const Record* Scanner::first_unexpired(const Record* (Scanner::*step)()) {
+  const Readable::Visit visit = view_->visit();
+  const Record* record = (this->*step)();
+  if (!expires_) return record;
+  while (record != nullptr && deadline_in(record->value) <= view_->now()) record = (this->*step)();
+  if (record != nullptr)
+    record_.value = wanted_ == Wanted::keys ? "" : record_.value.substr(deadline_bytes);
+  return record;
+}
+
+const Record* Scanner::next() { return first_unexpired(&Scanner::next_stored); }
+const Record* Scanner::previous() { return first_unexpired(&Scanner::previous_stored); }
+
 const Record* Scanner::seek(std::string_view key) {
   const std::string from =
       std::max(table_ ? store_.keys().stored(*table_, key) : std::string(key), range_.from);
@@ -181,16 +201,16 @@ const Record* Scanner::seek_last() {
 const Record* Scanner::step_to(std::size_t index) {
   // A snapshot's window stays current, and its next steps can be quick again.
   if (view_->kind() == View::Kind::snapshot && is_current()) changes_ = store_changes_;
-  const Record* const record = view_->read([&](const Resolver& resolver) {
+  const Record* const record = view_->read_within_visit([&](const Resolver& resolver) {
     has_lost_long_values_ = window_.at(index).tag == Tag::overflow && value_mask_ != 0 &&
                             window_.generation() != resolver.state().version.generation;
     return is_current() ? take(resolver, index) : nullptr;
   });
-  store_.end_read();
+  view_->source().end_read();
   return record;
 }
 
-const Record* Scanner::next() {
+const Record* Scanner::next_stored() {
   if (at_ != end_) {
     if (const Record* record = at_ + 1 < end_ ? step_to(at_ + 1) : nullptr) return record;
     if (is_current()) {
@@ -207,7 +227,7 @@ const Record* Scanner::next() {
   return nullptr;
 }
 
-const Record* Scanner::previous() {
+const Record* Scanner::previous_stored() {
   if (at_ != end_) {
     if (const Record* record = at_ > begin_ ? step_to(at_ - 1) : nullptr) return record;
     if (is_current()) {

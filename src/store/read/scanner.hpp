@@ -57,6 +57,9 @@ class Scanner {
     return {{item.key.data() + hidden, item.key.size() - hidden},
             {item.payload.data(), item.payload.size() & value_mask_}};
   }
+  const Record* first_unexpired(const Record* (Scanner::*step)());
+  const Record* next_stored();
+  const Record* previous_stored();
   void let_go();
   const Record* forward(std::string from, bool inclusive);
   const Record* backward(std::optional<std::string> before);
@@ -75,7 +78,9 @@ class Scanner {
   std::optional<TableId> table_;
   Range range_;  // This and every other key here are as stored.
   std::string prefix_;
-  std::size_t value_mask_;  // Zero if only keys are wanted.
+  Wanted wanted_;
+  bool expires_;
+  std::size_t value_mask_;  // Zero if only keys are wanted, and no deadlines.
 
   ScanWindow window_;
   std::uint64_t changes_ = 0;
@@ -86,7 +91,7 @@ class Scanner {
   std::size_t begin_ = 0;
   std::size_t at_ = 0;
   std::size_t end_ = 0;
-  std::size_t quick_end_ = 0;  // The same, unless values must be unpacked.
+  std::size_t quick_end_ = 0;  // The same, unless each step needs more than a copy.
   std::size_t first_escaped_ = 0;
   std::size_t warm_step_ = 0;
   const std::byte* warm_ = nullptr;

@@ -347,6 +347,27 @@ void Leaves::merge_if_small(Target target) {
   if (is_small(node_bytes(items), pages_)) replace_smaller(gap, std::move(items));
 }
 
+std::string Leaves::top_up(std::string_view key) {
+  const std::size_t loose_bytes = pages_.body_bytes() * 7 / 10;
+  const std::size_t full_bytes = pages_.body_bytes() * 17 / 20;
+  for (;; arena_.reset()) {
+    const Gap gap = locate({key});
+    Items both = decode(gap.leaf);
+    if (node_bytes(both) >= loose_bytes) return gap.high;
+    const std::optional<Gap> right = sound_neighbour(
+        gap, false, [&](const Gap& neighbour) { return may_exchange_records(gap, neighbour); });
+    if (!right) return gap.high;
+    const std::size_t own = both.size();
+    const Items theirs = decode(right->leaf);
+    both.insert(both.end(), theirs.begin(), theirs.end());
+    const std::size_t cut = std::max(own, cut_greedily(both, full_bytes).front());
+    if (cut == own && !theirs.empty()) return gap.high;
+    const bool takes_all = cut == both.size();
+    replace_both(gap, *right, std::move(both), takes_all ? std::nullopt : std::optional(cut), {});
+    if (!takes_all) return locate({key}).high;
+  }
+}
+
 // Returns whether the leaf had anything to erase.
 bool Leaves::erase_part(Target edge, const Range& range) {
   const Gap gap = locate(edge);

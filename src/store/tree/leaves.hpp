@@ -29,6 +29,9 @@ class Leaves {
   // Replaces any leaf by a partial one with these records.
   void give_up(std::string_view key, Items survivors);
   void merge_if_small(Target target);
+  // Fills the key's leaf from those on its right, if it is loosely packed. It leaves room for a few
+  // inserts. Returns where its gap then ends.
+  std::string top_up(std::string_view key);
 
  private:
   Gap locate(Target target);

@@ -7,12 +7,13 @@
 
 namespace belga::store {
 
-// A head of this length tells a compressed value's size.
+// A head of this length tells a compressed value's size, or an expiring one's deadline.
 inline constexpr std::size_t least_head_bytes = 8;
 
-// A head would nearly double the size of a key leaf, so only compression gets it one.
+// A head would nearly double the size of a key leaf, so only those two uses get it one.
 inline std::size_t scattered_head_bytes(const TreeState& tree) {
-  return tree.catalogued.any_was_compressed ? least_head_bytes : 0;
+  return tree.catalogued.any_was_compressed || tree.catalogued.any_was_expiring ? least_head_bytes
+                                                                                : 0;
 }
 
 // Such a value only passes through the pool, or it would push everything else out.

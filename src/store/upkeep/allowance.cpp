@@ -48,6 +48,11 @@ void Allowance::take_back() noexcept {
   paid_weight_ = 0;
 }
 
+Allowance::Spending Allowance::spending() const {
+  return {paid_weight_, file_.slots().memory_bytes(),
+          catalog_.dictionary_bytes() + compressor_.packer_bytes()};
+}
+
 // The first group's bitmaps and a few dictionaries are part of the store's fixed overhead.
 void Allowance::settle() {
   follow_store_size();
@@ -55,12 +60,11 @@ void Allowance::settle() {
   const auto frames_beyond = [&](std::size_t bytes, std::size_t free_bytes) {
     return (bytes - std::min(bytes, free_bytes)) / pool.page_bytes();
   };
+  const Spending spent = spending();
   const std::size_t frames =
-      frames_beyond(paid_weight_, 0) +
-      std::min(frames_beyond(file_.slots().memory_bytes(), 2 * pool.page_bytes()),
-               pool.frames() / 4) +
-      frames_beyond(catalog_.dictionary_bytes() + compressor_.packer_bytes(),
-                    2 * least_dictionary_bytes);
+      frames_beyond(spent.buffers, 0) +
+      std::min(frames_beyond(spent.bitmaps, 2 * pool.page_bytes()), pool.frames() / 4) +
+      frames_beyond(spent.dictionaries, 2 * least_dictionary_bytes);
   if (frames == paid_frames_) return;
   pool.withhold(frames);
   paid_frames_ = frames;

@@ -36,6 +36,12 @@ class Allowance {
   bool has_given() const { return paid_weight_ > 0; }
   void pay_for_followed_log(std::size_t weight) { paid_weight_ = weight; }
 
+  struct Spending {
+    std::size_t buffers;
+    std::size_t bitmaps;
+    std::size_t dictionaries;
+  };
+  Spending spending() const;
   // Has the pool give up the frames that pay for the rest, or take them back.
   void settle();
 

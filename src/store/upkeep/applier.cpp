@@ -43,6 +43,15 @@ void Applier::erase(Draft& draft, const Range& range) {
     catalog_.begin_epoch(draft.tree());
 }
 
+std::string_view Applier::stored_value(const Draft& draft, TableId table, const Write& put) {
+  const std::string_view stored = compressor_.pack(draft.version(), table, put.value);
+  if (is_expiring(table) && put.value.size() >= deadline_bytes) {
+    deadlines_.add(deadline_in(put.value), put.key.size() + stored.size());
+    expiring_bytes_ += put.key.size() + stored.size();
+  }
+  return stored;
+}
+
 // Applies the first of the writes.
 void Applier::write(Draft& draft, std::span<const Write> writes) {
   if (fetched_writes_ == 0) fetched_writes_ = tree_.fetch_for(draft, writes);
@@ -51,7 +60,7 @@ void Applier::write(Draft& draft, std::span<const Write> writes) {
 
   Write first = writes.front();
   const auto [table, key] = keys_.split(first.key);
-  if (!first.erases) first.value = compressor_.pack(draft.version(), table, first.value);
+  if (!first.erases) first.value = stored_value(draft, table, first);
   tree_.write(draft, first, writes.subspan(1));
   if (table == TableId::catalog) catalog_.note_write(draft.tree(), key, first.erases);
 }
@@ -89,7 +98,7 @@ std::size_t Applier::write_stream(Draft& draft, std::span<const Write> writes) {
   Items records;
   records.reserve(count);
   for (const Write& each : writes.first(count)) {
-    const std::string_view packed = compressor_.pack(draft.version(), table, each.value);
+    const std::string_view packed = stored_value(draft, table, each);
     records.push_back({each.key, packed.data() == each.value.data() ? packed : arena.keep(packed),
                        Tag::dirty_value});
   }

@@ -2,6 +2,7 @@
 
 #include "store/buffer/net_changes.hpp"
 #include "store/upkeep/compressor.hpp"
+#include "store/upkeep/deadline_sample.hpp"
 
 namespace belga::store {
 
@@ -36,10 +37,14 @@ class Applier {
   // What a recovery with as much memory would have to read.
   std::uint64_t pages_read() const { return pages_read_; }
   void forget_pages_read() { pages_read_ = 0; }
+  // Every put into an expiring table adds to these two.
+  DeadlineSample& deadlines() { return deadlines_; }
+  std::uint64_t expiring_bytes() const { return expiring_bytes_; }
 
  private:
   template <typename Change>
   void commit_draft(const Change& change);
+  std::string_view stored_value(const Draft& draft, TableId table, const Write& put);
   void erase(Draft& draft, const Range& range);
   std::size_t write_some(Draft& draft, std::span<const Write> writes, std::size_t most);
   std::size_t write_stream(Draft& draft, std::span<const Write> writes);
@@ -54,6 +59,8 @@ class Applier {
   std::size_t single_writes_ = 0;   // So many of the next are known to begin no stream.
   std::size_t careful_writes_ = 0;  // So many get a draft each, because one of them met damage.
   std::uint64_t pages_read_ = 0;
+  DeadlineSample deadlines_;
+  std::uint64_t expiring_bytes_ = 0;
   std::optional<Error> obstacle_;
 };
 

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 
+#include "store/read/meters.hpp"
 #include "store/upkeep/tuning.hpp"
 
 namespace belga::store {
@@ -19,7 +21,14 @@ struct CheckpointLoad {
   std::uint64_t replaced_pages;  // The last checkpoint has them, and only the next can free them.
   std::uint64_t log_bytes;
   std::uint64_t pages_read_by_writes;
+  std::uint64_t expiring_bytes;
 };
+
+// A cache is given a size, and so takes more checkpoints than other stores to keep within twice its
+// data.
+constexpr bool is_cache(const CheckpointLoad& load) {
+  return 3 * load.expiring_bytes > load.live_pages * load.page_bytes;
+}
 
 // The last eighth of a limit is for what comes while the checkpoint is being taken.
 constexpr std::uint64_t well_within(std::uint64_t limit) { return limit - limit / 8; }
@@ -29,8 +38,9 @@ constexpr std::uint64_t well_within(std::uint64_t limit) { return limit - limit 
 inline std::uint64_t usual_log_bytes(const Tuning& limits, const CheckpointLoad& load) {
   constexpr std::uint64_t least_bytes = std::uint64_t{4} << 20;  // Writing it outlasts three syncs.
   std::uint64_t pages = std::clamp(4 * load.frames, load.live_pages / 4, load.live_pages);
+  if (is_cache(load)) pages = load.live_pages / 16;
   pages -= std::min(pages / 2, load.value_pages / 6);  // Their garbage needs the room.
-  return std::min(std::max(pages * load.page_bytes, least_bytes), well_within(limits.log_bytes));
+  return std::min(std::max(pages * load.page_bytes, least_bytes / (is_cache(load) ? 2 : 1)), well_within(limits.log_bytes));
 }
 
 // Frames that were never used take no memory, so a small store's log can have some of theirs.
@@ -44,6 +54,7 @@ constexpr std::size_t memory_for_log(const CheckpointLoad& load) {
 // A checkpoint may write the whole pool, so it must free at least as many pages. Busy inner pages
 // are replaced again at once, and so do not count. This moves the benchmarks' table "programs".
 inline bool has_replaced_too_many(const Tuning& limits, const CheckpointLoad& load) {
+  if (is_cache(load)) return load.replaced_pages > std::max(load.live_pages / 8, limits.few_pages);
   const std::uint64_t quarter = load.live_pages / 4;
   const std::uint64_t taken =
       std::min(quarter / 2, load.run_pages * 5 / 8) + load.garbage_pages * 3 / 4;
@@ -53,9 +64,13 @@ inline bool has_replaced_too_many(const Tuning& limits, const CheckpointLoad& lo
   return load.replaced_pages > std::max(slack, worthwhile);
 }
 
-inline bool is_checkpoint_due(const Tuning& limits, const CheckpointLoad& load) {
-  return load.log_bytes > usual_log_bytes(limits, load) || has_replaced_too_many(limits, load) ||
-         load.pages_read_by_writes > well_within(limits.pages_read_by_writes);
+inline std::optional<CheckpointCause> cause_for_checkpoint(const Tuning& limits,
+                                                           const CheckpointLoad& load) {
+  if (load.log_bytes > usual_log_bytes(limits, load)) return CheckpointCause::log;
+  if (has_replaced_too_many(limits, load)) return CheckpointCause::space;
+  if (load.pages_read_by_writes > well_within(limits.pages_read_by_writes))
+    return CheckpointCause::recovery_time;
+  return std::nullopt;
 }
 
 }  // namespace belga::store

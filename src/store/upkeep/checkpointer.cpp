@@ -1,6 +1,7 @@
 #include "store/upkeep/checkpointer.hpp"
 
 #include "storage/invariant.hpp"
+#include "storage/log.hpp"
 #include "store/tree/recycling.hpp"
 #include "store/upkeep/drainer.hpp"
 
@@ -27,7 +28,8 @@ CheckpointLoad Checkpointer::load() const {
               garbage_pages(file_.tree(), file_.pager().pages().body_bytes())),
           .replaced_pages = file_.slots().replaced_pages(),
           .log_bytes = intake_.log_bytes(),
-          .pages_read_by_writes = applier_.pages_read()};
+          .pages_read_by_writes = applier_.pages_read(),
+          .expiring_bytes = applier_.deadlines().table_bytes()};
 }
 
 void Checkpointer::keep_up_with_syncs() {
@@ -44,7 +46,8 @@ void Checkpointer::step() {
     keep_up_with_syncs();
     return pool.flush(pages_in_a_step);
   }
-  if (!prepare_beside_commits()) restart_log(When::always);
+  cause_ = cause_for_checkpoint(tuning_, load()).value_or(CheckpointCause::space);
+  if (!prepare_beside_commits()) restart_log(cause_, When::always);
 }
 
 bool Checkpointer::prepare_beside_commits() {
@@ -95,6 +98,11 @@ void Checkpointer::note_finished() {
   was_made_due_ = false;
   saved_state_ = prepared_state_;
   applier_.forget_pages_read();
+  const auto cause = static_cast<std::size_t>(cause_);
+  ++meters_.checkpoints[cause];
+  storage::log(LogLevel::info,
+               {"checkpoint of ", name_, " for ", checkpoint_cause_names[cause], ": ",
+                std::to_string(file_.pages_of_last_checkpoint()), " pages written"});
 }
 
 LogStart Checkpointer::new_log_start() {
@@ -114,7 +122,8 @@ void Checkpointer::restart_with(const Draft* draft, const Backlog& backlog, Sequ
   note_finished();
 }
 
-void Checkpointer::restart_log(When when) {
+void Checkpointer::restart_log(CheckpointCause cause, When when) {
+  cause_ = cause;
   intake_.close();
   const Header& header = file_.header();
   if (when == When::always || file_.generation() != header.generation || intake_.log_bytes() > 0 ||
@@ -129,6 +138,7 @@ void Checkpointer::restart_log(When when) {
 void Checkpointer::commit(Draft& draft, Records records) {
   file_.leave_room_for_erases(draft);
   const Sequence last = intake_.appended() + (records == Records::changed ? 1 : 0);
+  cause_ = records == Records::changed ? CheckpointCause::direct_commit : CheckpointCause::opening;
   restart_with(&draft, draft.backlog(), last);
   file_.commit(draft, records);
 }
@@ -144,7 +154,7 @@ void Checkpointer::start_logging() {
 
 void Checkpointer::stop_logging() {
   intake_.with_log([](LogFile& log) { log.stop(); });
-  restart_log();
+  restart_log(CheckpointCause::request);
   if (file_.header().is_logging != 0) file_.renew_header(new_log_start());
 }
 

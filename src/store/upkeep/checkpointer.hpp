@@ -14,11 +14,17 @@ namespace belga::store {
 
 class Checkpointer {
  public:
-  Checkpointer(DataFile& file, Intake& intake, Applier& applier, const Tuning& tuning)
-      : file_(file), intake_(intake), applier_(applier), tuning_(tuning) {}
+  Checkpointer(DataFile& file, Intake& intake, Applier& applier, const Tuning& tuning,
+               Meters& meters)
+      : file_(file),
+        intake_(intake),
+        applier_(applier),
+        tuning_(tuning),
+        meters_(meters),
+        name_(file.volume().name()) {}
 
   CheckpointLoad load() const;
-  bool is_due() const { return was_made_due_ || is_checkpoint_due(tuning_, load()); }
+  bool is_due() const { return was_made_due_ || cause_for_checkpoint(tuning_, load()).has_value(); }
   void make_due() { was_made_due_ = true; }
   // Writes some dirty pages, or prepares the checkpoint once few are left.
   void step();
@@ -29,7 +35,7 @@ class Checkpointer {
 
   // The kind that restarts the log. Unless forced, it does nothing if the last one has everything.
   enum class When { if_behind, always };
-  void restart_log(When when = When::if_behind);
+  void restart_log(CheckpointCause cause, When when = When::if_behind);
   // The same for a draft, which it then commits. A new state brings its own backlog.
   void commit(Draft& draft, Records records);
   // Has the header say that there is a log, which must be empty, or that there is none.
@@ -53,6 +59,9 @@ class Checkpointer {
   Intake& intake_;
   Applier& applier_;
   const Tuning& tuning_;
+  Meters& meters_;
+  std::string name_;
+  CheckpointCause cause_ = CheckpointCause::request;  // Of the one that is under way.
   bool was_made_due_ = false;
   Sequence saved_state_ = 0;
   Sequence prepared_state_ = 0;

@@ -1,6 +1,7 @@
 #include "store/upkeep/pacer.hpp"
 
 #include "storage/log.hpp"
+#include "store/upkeep/stall.hpp"
 
 namespace belga::store {
 namespace {
@@ -14,6 +15,7 @@ constexpr auto pause_before_checkpoint = 1s;
 constexpr std::uint64_t long_log_bytes = std::uint64_t{1} << 20;
 // The thread looks this often for a few hints, or for a trained dictionary.
 constexpr auto short_sleep = 10ms;
+constexpr auto longest_sleep = 1s;
 constexpr auto longest_pause = 4ms;
 constexpr auto patience_with_readers = 20ms;  // A busy system's time slices are shorter.
 
@@ -37,6 +39,7 @@ void Pacer::after_commit() noexcept {
 void Pacer::slow_down() noexcept {
   const Intake& intake = upkeep_.intake();
   if (intake.frozen_weight() == 0) return;
+  const Stall stall(upkeep_.store().meters(), upkeep_.store().name());
   const std::size_t allowed = upkeep_.allowance().for_buffers();
   const bool is_nearly_full = intake.weight() > allowed - allowed / 64;
   const Clock::time_point end = Clock::now() + (is_nearly_full ? longest_pause : 0ms);
@@ -49,6 +52,7 @@ void Pacer::slow_down() noexcept {
 // The budget does not pay for such a commit, so it is in memory only as long as its call lasts.
 void Pacer::wait_for_oversized_commit() noexcept {
   try {
+    const Stall stall(upkeep_.store().meters(), upkeep_.store().name());
     const Upkeep::Pause pause(upkeep_);
     upkeep_.drain_to(upkeep_.allowance().for_buffers());
   } catch (const std::exception& error) {
@@ -132,7 +136,10 @@ std::optional<Pacer::Clock::time_point> Pacer::work() noexcept {
   if (has_long_log && !empties_log) return quiet_since_ + pause_before_checkpoint;
   // That checkpoint may have made a sweep due.
   if (empties_log && intake.log_bytes() == 0) return now;
-  return std::nullopt;
+  // A commit does not wake the thread, and the clock may be set.
+  const std::optional<std::chrono::milliseconds> left = upkeep_.time_to_reaping();
+  if (!left) return std::nullopt;
+  return now + std::clamp<std::chrono::milliseconds>(*left, short_sleep, longest_sleep);
 }
 
 }  // namespace belga::store

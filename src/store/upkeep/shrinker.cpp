@@ -146,7 +146,7 @@ void Shrinker::shrink(Shrinking how) noexcept {
       while (sweep_ && sweep_on(*sweep_) == Progress::goes_on) {
       }
       end_sweep();
-      checkpointer_.restart_log(Checkpointer::When::always);
+      checkpointer_.restart_log(CheckpointCause::space, Checkpointer::When::always);
     }
   } catch (const std::exception& error) {
     storage::log(LogLevel::info, {error.what()});

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 
@@ -17,6 +18,10 @@ struct Tuning {
   std::function<unsigned()> steps_after_call = nullptr;
   // To shorten the file by fewer is not worth a sweep and a checkpoint.
   std::uint64_t few_pages = 256;
+  // Milliseconds since 1970, in the place of the system's clock.
+  std::function<std::int64_t()> clock = nullptr;
+  // How long a shared writer's compaction waits for the others to leave an old checkpoint.
+  std::chrono::milliseconds patience_with_readers{500};
 };
 
 }  // namespace belga::store

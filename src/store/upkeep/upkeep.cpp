@@ -15,17 +15,19 @@ bool is_lasting(const std::exception& failure) {
 
 }  // namespace
 
-Upkeep::Upkeep(DataFile& file, Intake& intake, Tree& tree, const KeySpace& keys, Catalog& catalog,
+Upkeep::Upkeep(const Readable& store, DataFile& file, Intake& intake, Tree& tree, Catalog& catalog,
                std::size_t budget_bytes, const Tuning& tuning)
-    : file_(file),
+    : store_(store),
+      file_(file),
       intake_(intake),
       tree_(tree),
-      compressor_(tree, keys, catalog, dictionary_bytes_for(budget_bytes)),
-      applier_(file, tree, keys, catalog, compressor_),
-      drainer_(file, intake, applier_, keys),
+      compressor_(tree, store.keys(), catalog, dictionary_bytes_for(budget_bytes)),
+      applier_(file, tree, store.keys(), catalog, compressor_),
+      drainer_(file, intake, applier_, store.keys()),
       allowance_(file, intake, tree, catalog, compressor_, budget_bytes, tuning),
-      checkpointer_(file, intake, applier_, tuning),
+      checkpointer_(file, intake, applier_, tuning, store.meters()),
       recycler_(file, tree, applier_),
+      reaper_(file, tree, store.keys(), catalog, applier_, store.time(), store.meters()),
       shrinker_(file, intake, tree, applier_, checkpointer_, recycler_, tuning),
       trainer_(file, applier_, compressor_) {}
 
@@ -68,7 +70,7 @@ bool Upkeep::step_for_writes(Trainer::Where training) {
       !drainer_.has_frozen_buffer() && wants_empty_buffers_ && wants_empty_buffers_.exchange(false);
   const std::size_t least_weight = is_wanted_empty ? 0 : allowance_.freezing_weight();
   if (!drainer_.has_frozen_buffer() && intake_.active_weight() <= least_weight)
-    return recycler_.step() || shrinker_.step();
+    return recycler_.step() || reaper_.step() || shrinker_.step();
   try {
     step_drainer();
   } catch (const std::exception& error) {
@@ -100,6 +102,10 @@ bool Upkeep::finish_checkpoint() noexcept try {
 }
 
 void Upkeep::step_drainer() {
+  if (reaper_.is_behind() && drainer_.is_between_rounds() && reaper_.step()) {
+    recycler_.step();
+    return;
+  }
   if (!drainer_.has_frozen_buffer()) {
     drainer_.freeze();
     const std::size_t spare_bytes = memory_for_log(checkpointer_.load());
@@ -142,14 +148,14 @@ void Upkeep::rest(bool empties_log) noexcept try {
   allowance_.take_back();
   allowance_.settle();
   if (!empties_log) return;
-  checkpointer_.restart_log();
+  checkpointer_.restart_log(CheckpointCause::idle);
   shrinker_.shrink(Shrinking::with_slack);
 } catch (const std::exception& error) {
   note_failure(error);
 }
 
-void Upkeep::free_all_space() {
-  checkpointer_.restart_log();
+void Upkeep::free_all_space(CheckpointCause cause) {
+  checkpointer_.restart_log(cause);
   if (intake_.weight() == 0) allowance_.take_back();
   allowance_.settle();
   shrinker_.shrink(Shrinking::fully);
@@ -174,7 +180,7 @@ std::optional<Sequence> Upkeep::admit(std::string_view batch, const BatchSize& s
     const std::size_t allowed = allowance_.for_buffers();
     drain_to(allowed - std::min(allowed, size.weight()));
     if (!intake_.with_log([&](LogFile& log) { return log.has_room_for(batch.size()); }))
-      checkpointer_.restart_log();
+      checkpointer_.restart_log(CheckpointCause::log);
     allowance_.grant(intake_.weight() + size.weight());
   } catch (const std::exception& error) {
     if (is_lasting(error)) return std::nullopt;
@@ -202,9 +208,31 @@ void Upkeep::drain_what_can_be() {
   if (!is_stuck_) allowance_.take_back();
 }
 
-void Upkeep::finish_training() {
-  while (drainer_.is_between_rounds() && (trainer_.is_training() || trainer_.has_step()))
-    trainer_.step(Trainer::Where::here);
+void Upkeep::reap() {
+  while (drainer_.is_between_rounds() && reaper_.step()) {
+  }
+}
+
+void Upkeep::reap_all() {
+  reaper_.make_due();
+  reap();
+}
+
+void Upkeep::prepare_to_leave() {
+  if (!drainer_.is_between_rounds()) return;
+  while (trainer_.is_training() || trainer_.has_step()) trainer_.step(Trainer::Where::here);
+  while (reaper_.is_behind() && reaper_.step()) {
+  }
+  reaper_.save();
+}
+
+void Upkeep::catch_up() {
+  file_.ban().require_none();
+  prepare_to_leave();
+  while (recycler_.step() || shrinker_.step()) {
+  }
+  checkpointer_.restart_log(CheckpointCause::space);
+  shrinker_.shrink(Shrinking::with_slack);
 }
 
 }  // namespace belga::store

@@ -9,7 +9,9 @@
 //  4. The reserve can save the buffers, unless the last checkpoint has saved all that they hold.
 #pragma once
 
+#include "store/read/readable.hpp"
 #include "store/upkeep/drainer.hpp"
+#include "store/upkeep/reaper.hpp"
 #include "store/upkeep/shrinker.hpp"
 #include "store/upkeep/trainer.hpp"
 
@@ -26,10 +28,11 @@ class Upkeep {
     std::lock_guard<storage::FairLock> lock_;
   };
 
-  Upkeep(DataFile& file, Intake& intake, Tree& tree, const KeySpace& keys, Catalog& catalog,
+  Upkeep(const Readable& store, DataFile& file, Intake& intake, Tree& tree, Catalog& catalog,
          std::size_t budget_bytes, const Tuning& tuning);
 
   // Any thread may use these.
+  const Readable& store() const { return store_; }
   DataFile& file() const { return file_; }
   Intake& intake() const { return intake_; }
   Tree& tree() const { return tree_; }
@@ -51,6 +54,9 @@ class Upkeep {
   bool is_held_up() const { return has_failed_ || is_stuck_; }
   bool has_hints_to_follow() const { return !tree_.hints().empty() && !checkpointer_.is_due(); }
   bool is_training() const { return trainer_.is_training(); }
+  std::optional<std::chrono::milliseconds> time_to_reaping() const {
+    return reaper_.time_to_next_step();
+  }
 
   // The rest needs a Pause.
 
@@ -66,9 +72,15 @@ class Upkeep {
   void drain_to(std::size_t weight);
   // Closes the intake, and applies all but what damage or a full disk keeps out.
   void drain_what_can_be();
-  void finish_training();
+  // Ends the reaper's pass that is under way or due, or makes one in any case.
+  void reap();
+  void reap_all();
+  // Does what cannot be left to the next writer.
+  void prepare_to_leave();
+  // For a takeover, which has no steps: does what they would have, and takes a checkpoint.
+  void catch_up();
   // Takes a checkpoint that needs no space, and frees both the log and the pages that it replaces.
-  void free_all_space();
+  void free_all_space(CheckpointCause cause = CheckpointCause::space);
 
  private:
   bool finish_checkpoint() noexcept;
@@ -78,6 +90,7 @@ class Upkeep {
   bool follow_hints() noexcept;
   void note_failure(const std::exception& error) noexcept;
 
+  const Readable& store_;
   DataFile& file_;
   Intake& intake_;
   Tree& tree_;
@@ -87,6 +100,7 @@ class Upkeep {
   Allowance allowance_;
   Checkpointer checkpointer_;
   Recycler recycler_;
+  Reaper reaper_;
   Shrinker shrinker_;
   Trainer trainer_;
 

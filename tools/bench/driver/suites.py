@@ -229,6 +229,16 @@ def speed(size: Size) -> list[Row]:
     ]
 
 
+def processes(size: Size) -> list[Row]:
+    job = {"task": "processes", "is_shared": True, "records": size.of(100_000), "put_share": 0.1,
+           "memory_bytes": 64 * MIB, "seconds": 2 * min(size.scale, 1)}
+    return [Row(f"processes/{count}{'-durable' if sync else ''}",
+                f"{count}, {'durable' if sync else 'no sync'}", Method.PAIRED,
+                job | {"threads": count, "sync": sync},
+                [ADAPTIVE, SQLITE, LMDB.given(memory_bytes=1024 * MIB)], 3)
+            for sync in (False, True) for count in (1, 4, 16)]
+
+
 def ycsb(size: Size) -> list[Row]:
     rows = []
     for store, records in (("standard", size.of(256_000)), ("small", SMALL_RECORDS)):
@@ -316,7 +326,7 @@ def all_suites(size: Size, traces: Optional[Path], records: Optional[Path]) -> d
     return {"defaults": defaults(size), "transfers": transfers(size, traces),
             "sizes": record_sizes(size, traces), "programs": programs(size),
             "hard": hard_cases(size), "calls": calls(size),
-            "speed": speed(size), "ycsb": ycsb(size),
+            "speed": speed(size), "processes": processes(size), "ycsb": ycsb(size),
             "space": overwrites(size) + real_records(size, records),
             "scale": scale(size), "device": device(), "belga-index": belga_index(size)}
 

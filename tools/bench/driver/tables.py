@@ -210,6 +210,17 @@ def pauses(results: Results, rows: list[Row]) -> Lines:
     return lines
 
 
+def processes(results: Results, rows: list[Row]) -> Lines:
+    def cell(row: Row, name: str) -> str:
+        longest = max(results.rounds(row, name, "longest_seconds"), default=None)
+        return (f"{show_rate(results.median(row, name, 'per_second'))} "
+                f"({show(longest, ',.0f', 1e-3)})")
+
+    return [["Processes", "Belga", "SQLite", "LMDB", "Over SQLite (range)"]] + [
+        [row.title, *(cell(row, c.name) for c in row.contenders),
+         paired_ratio(results, row, "adaptive", "sqlite")] for row in rows]
+
+
 def ycsb(results: Results, rows: list[Row]) -> Lines:
     lines = [["Workload", "`adaptive`, per second", "p99.9, µs", "Longest, ms",
               "RocksDB, per second", "p99.9, µs", "Longest, ms", "Ratio (range)", "Small store"]]
@@ -342,6 +353,7 @@ def all_tables(suites: dict[str, list[Row]]) -> list[Table]:
             Table("calls", suites["calls"], calls),
             Table("pauses", [row for row in suites["calls"] if "latencies" in row.job], pauses),
             Table("speed", suites["speed"], speed),
+            Table("processes", suites["processes"], processes),
             Table("ycsb", suites["ycsb"], ycsb),
             Table("space", overwrites, space),
             Table("compression", [row for row in suites["space"] if row not in overwrites],

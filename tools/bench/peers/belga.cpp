@@ -17,7 +17,8 @@ Options options_for(const Settings& settings) {
           .sync = settings.sync,
           .direct_io = settings.direct,
           .compress = settings.compress,
-          .background = !settings.is_repeatable};
+          .background = !settings.is_repeatable,
+          .shared_writers = settings.is_shared};
 }
 
 class BelgaPeer final : public Peer {

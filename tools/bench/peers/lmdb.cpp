@@ -1,5 +1,6 @@
 // LMDB, which maps its file and so cannot be held to a budget. The variant "write-map" also writes
-// through the map. Reads share one transaction until the next write, unless it keeps its defaults.
+// through the map. Reads share one transaction until the next write, unless it keeps its defaults
+// or is shared.
 #include <lmdb.h>
 
 #include <utility>
@@ -17,7 +18,8 @@ MDB_val as_lmdb(std::string_view bytes) { return {bytes.size(), const_cast<char*
 
 class LmdbPeer final : public Peer {
  public:
-  explicit LmdbPeer(const Settings& settings) : shares_reader_(!settings.keeps_defaults) {
+  explicit LmdbPeer(const Settings& settings)
+      : shares_reader_(!settings.keeps_defaults && !settings.is_shared) {
     const unsigned flags =
         (settings.variant == "write-map" ? MDB_WRITEMAP : 0) | (settings.sync ? 0 : MDB_NOSYNC);
     check(mdb_env_create(&environment_));

@@ -1,4 +1,5 @@
-// SQLite at its cheapest: keys as row ids, prepared statements, one transaction, no journal.
+// SQLite at its cheapest: keys as row ids, prepared statements, one transaction, no journal. Shared
+// by several processes, it is in WAL mode, and each call is a transaction.
 #include <sqlite3.h>
 
 #include "worker/kernel.hpp"
@@ -27,8 +28,15 @@ class SqlitePeer final : public Peer {
     check(sqlite3_open_v2((settings.directory / "store").c_str(), &db_, flags, nullptr));
     execute("PRAGMA page_size = " + std::to_string(page_bytes));
     execute("PRAGMA cache_size = -" + std::to_string(settings.memory_bytes >> 10));
-    execute("PRAGMA mmap_size = 0; PRAGMA journal_mode = OFF");
-    execute("CREATE TABLE IF NOT EXISTS records (key INTEGER PRIMARY KEY, value BLOB); BEGIN");
+    if (settings.is_shared) {
+      constexpr int patience_ms = 60'000;
+      check(sqlite3_busy_timeout(db_, patience_ms));
+      execute("PRAGMA mmap_size = 1073741824; PRAGMA journal_mode = WAL");
+      execute(settings.sync ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL");
+    } else {
+      execute("PRAGMA mmap_size = 0; PRAGMA journal_mode = OFF");
+      execute("CREATE TABLE IF NOT EXISTS records (key INTEGER PRIMARY KEY, value BLOB); BEGIN");
+    }
     select_ = prepare("SELECT value FROM records WHERE key = ?1");
     upsert_ = prepare("INSERT INTO records VALUES (?1, ?2) ON CONFLICT DO UPDATE SET value = ?2");
   }

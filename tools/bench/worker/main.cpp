@@ -31,6 +31,8 @@ Job parse_job(const nlohmann::json& fields) {
   take("table", job.settings.table);
   take("is_repeatable", job.settings.is_repeatable);
   take("keeps_defaults", job.settings.keeps_defaults);
+  take("is_shared", job.settings.is_shared);
+  take("seconds", job.seconds);
   take("records", job.records);
   take("value_bytes", job.value_bytes);
   take("key_bytes", job.key_bytes);
@@ -73,6 +75,7 @@ Round set_up(const nlohmann::json& fields) {
       {"ycsb", ycsb_task},
       {"transactions", transactions_task},
       {"first-day", first_day_task},
+      {"processes", processes_task},
       {"space", space_task},
       {"stanza-transfers", stanza_transfers_task},
       {"stanza-gets", stanza_gets_task}};

@@ -32,6 +32,7 @@ struct Settings {
   std::string table = {};          // A named table to use, for the peer that has them.
   bool is_repeatable = false;      // A peer that can do without threads of its own does so.
   bool keeps_defaults = false;     // The peer sets no option but `sync`.
+  bool is_shared = false;          // Other processes write too, and each call is a transaction.
 };
 
 // One change in a batch that mixes them.

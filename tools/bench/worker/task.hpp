@@ -32,7 +32,8 @@ struct Job {
   std::string format;
   std::string key_column;
   std::map<std::string, std::string> ycsb;  // Or the properties of a YCSB workload.
-  unsigned threads = 1;
+  unsigned threads = 1;                     // Or processes.
+  double seconds = 0;                       // Of a round that has no number of requests.
   std::size_t batch = 1;
   bool latencies = false;   // Time each call too.
   bool resident = false;    // Read every record before the first round.
@@ -70,6 +71,9 @@ Round transactions_task(const Job& job);
 
 // In first_day_task.cpp.
 Round first_day_task(const Job& job);
+
+// In processes_task.cpp.
+Round processes_task(const Job& job);
 
 // In space_task.cpp.
 Round space_task(const Job& job);

@@ -42,7 +42,8 @@ class LoadTarget {
 
   // Done while the lock is held. The store is empty unless another process made it meanwhile.
   void remove_if_new() {
-    if (existed_ || !db_ || db_->keys().valid() || !db_->tables().empty()) return;
+    if (existed_ || !db_ || db_->options().shared_writers) return;
+    if (db_->keys().valid() || !db_->tables().empty()) return;
     std::error_code ignored;
     std::filesystem::remove(target_.path, ignored);
     try {

@@ -21,10 +21,16 @@ void open_db(py::handle self, const py::dict& given) {
   keywords.take("max_log_size", options.max_log_bytes, as_size);
   keywords.take("compress", options.compress, as_flag);
   keywords.take("background", options.background, as_flag);
+  keywords.take("shared_writers", options.shared_writers, as_flag);
+  options.lock_timeout =
+      as_milliseconds(std::max(0.0, keywords.take("lock_timeout").cast<double>()));
   const std::filesystem::path file = as_path(keywords.take("path"));
   keywords.finish("of a store");
-  const auto store =
-      std::make_shared<Store>(without_gil([&](const Unlocked&) { return Db(file, options); }));
+  const Finally tell(deliver_log);
+  const auto store = std::make_shared<Store>(without_gil([&](const Unlocked& unlocked) {
+    const WaitHook interruptions([&unlocked] { unlocked.with_gil(check_signals); });
+    return Db(file, options);
+  }));
   Boxed<Handle>::fill(self, std::make_shared<Session>(store, Session::Kind::newest),
                       std::make_shared<Table>(store->db()));
 }
@@ -56,10 +62,11 @@ py::object find_table(py::handle type, const Handle& handle, py::handle name) {
   return Boxed<Handle>::make(type, handle.session(), handle.session()->find_table(as_name(name)));
 }
 
-py::object create_table(py::handle type, const Handle& handle, py::handle name, bool compress) {
+py::object create_table(py::handle type, const Handle& handle, py::handle name, bool compress,
+                        bool expiring) {
   const std::string created = as_name(name);
   const auto create = [&](auto& root) {
-    return std::make_shared<Table>(root.create_table(created, {compress}));
+    return std::make_shared<Table>(root.create_table(created, {compress, expiring}));
   };
   return Boxed<Handle>::make(type, handle.session(), handle.session()->write_root(create));
 }
@@ -138,6 +145,33 @@ py::dict io_stats(const Handle& handle) {
                   {"syncs", io.syncs}});
 }
 
+py::dict metrics(const Handle& handle) {
+  Figures row;
+  for (const auto& [name, value] :
+       with_db(handle, Use::read, [](Db& db) { return db.metrics(); })) {
+    row.push_back(name.ends_with("_seconds") ? Figure{name, value}
+                                             : Figure{name, static_cast<std::uint64_t>(value)});
+  }
+  deliver_log();
+  return to_dict(row);
+}
+
+// As the keywords that opened it.
+py::dict options_of(const Handle& handle) {
+  const Options options = with_db(handle, Use::read, [](Db& db) { return db.options(); });
+  const std::chrono::duration<double> lock_timeout = options.lock_timeout;
+  using py::arg;
+  return py::dict(
+      arg("memory") = options.memory_bytes,
+      arg("index") = index_names.at(static_cast<std::size_t>(options.index)),
+      arg("page_size") = options.page_bytes, arg("compress") = options.compress,
+      arg("read_only") = options.read_only, arg("create_if_missing") = options.create_if_missing,
+      arg("sync") = options.sync, arg("direct_io") = options.direct_io,
+      arg("io_uring") = options.io_uring, arg("lock_timeout") = lock_timeout.count(),
+      arg("max_log_size") = options.max_log_bytes, arg("background") = options.background,
+      arg("shared_writers") = options.shared_writers);
+}
+
 }  // namespace
 
 void add_db(py::module_& module) {
@@ -175,6 +209,8 @@ void add_db(py::module_& module) {
   });
   module.def("stats", &stats);
   module.def("io_stats", &io_stats);
+  module.def("metrics", &metrics);
+  module.def("options", &options_of);
 }
 
 }  // namespace belga::python

@@ -1,6 +1,7 @@
 // Reading and writing a table's records.
 #include "handle.hpp"
 
+#include <cmath>
 #include <deque>
 
 #include "feed.hpp"
@@ -64,6 +65,24 @@ int set_or_delete_item(PyObject* self, PyObject* key, PyObject* value) {
     if (!was_there) PyErr_SetObject(PyExc_KeyError, key);
     return was_there ? 0 : -1;
   });
+}
+
+void put(const Handle& handle, py::handle key, py::handle value, py::handle ttl) {
+  const Bytes changed(key);
+  const Bytes stored(value);
+  const std::optional<std::chrono::milliseconds> time = as_time_to_live(ttl);
+  handle.write([&](Table& table) {
+    time ? table.put_for(changed.view(), stored.view(), *time)
+         : table.put(changed.view(), stored.view());
+  });
+}
+
+py::object time_to_live(const Handle& handle, py::handle key) {
+  const Bytes sought(key);
+  const auto left =
+      handle.read([&](const Reader& table) { return table.time_to_live(sought.view()); });
+  if (!left) return py::none();
+  return py::float_(*left == forever ? HUGE_VAL : left->count() / 1e3);
 }
 
 py::list multi_get(const Handle& handle, const py::tuple& keys) {
@@ -142,6 +161,14 @@ Range as_range(py::handle start, py::handle stop, py::handle prefix) {
   return range;
 }
 
+std::optional<std::chrono::milliseconds> as_time_to_live(py::handle ttl) {
+  if (ttl.is_none()) return std::nullopt;
+  const double seconds = PyFloat_AsDouble(ttl.ptr());
+  if (PyErr_Occurred() != nullptr) throw py::error_already_set();
+  if (!(seconds >= 0)) refuse("ttl must be a number of seconds that is not negative");
+  return as_milliseconds(seconds);
+}
+
 void add_handle(py::module_& module) {
   static std::array<PyMethodDef, 2> methods{
       {{"get", reinterpret_cast<PyCFunction>(reinterpret_cast<void*>(&get_or_default)),
@@ -153,6 +180,11 @@ void add_handle(py::module_& module) {
                              {Py_mp_ass_subscript, reinterpret_cast<void*>(&set_or_delete_item)},
                              {Py_sq_contains, reinterpret_cast<void*>(&contains_key)},
                              {Py_tp_methods, methods.data()}});
+  module.def("put", &put);
+  module.def("time_to_live", &time_to_live);
+  module.def("is_expiring", [](const Handle& handle) {
+    return handle.read([](const Reader& table) { return table.is_expiring(); });
+  });
   module.def("multi_get", &multi_get);
   module.def("update", &update);
   module.def("bulk_load", &bulk_load);

@@ -31,9 +31,14 @@ class Handle : public Held<Reader> {
 // The keys that are in [start, stop) and have the prefix. Each may be None.
 Range as_range(py::handle start, py::handle stop, py::handle prefix);
 
+// Seconds, or None.
+std::optional<std::chrono::milliseconds> as_time_to_live(py::handle ttl);
+
 // The parts of the module.
 void add_handle(py::module_& module);
 void add_scan(py::module_& module);
+void add_cursor(py::module_& module);
+void add_batch(py::module_& module);
 void add_db(py::module_& module);
 
 }  // namespace belga::python

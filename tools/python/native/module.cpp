@@ -12,6 +12,9 @@ PYBIND11_MODULE(_belga, module) {
   add_error_type(module);
   add_handle(module);
   add_scan(module);
+  add_cursor(module);
+  add_batch(module);
+  add_logging(module);
   add_db(module);
   add_replay(module);
   add_lab(module);

@@ -25,7 +25,10 @@ class Batches {
     is_on_last_record_ = false;
     bytes_.clear();
     ends_.resize(1);
-    if (!cursor_) cursor_ = has_values_ ? table_.cursor(range_) : table_.key_cursor(range_);
+    if (!cursor_) {
+      is_expiring_ = table_.is_expiring();
+      cursor_ = has_values_ ? table_.cursor(range_) : table_.key_cursor(range_);
+    }
     Cursor& cursor = *cursor_;
     if (!(is_in_step ? step(cursor) : resume(cursor))) return;
     keep(cursor);
@@ -40,6 +43,8 @@ class Batches {
     }
   }
 
+  // It is known after the first refill.
+  bool is_expiring() const { return is_expiring_; }
   std::size_t size() const { return ends_.size() / 2; }
   Record at(std::size_t index) const {
     const std::size_t* const ends = &ends_[2 * index];
@@ -67,6 +72,7 @@ class Batches {
   bool is_reverse_;
   bool has_values_;
   std::optional<Cursor> cursor_;
+  bool is_expiring_ = false;
   bool is_on_last_record_ = false;
   std::optional<std::string> last_key_;  // The last that was handed out.
   std::string bytes_;
@@ -117,10 +123,13 @@ class Scan {
 
     // Batches grow while they are used up, so a short scan reads little that it does not need.
     const bool has_changed = std::exchange(changes_, session().changes()) != session().changes();
-    const std::size_t wanted =
-        has_changed ? 1 : std::clamp<std::size_t>(2 * size_, 1, most_records);
-    const std::size_t used = std::exchange(used_, 0);
     const std::shared_ptr<Batches> batches = batches_.get();
+    // Time and other processes change records without a call of ours.
+    const bool may_change_unseen = session().kind() == Session::Kind::newest &&
+                                   (session().store()->is_shared() || batches->is_expiring());
+    const std::size_t wanted =
+        has_changed || may_change_unseen ? 1 : std::clamp<std::size_t>(2 * size_, 1, most_records);
+    const std::size_t used = std::exchange(used_, 0);
     size_ = 0;
     session().store()->call([&](const Unlocked&) { batches->refill(used, wanted); });
     if (batches->size() == 0) close();

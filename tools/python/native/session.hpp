@@ -42,6 +42,7 @@ class Session {
     return Finally([this, use, turn = take_turn(use)] {
       if (use != Use::read) store_->note_change();
       if (turn != nullptr) turn->give_back();
+      if (use != Use::read) deliver_log();
     });
   }
 

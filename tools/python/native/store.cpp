@@ -46,15 +46,26 @@ void Store::wait_until_idle() {
   idle_.wait_until([this] { return calls_ == 0; });
 }
 
+void Store::run_signal_handlers(const Unlocked& unlocked) {
+  unlocked.with_gil([this] {
+    interrupted_ = this_thread();
+    const Finally go_on([this] { interrupted_ = ThreadNumber::none; });
+    check_signals();
+  });
+}
+
 void Store::close() {
   if (forks_ != forks) return;
   refuse_loader();
   is_closed_ = true;
   wait_until_idle();
   call([this](const Unlocked&) { db_.close(); });
+  deliver_log();
 }
 
 void Store::refuse_loader() const {
+  if (interrupted_ == this_thread())
+    refuse("a signal handler must not write to a store that is waiting for its turn, or close it");
   if (loader_ != this_thread()) return;
   refuse("a bulk load's source must not write to the store, or close it");
 }

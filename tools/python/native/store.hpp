@@ -4,12 +4,14 @@
 //  1. The GIL guards everything here but `calls_`. No call that may wait is made with the GIL.
 //  2. The library's close() overlaps no call: later ones are refused, and earlier ones awaited.
 //  3. Nobody waits inside the library for a transaction, because Ctrl-C and close() could not end
-//     that wait. Writers wait here, for `writing_`, until its commit has begun.
+//     that wait. Writers wait here, for `writing_`, until its commit has begun. Only the wait
+//     for another process is the library's, and signal handlers run during it.
 //  4. In a forked child every call is refused before it would wait.
 #pragma once
 
 #include "belga/db.hpp"
-#include "gil.hpp"
+#include "belga/waiting.hpp"
+#include "logging.hpp"
 #include "waiting.hpp"
 
 namespace belga::python {
@@ -40,8 +42,12 @@ class Store {
     const Finally leave([this] {
       if (--calls_ == 0) idle_.announce();
     });
+    std::optional<WaitHook> interruptions;
+    if (is_shared_) interruptions.emplace([this, &unlocked] { run_signal_handlers(unlocked); });
     return work(unlocked);
   }
+  // Whether other processes may change its records between any two calls.
+  bool is_shared() const { return is_shared_; }
 
   // Writes that the library may group share the turn. Whatever keeps writers out takes it alone.
   void start_writing(Turn::Kind kind, Deadline deadline = never);
@@ -66,14 +72,17 @@ class Store {
  private:
   [[noreturn]] void throw_not_open() const;
   void wait_until_idle();
+  void run_signal_handlers(const Unlocked& unlocked);
 
   Db db_;
+  bool is_shared_ = db_.options().shared_writers && !db_.options().read_only;
   unsigned forks_ = forks;
   bool is_closed_ = false;
   std::atomic<unsigned> calls_ = 0;
   Condition idle_;
   Turn writing_;
   ThreadNumber loader_ = ThreadNumber::none;
+  ThreadNumber interrupted_ = ThreadNumber::none;
   std::shared_ptr<Transaction> current_;
   std::uint64_t changes_ = 0;
 };

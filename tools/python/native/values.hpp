@@ -57,6 +57,13 @@ std::string as_name(py::handle name);
 // Messages are only read, so what is not UTF-8 is escaped.
 py::object to_message(std::string_view bytes);
 
+// They must not be negative.
+inline std::chrono::milliseconds as_milliseconds(double seconds) {
+  constexpr double longest = 1e15;
+  if (seconds > longest) return std::chrono::milliseconds::max();
+  return std::chrono::ceil<std::chrono::milliseconds>(std::chrono::duration<double>(seconds));
+}
+
 py::dict to_dict(const Figures& row);
 
 }  // namespace belga::python

@@ -6,8 +6,12 @@
     rows = belga.replay("trace.csv", trees=["belga", "classic"], frames=256)
 """
 
+import logging as _logging
+
 from . import _belga, lab
+from ._batch import Batch
 from ._belga import Error
+from ._cursor import Cursor
 from ._mappings import Reader, Scan, Table
 from ._store import Db, Snapshot, Transaction, open
 from ._traces import advise, bounds, generate, replay
@@ -16,7 +20,12 @@ __version__ = _belga.version
 # A sentence for each optional library that was missing when the package was built.
 left_out = _belga.left_out
 
+_logging.getLogger(__name__).addHandler(_logging.NullHandler())
+_belga.log_to(_logging.getLogger(__name__).log)
+
 __all__ = [
+    "Batch",
+    "Cursor",
     "Db",
     "Error",
     "Reader",

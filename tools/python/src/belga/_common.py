@@ -33,6 +33,12 @@ def keywords(arguments: dict[str, Any]) -> dict[str, Any]:
     return named | dict(arguments.get("reading", {}))
 
 
+def require_range(start: Data | None, stop: Data | None, prefix: Data | None) -> None:
+    """A range that was left out by mistake must not erase every key."""
+    if start is None and stop is None and prefix is None:
+        raise TypeError("erase_range needs a start, a stop or a prefix; clear() erases all")
+
+
 def warn(message: str) -> None:
     """For the extension to call. The warning names the line that called the package."""
     warnings.warn(message, stacklevel=3)

@@ -15,7 +15,9 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from . import _belga
-from ._common import Data, Resource
+from ._batch import Batch
+from ._common import Data, Resource, require_range
+from ._cursor import Cursor
 
 T = TypeVar("T")
 
@@ -101,6 +103,12 @@ class Reader(_belga.Handle, Resource, Mapping[bytes, bytes]):
         """Iterates over a range's keys, and reads no long value."""
         return _belga.scan(Scan, self, start, stop, prefix, bool(reverse), False)
 
+    def cursor(
+        self, start: Data | None = None, stop: Data | None = None, *, prefix: Data | None = None
+    ) -> Cursor:
+        """A position in a range, which can seek, and step in both directions."""
+        return _belga.cursor(Cursor, self, start, stop, prefix)
+
     def multi_get(self, keys: Iterable[Data]) -> list[bytes | None]:
         """Each key's value or None, in one state of the store, with the disk reads together."""
         if isinstance(keys, (str, bytes)):
@@ -110,6 +118,10 @@ class Reader(_belga.Handle, Resource, Mapping[bytes, bytes]):
     def value_size(self, key: Data) -> int | None:
         """The length of the key's value, without reading a long one. None if it is absent."""
         return _belga.value_size(self, key)
+
+    def ttl(self, key: Data) -> float | None:
+        """The seconds until the key's record expires, which may be infinite. None if absent."""
+        return _belga.time_to_live(self, key)
 
     def count(
         self, start: Data | None = None, stop: Data | None = None, *, prefix: Data | None = None
@@ -127,6 +139,11 @@ class Reader(_belga.Handle, Resource, Mapping[bytes, bytes]):
     def compressed(self) -> bool:
         """Whether the table's values are stored compressed."""
         return _belga.is_compressed(self)
+
+    @property
+    def expiring(self) -> bool:
+        """Whether the table's records may have a time to live."""
+        return _belga.is_expiring(self)
 
     @property
     def closed(self) -> bool:
@@ -165,6 +182,14 @@ class Table(Reader, MutableMapping[bytes, bytes]):
     """A table that can be written too. Each call is one atomic commit, unless the table comes from
     a transaction. Values may be given in the same ways as keys."""
 
+    def put(self, key: Data, value: Data, ttl: float | None = None) -> None:
+        """Sets the key's value. In an expiring table, the record may end after `ttl` seconds."""
+        _belga.put(self, key, value, ttl)
+
+    def batch(self) -> Batch:
+        """An empty batch of puts and erases, for this table and the store's others."""
+        return Batch(self)
+
     def update(  # type: ignore[override]
         self, records: Mapping[Any, Any] | Iterable[tuple[Data, Data]] = (), /, **named: Data
     ) -> None:
@@ -180,8 +205,7 @@ class Table(Reader, MutableMapping[bytes, bytes]):
         self, start: Data | None = None, stop: Data | None = None, *, prefix: Data | None = None
     ) -> None:
         """Erases a range, reading few of its pages."""
-        if start is None and stop is None and prefix is None:
-            raise TypeError("erase_range needs a start, a stop or a prefix; clear() erases all")
+        require_range(start, stop, prefix)
         _belga.erase_range(self, start, stop, prefix)
 
     def clear(self) -> None:

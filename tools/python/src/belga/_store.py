@@ -1,15 +1,12 @@
 """A store, its snapshots and its transactions."""
 
 import math
-import time
-from typing import Literal
+from typing import Any, Literal
 
 from . import _belga
 from ._belga import Error
 from ._common import Path, Row, Size, keywords
 from ._mappings import Reader, Table
-
-_SECONDS_BETWEEN_TRIES = 0.02
 
 
 class _HasTables(Reader):
@@ -19,15 +16,23 @@ class _HasTables(Reader):
 
 
 class _ChangesTables(_HasTables, Table):
-    def table(self, name: str | bytes, *, create: bool = True, compress: bool = False) -> Table:
-        """A named table. A missing one is created, with its values compressed if `compress`,
-        unless `create` is false or the store is read-only."""
+    def table(
+        self,
+        name: str | bytes,
+        *,
+        create: bool = True,
+        compress: bool = False,
+        expiring: bool = False,
+    ) -> Table:
+        """A named table. A missing one is created, unless `create` is false or the store is
+        read-only. Its values are then compressed if `compress`, and may have a ttl if `expiring`.
+        """
         try:
             return _belga.find_table(Table, self, name)
         except Error as error:
             if error.code != "not_found" or not create or _belga.is_read_only(self):
                 raise
-        return _belga.create_table(Table, self, name, bool(compress))
+        return _belga.create_table(Table, self, name, bool(compress), bool(expiring))
 
     def drop_table(self, name: str | bytes) -> None:
         """Erases a named table. Its handles then fail."""
@@ -82,6 +87,7 @@ class Db(_ChangesTables):
     lock_timeout: the seconds to wait for another writer to close.
     max_log_size: the log never grows past this.
     background: whether upkeep may use a thread. Without one, counts are the same in every run.
+    shared_writers: any number of processes that say so may have it open, and write in turn.
     """
 
     def __init__(
@@ -100,18 +106,9 @@ class Db(_ChangesTables):
         lock_timeout: float = 0,
         max_log_size: Size = "128M",
         background: bool = True,
+        shared_writers: bool = False,
     ) -> None:
-        options = keywords(locals())
-        # The wait is here, where Ctrl-C can stop it.
-        deadline = time.monotonic() + options.pop("lock_timeout")
-        while True:
-            try:
-                _belga.open(self, options)
-                return
-            except Error as error:
-                if error.code != "locked" or not time.monotonic() < deadline:
-                    raise
-            time.sleep(_SECONDS_BETWEEN_TRIES)
+        _belga.open(self, keywords(locals()))
 
     def transaction(self, timeout: float | None = None) -> Transaction:
         """Begins a transaction, once the writes before it have ended. If that takes more than
@@ -156,6 +153,14 @@ class Db(_ChangesTables):
     def io_stats(self) -> dict[str, int]:
         """The page_reads, page_writes, log_bytes and syncs since it was opened."""
         return _belga.io_stats(self)
+
+    def metrics(self) -> dict[str, int | float]:
+        """Those figures and many more, by name. It costs no transfer."""
+        return _belga.metrics(self)
+
+    def options(self) -> dict[str, Any]:
+        """The keywords that it was opened with, but with the store's own index and page size."""
+        return _belga.options(self)
 
     def close(self) -> None:
         """Waits for other threads' calls, aborts an open transaction, and leaves one file. Later

@@ -1,0 +1,49 @@
+#include "storage/turn_locks.hpp"
+
+#include <cerrno>
+
+namespace belga::storage {
+namespace {
+
+// The kernel would join a lock on the very next byte with the writer's.
+constexpr std::uint64_t door_byte = TurnLocks::writer_byte + 2;
+constexpr LockQueue turn_queue(TurnLocks::writer_byte + 2 * LockQueue::bytes);
+
+}  // namespace
+
+void TurnLocks::use_data(std::shared_ptr<Descriptor> data, const std::string& name) {
+  data_ = std::move(data);
+  name_ = name;
+}
+
+void TurnLocks::fail() const { throw_system_error(errno, "lock " + name_ + " for shared writing"); }
+
+void TurnLocks::shut_door() {
+  if (!await_lock(*data_, F_WRLCK, door_byte, 1)) fail();
+}
+
+void TurnLocks::open_door() noexcept { set_lock(*data_, F_UNLCK, door_byte, 1); }
+
+void TurnLocks::leave() noexcept {
+  if (data_) set_lock(*data_, F_UNLCK, writer_byte, 0);
+}
+
+bool TurnLocks::take_turn(Deadline deadline) {
+  if (turn_queue.reach_front(*data_, deadline)) return true;
+  if (errno != ETIMEDOUT) fail();
+  return false;
+}
+
+void TurnLocks::end_turn() noexcept { turn_queue.leave(*data_); }
+
+void TurnLocks::fence_record(std::uint64_t logged) {
+  if (!set_lock(*log_, F_WRLCK, logged, 1)) fail();
+  fence_ = logged;
+}
+
+// The shared lock takes the fence's place in one step.
+void TurnLocks::end_fence(std::uint64_t synced) noexcept {
+  if (synced <= fence_ || !set_lock(*log_, F_RDLCK, 0, synced)) set_lock(*log_, F_UNLCK, fence_, 1);
+}
+
+}  // namespace belga::storage
