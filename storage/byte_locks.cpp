@@ -83,8 +83,20 @@ bool LockQueue::wait_at(const Descriptor& file, std::uint64_t place, Deadline de
   return true;
 }
 
+// In strict order, each turn would wait for a sleeping process to wake and to catch up. This moves
+// the benchmarks' table "processes".
+bool LockQueue::overtake(const Descriptor& file) const {
+  constexpr std::uint64_t grace_ns = 20'000'000;
+  constexpr int tries = 100;  // They last about as long as a few commits without sync.
+  for (int tried = 0; tried < tries; ++tried) {
+    const std::uint64_t count = std::max(place_for_now() - first_, grace_ns + 1) - grace_ns;
+    if (set_lock(file, F_WRLCK, first_, count)) return true;
+  }
+  return false;
+}
+
 bool LockQueue::reach_front(const Descriptor& file, Deadline deadline) const {
-  if (set_lock(file, F_WRLCK, first_, place_for_now() + 1 - first_)) return true;
+  if (overtake(file)) return true;
   const std::optional<std::uint64_t> place = line_up(file, F_WRLCK);
   try {
     if (place && wait_at(file, *place, deadline)) return true;

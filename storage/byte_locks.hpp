@@ -32,13 +32,15 @@ class LockQueue {
   std::optional<std::uint64_t> line_up(const Descriptor& file, short type) const;
   // Whether anybody has a place before this one, or at all, whose type conflicts with this.
   bool has_before(const Descriptor& file, short type, std::optional<std::uint64_t> place) const;
-  // Lines up, and locks the bytes before the place, once nobody else has any of them. Returns
+  // It may overtake those who came in the last 20 ms. Otherwise it
+  // lines up, and locks the bytes before the place, once nobody else has any of them. Returns
   // false with errno set, which is ETIMEDOUT after the deadline.
   bool reach_front(const Descriptor& file, Deadline deadline) const;
   void leave(const Descriptor& file) const noexcept { set_lock(file, F_UNLCK, first_, bytes); }
 
  private:
   std::uint64_t place_for_now() const;
+  bool overtake(const Descriptor& file) const;
   bool wait_at(const Descriptor& file, std::uint64_t place, Deadline deadline) const;
 
   std::uint64_t first_;

@@ -76,7 +76,7 @@ class Turns {
   // Stops being a writer, and opens the door.
   virtual void leave() noexcept = 0;
 
-  // They get it in order of arrival. It returns false after the deadline.
+  // Those who have to wait get it in order of arrival. It returns false after the deadline.
   virtual bool take_turn(Deadline deadline) = 0;
   virtual void end_turn() noexcept = 0;
 

@@ -274,7 +274,8 @@ void Workload::verify() {
   store::Inspection report = inspect(db(), buffers);
   // A takeover that failed may have torn a header, which only the next one repairs.
   if (options_.shared_writers)
-    std::erase_if(report.problems, [](const std::string& each) { return each.starts_with("header"); });
+    std::erase_if(report.problems,
+                  [](const std::string& each) { return each.starts_with("header"); });
   ASSERT_THAT(report.problems, testing::IsEmpty());
   ASSERT_EQ(report.records_in_all_tables + report.tables, model().places());
   report.figures["upper_pages"] = report.upper_pages;

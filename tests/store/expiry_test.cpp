@@ -158,15 +158,19 @@ TEST_P(SteadyCache, LevelsOffBelowTwiceItsLiveData) {
   std::uint64_t most_bytes = 0;
   for (; now < 5 * lifetime.count() / 2; ++now) {
     table.put_for(number_key(cache.keys_ascend ? now : random()), value, lifetime);
-    if (now % 256 == 0) most_bytes = std::max(most_bytes, store::Access::engine(db).device().size());
+    if (now % 256 == 0)
+      most_bytes = std::max(most_bytes, store::Access::engine(db).device().size());
   }
   EXPECT_EQ(table.count(), lifetime.count() - 1);
   EXPECT_LE(1.0 * most_bytes / live_bytes, 2);
 }
 
 INSTANTIATE_TEST_SUITE_P(Store, SteadyCache,
-                         testing::Values(Cache{"tiny", 100}, Cache{"small", 200}, Cache{"medium", 1000},
- Cache{"large", 6000}, Cache{"ascending", 500, true}, Cache{"shared", 1000, false, true, 32 << 20}, Cache{"roomy", 200, false, false, 64 << 20}),
+                         testing::Values(Cache{"tiny", 100}, Cache{"small", 200},
+                                         Cache{"medium", 1000}, Cache{"large", 6000},
+                                         Cache{"ascending", 500, true},
+                                         Cache{"shared", 1000, false, true, 32 << 20},
+                                         Cache{"roomy", 200, false, false, 64 << 20}),
                          [](const auto& each) { return each.param.name; });
 
 }  // namespace

@@ -40,7 +40,8 @@ inline std::uint64_t usual_log_bytes(const Tuning& limits, const CheckpointLoad&
   std::uint64_t pages = std::clamp(4 * load.frames, load.live_pages / 4, load.live_pages);
   if (is_cache(load)) pages = load.live_pages / 16;
   pages -= std::min(pages / 2, load.value_pages / 6);  // Their garbage needs the room.
-  return std::min(std::max(pages * load.page_bytes, least_bytes / (is_cache(load) ? 2 : 1)), well_within(limits.log_bytes));
+  return std::min(std::max(pages * load.page_bytes, least_bytes / (is_cache(load) ? 2 : 1)),
+                  well_within(limits.log_bytes));
 }
 
 // Frames that were never used take no memory, so a small store's log can have some of theirs.

@@ -22,8 +22,7 @@ void open_db(py::handle self, const py::dict& given) {
   keywords.take("compress", options.compress, as_flag);
   keywords.take("background", options.background, as_flag);
   keywords.take("shared_writers", options.shared_writers, as_flag);
-  options.lock_timeout =
-      as_milliseconds(std::max(0.0, keywords.take("lock_timeout").cast<double>()));
+  options.lock_timeout = as_milliseconds(std::max(0.0, as_seconds(keywords.take("lock_timeout"))));
   const std::filesystem::path file = as_path(keywords.take("path"));
   keywords.finish("of a store");
   const Finally tell(deliver_log);

@@ -163,8 +163,7 @@ Range as_range(py::handle start, py::handle stop, py::handle prefix) {
 
 std::optional<std::chrono::milliseconds> as_time_to_live(py::handle ttl) {
   if (ttl.is_none()) return std::nullopt;
-  const double seconds = PyFloat_AsDouble(ttl.ptr());
-  if (PyErr_Occurred() != nullptr) throw py::error_already_set();
+  const double seconds = as_seconds(ttl);
   if (!(seconds >= 0)) refuse("ttl must be a number of seconds that is not negative");
   return as_milliseconds(seconds);
 }

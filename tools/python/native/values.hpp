@@ -57,6 +57,11 @@ std::string as_name(py::handle name);
 // Messages are only read, so what is not UTF-8 is escaped.
 py::object to_message(std::string_view bytes);
 
+inline double as_seconds(py::handle number) {
+  const double seconds = PyFloat_AsDouble(number.ptr());
+  if (PyErr_Occurred() != nullptr) throw py::error_already_set();
+  return seconds;
+}
 // They must not be negative.
 inline std::chrono::milliseconds as_milliseconds(double seconds) {
   constexpr double longest = 1e15;
