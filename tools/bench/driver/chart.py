@@ -37,9 +37,9 @@ def draw_sizes(results: Results, rows: list[Row], path: Path) -> None:
         panel.loglog([size for size, _ in points], [cost for _, cost in points], marker=marker,
                      color=colour(store), label=label.strip("`"),
                      linewidth=2.5 if store == "adaptive" else 1.2)
-    for axis, ticks in ((panel.xaxis, [100, 200, 500, 1000, 2000, 5000, 10_000]),
-                        (panel.yaxis, [0.2, 0.5, 1, 2, 5, 10, 20])):
-        axis.set_ticks(ticks, [f"{tick:,}" for tick in ticks])
+    sizes, costs = [100, 200, 500, 1000, 2000, 5000, 10_000], [0.2, 0.5, 1, 2, 5, 10, 20]
+    panel.set_xticks(sizes, [f"{size:,}" for size in sizes])
+    panel.set_yticks(costs, [f"{cost:g}" for cost in costs])
     panel.minorticks_off()
     panel.set(xlabel="Value bytes", ylabel="Page reads and writes per overwrite")
     panel.spines[["top", "right"]].set_visible(False)
