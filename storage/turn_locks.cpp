@@ -2,6 +2,8 @@
 
 #include <cerrno>
 
+#include "belga/error.hpp"
+
 namespace belga::storage {
 namespace {
 
@@ -18,7 +20,11 @@ void TurnLocks::use_data(std::shared_ptr<Descriptor> data, const std::string& na
 
 void TurnLocks::fail() const { throw_system_error(errno, "lock " + name_ + " for shared writing"); }
 
+// A lock on more than the door may last for any time. NFS and SMB make one of a writer's flock.
 void TurnLocks::shut_door() {
+  const std::optional<struct flock> other = obstacle(*data_, F_WRLCK, door_byte, 1);
+  if (other && other->l_type != F_UNLCK && other->l_len != 1)
+    throw Error(ErrorCode::locked, name_ + " is locked: it is already open, and cannot be shared");
   if (!await_lock(*data_, F_WRLCK, door_byte, 1)) fail();
 }
 

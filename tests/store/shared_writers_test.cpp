@@ -8,6 +8,7 @@
 #include "belga/waiting.hpp"
 #include "harness/rounds.hpp"
 #include "real_files.hpp"
+#include "storage/byte_locks.hpp"
 #include "support/child.hpp"
 
 namespace belga::test {
@@ -80,6 +81,13 @@ TEST_F(SharedWriters, AndAPlainOneExcludeEachOtherByName) {
   EXPECT_EQ(Db(path(), {.read_only = true}).get("k"), "v");
   EXPECT_THAT([] { validate({.memory_bytes = 64 << 10, .shared_writers = true}); },
               fails_with(ErrorCode::invalid_argument, "32 pages"));
+}
+
+TEST_F(SharedWriters, DoNotWaitForALockOnTheWholeFile) {
+  Db(path()).close();
+  const auto file = storage::Descriptor::open(AT_FDCWD, path().c_str(), O_RDWR);
+  ASSERT_TRUE(storage::set_lock(file, F_RDLCK, 0, 0));
+  EXPECT_THAT([&] { Db(path(), shared); }, fails_with(ErrorCode::locked, "cannot be shared"));
 }
 
 TEST_F(SharedWritersInThreads, GetTheirTurnInOrderOfArrival) {
@@ -158,7 +166,7 @@ TEST_F(SharedWriters, WriteOnWhenTheLogIsRemovedAndNotWhenTheStoreIs) {
 }
 
 constexpr int tellers = 8;
-constexpr int accounts = 200;
+constexpr int account_count = 200;
 using Acknowledged = std::array<std::atomic<long>, tellers>;
 
 long number_at(const Reader& reader, const std::string& key) {
@@ -184,7 +192,7 @@ long total_in(const Reader& reader) {
     Transaction transfer = db.transaction();
     const long amount = random() % 100;
     for (const long change : {-amount, amount}) {
-      const std::string account = "account" + std::to_string(random() % accounts);
+      const std::string account = "account" + std::to_string(random() % account_count);
       transfer.put(account, std::to_string(number_at(transfer, account) + change) +
                                 std::string(random() % 500, ' '));
     }

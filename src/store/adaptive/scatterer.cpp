@@ -43,7 +43,7 @@ std::size_t Scatterer::fetch_from(Gap gap, std::size_t most_leaves) const {
 // Empties the key's twig of writes, and joins it with that of a key leaf just before it.
 Gap Scatterer::prepare(const std::string& key) {
   lowerer_.push_all(key);
-  const Gap gap = locate({key});
+  Gap gap = locate({key});
   if (gap.low_is_erasable || gap.low.empty()) return gap;
   const Gap left = locate({gap.low, Target::Side::before});
   if (is_key_leaf(left.leaf)) work_.directory.join_parent(work_.draft, left.low);

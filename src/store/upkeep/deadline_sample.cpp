@@ -28,16 +28,16 @@ void DeadlineSample::start_over() noexcept {
 }
 
 void DeadlineSample::append_to(std::string& stored) const {
-  const std::array<std::uint64_t, 3> head = {stride_, bytes_since_last_, count_};
-  stored.append(reinterpret_cast<const char*>(head.data()), sizeof head);
+  const std::array<std::uint64_t, 3> sizes = {stride_, bytes_since_last_, count_};
+  stored.append(reinterpret_cast<const char*>(sizes.data()), sizeof sizes);
   stored.append(reinterpret_cast<const char*>(deadlines_.data()), count_ * sizeof(Time));
 }
 
 bool DeadlineSample::add_stored(std::string_view& stored) noexcept {
-  using Head = std::array<std::uint64_t, 3>;
-  if (stored.size() < sizeof(Head)) return false;
-  const auto [stride, bytes_since_last, count] = storage::load<Head>(stored.data());
-  stored.remove_prefix(sizeof(Head));
+  using Sizes = std::array<std::uint64_t, 3>;
+  if (stored.size() < sizeof(Sizes)) return false;
+  const auto [stride, bytes_since_last, count] = storage::load<Sizes>(stored.data());
+  stored.remove_prefix(sizeof(Sizes));
   constexpr std::uint64_t longest_stride = std::uint64_t{1} << 48;
   if (count >= deadlines_.size() || stored.size() < count * sizeof(Time) || stride < 8 << 10 ||
       stride > longest_stride || bytes_since_last > stride) {

@@ -6,7 +6,7 @@ from ._common import Data, Resource, require_range
 
 class Batch(_belga.Changes, Resource):
     """Changes that are applied in order, all or none. Unlike a transaction, it keeps no other
-    writer waiting while it is filled. A `with` block writes it at its end, unless that fails.
+    writer waiting while it is filled. A `with` block writes it, unless the block raises.
 
     Each change is to the table that made the batch, or to `table`, which is of the same store.
     """
