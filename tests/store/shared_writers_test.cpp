@@ -165,9 +165,9 @@ TEST_F(SharedWriters, WriteOnWhenTheLogIsRemovedAndNotWhenTheStoreIs) {
   EXPECT_THAT([&] { db.put("c", "3"); }, fails_with(ErrorCode::not_found, "removed"));
 }
 
-constexpr int tellers = 8;
+constexpr int teller_count = 8;
 constexpr int account_count = 200;
-using Acknowledged = std::array<std::atomic<long>, tellers>;
+using Acknowledged = std::array<std::atomic<long>, teller_count>;
 
 long number_at(const Reader& reader, const std::string& key) {
   return std::stol(reader.get(key).value_or("0"));
@@ -202,7 +202,7 @@ long total_in(const Reader& reader) {
     transfer.commit();
     acknowledged[teller] = transfers;
 
-    const int other = random() % tellers;
+    const int other = random() % teller_count;
     const long least = acknowledged[other];
     if (number_at(db, std::to_string(other)) < least) throw std::runtime_error("a read is stale");
     if (random() % 20 == 0 && total_in(db.snapshot()) != 0)
@@ -220,7 +220,7 @@ TEST_F(SharedWriters, KeepTheTotalAndEveryAcknowledgedCommitThroughKills) {
   ASSERT_NE(memory, MAP_FAILED);
   Acknowledged& acknowledged = *new (memory) Acknowledged{};
   std::mt19937_64 random(seed());
-  std::array<pid_t, tellers> processes{};
+  std::array<pid_t, teller_count> processes{};
   const auto start = [&](int teller) {
     const std::uint64_t dice = random();
     std::fflush(nullptr);
@@ -236,18 +236,18 @@ TEST_F(SharedWriters, KeepTheTotalAndEveryAcknowledgedCommitThroughKills) {
   const auto has_idler = [&] {
     return std::ranges::any_of(acknowledged, [](const auto& each) { return each < 20; });
   };
-  for (int teller = 0; teller < tellers; ++teller) start(teller);
+  for (int teller = 0; teller < teller_count; ++teller) start(teller);
   for (std::size_t kills = 0; !HasFailure() && (kills < rounds(300) || has_idler()); ++kills) {
     std::this_thread::sleep_for(random() % (10'000 * thinning) * 1us);
-    const int teller = random() % tellers;
+    const int teller = random() % teller_count;
     stop(teller);
     start(teller);
   }
-  for (int teller = 0; teller < tellers; ++teller) stop(teller);
+  for (int teller = 0; teller < teller_count; ++teller) stop(teller);
 
   const Db db(path());
   EXPECT_EQ(total_in(db), 0);
-  for (int teller = 0; teller < tellers; ++teller)
+  for (int teller = 0; teller < teller_count; ++teller)
     EXPECT_GE(number_at(db, std::to_string(teller)), acknowledged[teller]);
   EXPECT_THAT(db.check(), testing::IsEmpty());
   ::munmap(memory, sizeof(Acknowledged));
