@@ -289,8 +289,8 @@ class SimulatedDisk::Volume final : public storage::Volume {
 
   void become_writer() {
     const std::lock_guard lock(disk_->mutex_);
-    disk_->writer_ = process_.get();
-    process_->is_writer = true;
+    // A shared writer comes here again for each takeover.
+    if (!std::exchange(process_->is_writer, true)) disk_->writer_ = process_.get();
   }
 
   void use_log(const File& log) {

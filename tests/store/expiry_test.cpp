@@ -138,6 +138,8 @@ struct Cache {
   std::size_t memory_bytes = 2 << 20;
 };
 
+std::ostream& operator<<(std::ostream& out, const Cache& cache) { return out << cache.name; }
+
 class SteadyCache : public testing::TestWithParam<Cache> {};
 
 TEST_P(SteadyCache, LevelsOffBelowTwiceItsLiveData) {
