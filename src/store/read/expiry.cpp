@@ -1,5 +1,7 @@
 #include "store/read/expiry.hpp"
 
+#include "store/buffer/batch.hpp"
+
 namespace belga::store {
 
 Time deadline_after(Time now, std::chrono::milliseconds time_to_live) {
