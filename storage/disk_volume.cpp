@@ -138,6 +138,9 @@ class DiskVolume final : public Volume {
       if (!file && errno != ENOENT && errno != ENAMETOOLONG && errno != EISDIR) {
         fail(errno, "open the log of");
       }
+      // A read after each write would change the inode, and slow the writer's sync. Only the file's
+      // owner may ask for this.
+      if (file) ::fcntl(file.number(), F_SETFL, O_NOATIME);
       const FileId id = file ? identity(file) : FileId{};
       read_log_ = {file ? std::make_shared<Descriptor>(std::move(file)) : nullptr, id};
       locks_.use_log(read_log_.descriptor);

@@ -1,7 +1,6 @@
 #include "storage/file_device.hpp"
 
 #include <fcntl.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -64,10 +63,11 @@ class FileDevice final : public Device {
     window_.close();
     if (uninterrupted([&] { return ::fdatasync(fd()); }) != 0) fail(errno, "sync");
   }
+  // After fstat, which shows the file's times, the next write would have to change its inode.
   std::uint64_t size() override {
-    struct stat status {};
-    if (::fstat(fd(), &status) != 0) fail(errno, "measure");
-    return status.st_size;
+    const off_t end = ::lseek(fd(), 0, SEEK_END);
+    if (end < 0) fail(errno, "measure");
+    return end;
   }
   void resize(std::uint64_t bytes) override {
     window_.close();
