@@ -87,7 +87,11 @@ function(belga_tests name)
   endif()
   target_sources(${name}_tests PRIVATE ${sources})
   # The time goes into the library, and optimising the tests' own code only slows the build.
-  target_compile_options(${name}_tests PRIVATE $<IF:$<BOOL:${BELGA_SANITIZE}>,-O0,-Og>)
+  if(BELGA_SANITIZE)
+    target_compile_options(${name}_tests PRIVATE -O0)
+  else()
+    target_compile_options(${name}_tests PRIVATE -Og)
+  endif()
   target_link_libraries(${name}_tests PRIVATE belga_test_support GTest::gtest_main ${ARGN})
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
     PROPERTIES LABELS ${name} TIMEOUT 900)
