@@ -169,9 +169,21 @@ const Record* Scanner::backward(std::optional<std::string> before) {
 
 const Record* Scanner::first_unexpired(const Record* (Scanner::*step)()) {
   const Readable::Visit visit = view_->visit();
-  const Record* record = (this->*step)();
-  if (!expires_) return record;
-  while (record != nullptr && deadline_in(record->value) <= view_->now()) record = (this->*step)();
+  if (!expires_) return (this->*step)();
+  // A move that fails after passing expired records must leave the cursor where it began.
+  const Place first_place = at_ != end_ ? Place::at_anchor : place_;
+  std::string first_anchor(at_ != end_ ? window_.at(at_).key : anchor_);
+  const Record* record = nullptr;
+  try {
+    do {
+      record = (this->*step)();
+    } while (record != nullptr && deadline_in(record->value) <= view_->now());
+  } catch (...) {
+    begin_ = at_ = end_ = quick_end_ = 0;
+    anchor_ = std::move(first_anchor);
+    place_ = first_place;
+    throw;
+  }
   if (record != nullptr)
     record_.value = wanted_ == Wanted::keys ? "" : record_.value.substr(deadline_bytes);
   return record;
