@@ -173,14 +173,25 @@ bool FileLocks::has_writer() {
   return lock && is_writers(*lock);
 }
 
+// A lock without an end is a plain writer's fence.
+bool FileLocks::has_record_fence(std::uint64_t first, std::uint64_t end) {
+  constexpr std::uint64_t origin = TurnLocks::record_fences;
+  const auto lock = log_ && first < origin ? lock_against(*log_, F_RDLCK, origin + first,
+                                                          std::min(end, origin) - first)
+                                           : std::nullopt;
+  return lock && lock->l_len != 0;
+}
+
 bool FileLocks::is_log_synced(std::uint64_t logged) {
-  const auto lock = log_ ? lock_against(*log_, F_WRLCK, logged - 1, 1) : std::nullopt;
+  const auto lock = log_ && logged <= TurnLocks::record_fences
+                        ? lock_against(*log_, F_WRLCK, TurnLocks::synced_marks + logged - 1, 1)
+                        : std::nullopt;
   return lock && lock->l_type == F_RDLCK;
 }
 
 std::optional<std::uint64_t> FileLocks::log_fence(std::uint64_t first) {
   const std::optional<struct flock> fence =
-      log_ ? lock_against(*log_, F_RDLCK, first, all_further_bytes) : std::nullopt;
+      log_ ? lock_against(*log_, F_RDLCK, first, TurnLocks::record_fences - first) : std::nullopt;
   if (!fence) return std::nullopt;
   return std::max<std::uint64_t>(fence->l_start, first);
 }

@@ -10,8 +10,9 @@
 //     + 2^32 + a process id  a writer's, so that a refusal can name it
 //     + 2^60                 the queue of those who wait to open the store for writing
 //     + 2^61                 the queue of shared writers, whose first has the turn
-//   log, exclusive           a writer's fence, on what is not yet committed
-//   log, shared              a shared writer's, on what it has synced
+//   log, to its end          a writer's fence, on what is not yet committed
+//   log, from 2^61           a shared writer's fence, on the first byte of a record that it syncs
+//   log, from 2^62           a shared writer's, on what it has synced
 #pragma once
 
 #include <memory>
@@ -40,6 +41,7 @@ class FileLocks final : public Sharing {
   void release(CheckpointMark mark) noexcept override;
   bool has_writer() override;
   std::optional<std::uint64_t> log_fence(std::uint64_t first) override;
+  bool has_record_fence(std::uint64_t first, std::uint64_t end) override;
   bool is_log_synced(std::uint64_t logged) override;
 
  private:

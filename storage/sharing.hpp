@@ -59,6 +59,8 @@ class Sharing {
   virtual bool has_writer() { return false; }  // Other than this opener, and of either kind.
   // The first fenced place from `first` on.
   virtual std::optional<std::uint64_t> log_fence(std::uint64_t /*first*/) { return {}; }
+  // Whether a shared writer has fenced a record that begins from `first` up to `end`.
+  virtual bool has_record_fence(std::uint64_t /*first*/, std::uint64_t /*end*/) { return false; }
   // Whether a shared writer that is still there has synced the log that far.
   virtual bool is_log_synced(std::uint64_t /*logged*/) { return false; }
 };
@@ -80,8 +82,8 @@ class Turns {
   virtual bool take_turn(Deadline deadline) = 0;
   virtual void end_turn() noexcept = 0;
 
-  // Readers stop before the record that begins here, until the log is synced so far or, with zero,
-  // will not be.
+  // A fence tells readers that the record which begins here awaits its sync. It ends when the log
+  // is synced so far or, with zero, will not be. Only setting it needs the turn.
   virtual void fence_record(std::uint64_t logged) = 0;
   virtual void end_fence(std::uint64_t synced) noexcept = 0;
 };

@@ -43,13 +43,14 @@ bool TurnLocks::take_turn(Deadline deadline) {
 void TurnLocks::end_turn() noexcept { turn_queue.leave(*data_); }
 
 void TurnLocks::fence_record(std::uint64_t logged) {
-  if (!set_lock(*log_, F_WRLCK, logged, 1)) fail();
-  fence_ = logged;
+  fence_ = record_fences + logged;
+  if (!set_lock(*log_, F_WRLCK, fence_, 1)) fail();
 }
 
-// The shared lock takes the fence's place in one step.
+// Without the mark, a reader only syncs the log once more.
 void TurnLocks::end_fence(std::uint64_t synced) noexcept {
-  if (synced <= fence_ || !set_lock(*log_, F_RDLCK, 0, synced)) set_lock(*log_, F_UNLCK, fence_, 1);
+  if (synced != 0) set_lock(*log_, F_RDLCK, synced_marks, synced);
+  set_lock(*log_, F_UNLCK, fence_, 1);
 }
 
 }  // namespace belga::storage

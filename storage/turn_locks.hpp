@@ -11,6 +11,9 @@ namespace belga::storage {
 class TurnLocks final : public Turns {
  public:
   static constexpr std::uint64_t writer_byte = std::uint64_t{1} << 62;
+  // These two ranges are in the log, and are counted in bytes logged.
+  static constexpr std::uint64_t record_fences = std::uint64_t{1} << 61;
+  static constexpr std::uint64_t synced_marks = std::uint64_t{1} << 62;
 
   // `name` is for messages.
   void use_data(std::shared_ptr<Descriptor> data, const std::string& name);

@@ -72,6 +72,11 @@ class SimulatedDisk::Process final : public storage::Sharing, public storage::Tu
     });
     return found;
   }
+  bool has_record_fence(std::uint64_t first, std::uint64_t end) override {
+    return any_other([&](const Process& other) {
+      return other.log == log && other.record_fence_ >= first && other.record_fence_ < end;
+    });
+  }
   bool is_log_synced(std::uint64_t logged) override {
     return any_other(
         [&](const Process& other) { return other.log == log && other.synced >= logged; });
@@ -97,11 +102,11 @@ class SimulatedDisk::Process final : public storage::Sharing, public storage::Tu
   }
   void fence_record(std::uint64_t logged) override {
     const std::lock_guard lock(disk_->mutex_);
-    fence_ = logged;
+    record_fence_ = logged;
   }
   void end_fence(std::uint64_t synced_end) noexcept override {
     const std::lock_guard lock(disk_->mutex_);
-    fence_.reset();
+    record_fence_.reset();
     synced = std::max(synced, synced_end);
   }
 
@@ -130,6 +135,7 @@ class SimulatedDisk::Process final : public storage::Sharing, public storage::Tu
   Handle disk_;
   std::set<std::uint64_t> marks_;
   std::optional<std::uint64_t> fence_;
+  std::optional<std::uint64_t> record_fence_;
   bool has_turn_ = false;
 };
 

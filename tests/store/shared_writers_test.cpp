@@ -7,6 +7,7 @@
 
 #include "belga/waiting.hpp"
 #include "harness/rounds.hpp"
+#include "harness/simulated_disk.hpp"
 #include "real_files.hpp"
 #include "storage/byte_locks.hpp"
 #include "support/child.hpp"
@@ -165,6 +166,67 @@ TEST_F(SharedWriters, WriteOnWhenTheLogIsRemovedAndNotWhenTheStoreIs) {
   EXPECT_THAT([&] { db.put("c", "3"); }, fails_with(ErrorCode::not_found, "removed"));
 }
 
+// Three processes, of which the first is held inside a sync while the others work.
+class SharedSyncs : public testing::Test {
+ protected:
+  Db open() const {
+    return open_without_thread(disk_->volume(), {.memory_bytes = 1 << 20, .shared_writers = true});
+  }
+  void during_next_sync(const std::function<void()>& work, Outcome outcome = Outcome::done) {
+    disk_->decide = [work, outcome, is_first = true](const DiskCall& call) mutable {
+      if (!call.is_sync() || !std::exchange(is_first, false)) return Outcome::done;
+      work();
+      return outcome;
+    };
+  }
+  Contents after_power_cut() const {
+    std::mt19937_64 random(seed());
+    return contents_of(open_without_thread(disk_->after_power_cut(random)->volume(), {}).scan());
+  }
+
+  SimulatedDisk::Handle disk_ = SimulatedDisk::blank();
+  Db first_ = open();
+  Db second_ = open();
+  Db third_ = open();
+};
+
+TEST_F(SharedSyncs, APutPassesOneThatAwaitsItsSyncAndThenBothShow) {
+  const Contents both{{"a", "1"}, {"b", "2"}};
+  during_next_sync([&] {
+    EXPECT_FALSE(third_.contains("a"));
+    second_.put("b", "2");
+    EXPECT_EQ(contents_of(third_.scan()), both);
+    EXPECT_EQ(after_power_cut(), both);
+    second_.close();
+    EXPECT_EQ(contents_of(open().scan()), both);
+  });
+  first_.put("a", "1");
+  EXPECT_EQ(contents_of(first_.scan()), both);
+}
+
+TEST_F(SharedSyncs, ATransactionReadsAPutThatAwaitsItsSyncOnlyFromTheDisk) {
+  during_next_sync([&] {
+    const Transaction transaction = second_.transaction();
+    EXPECT_EQ(transaction.get("a"), "1");
+    EXPECT_EQ(after_power_cut(), (Contents{{"a", "1"}}));
+  });
+  first_.put("a", "1");
+}
+
+TEST_F(SharedSyncs, ATakeoverKeepsAPutThatAwaitsItsSync) {
+  during_next_sync([&] { second_.put("b", std::string(1 << 20, 'v')); });
+  first_.put("a", "1");
+  third_.put("c", "3");
+  EXPECT_EQ(after_power_cut().size(), 3);
+}
+
+TEST_F(SharedSyncs, AFailedSyncLosesNoPutOfAnother) {
+  during_next_sync([&] { second_.put("b", "2"); }, Outcome::failed);
+  EXPECT_THROW(first_.put("a", "1"), Error);
+  third_.put("c", "3");
+  EXPECT_THAT(after_power_cut(), testing::IsSupersetOf(Contents{{"b", "2"}, {"c", "3"}}));
+}
+
 constexpr int teller_count = 8;
 constexpr int account_count = 200;
 using Acknowledged = std::array<std::atomic<long>, teller_count>;
@@ -200,11 +262,15 @@ long total_in(const Reader& reader) {
     const long transfers = number_at(transfer, own) + 1;
     transfer.put(own, std::to_string(transfers));
     transfer.commit();
+    db.put("receipt" + own, std::to_string(transfers));
     acknowledged[teller] = transfers;
 
     const int other = random() % teller_count;
     const long least = acknowledged[other];
-    if (number_at(db, std::to_string(other)) < least) throw std::runtime_error("a read is stale");
+    for (const std::string kind : {"receipt", ""}) {
+      if (number_at(db, kind + std::to_string(other)) < least)
+        throw std::runtime_error("a read is stale");
+    }
     if (random() % 20 == 0 && total_in(db.snapshot()) != 0)
       throw std::runtime_error("money is lost");
     if (random() % 100 == 0) db = Db(path, options);
@@ -247,8 +313,10 @@ TEST_F(SharedWriters, KeepTheTotalAndEveryAcknowledgedCommitThroughKills) {
 
   const Db db(path());
   EXPECT_EQ(total_in(db), 0);
-  for (int teller = 0; teller < teller_count; ++teller)
-    EXPECT_GE(number_at(db, std::to_string(teller)), acknowledged[teller]);
+  for (int teller = 0; teller < teller_count; ++teller) {
+    for (const std::string kind : {"receipt", ""})
+      EXPECT_GE(number_at(db, kind + std::to_string(teller)), acknowledged[teller]);
+  }
   EXPECT_THAT(db.check(), testing::IsEmpty());
   ::munmap(memory, sizeof(Acknowledged));
 }

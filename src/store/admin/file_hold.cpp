@@ -105,28 +105,44 @@ std::uint64_t FileHold::log_fence() const {
   return fence ? *fence - origin : UINT64_MAX;
 }
 
-void FileHold::read_log(storage::LogPosition& position, const UseBatch& use) {
+// A shared writer fences each record just before it writes it, so fences are looked for after the
+// read.
+storage::LogPosition FileHold::read_records(storage::LogPosition& position, FencedRecords fenced,
+                                            const UseBatch& use) {
+  const std::uint64_t end = log_fence();
+  const auto is_fenced = [this](std::uint64_t at) { return sharing_.has_record_fence(at, at + 1); };
+  std::uint64_t settled_end = fenced == FencedRecords::read ? UINT64_MAX : 0;
+  std::uint64_t blocks_seen = 0;
+  bool block_has_fence = false;
+  storage::LogReader reader(*log_, position);
+  while (const std::optional<std::string_view> batch = reader.next(end)) {
+    if (std::exchange(blocks_seen, reader.blocks_read()) != reader.blocks_read())
+      block_has_fence = sharing_.has_record_fence(position.logged, UINT64_MAX);
+    if (block_has_fence && position.logged >= settled_end && is_fenced(position.logged)) {
+      storage::LogReader ahead(reader);
+      do {
+        settled_end = ahead.position().logged;
+        if (!ahead.next()) return ahead.position();
+      } while (is_fenced(settled_end));
+    }
+    require_loggable(*batch);
+    use(*batch);
+    position = reader.position();
+  }
+  return position;
+}
+
+storage::LogPosition FileHold::read_log(storage::LogPosition& position, FencedRecords fenced,
+                                        const UseBatch& use) {
   const storage::LogPosition start = found_.header.log_start();
   BELGA_ASSERT(position.salt == start.salt);
-  if (log_) {
-    std::uint64_t fence = log_fence();
-    std::uint64_t blocks_fenced = 0;
-    storage::LogReader reader(*log_, position);
-    while (const std::optional<std::string_view> batch = reader.next(fence)) {
-      // A shared writer fences each record just before it writes it.
-      if (std::exchange(blocks_fenced, reader.blocks_read()) != reader.blocks_read())
-        fence = std::min(fence, log_fence());
-      if (position.logged >= fence) break;
-      require_loggable(*batch);
-      use(*batch);
-      position = reader.position();
-    }
-  }
-  if (position.logged > start.logged || !found_.header.may_have_log()) return;
+  const storage::LogPosition end = log_ ? read_records(position, fenced, use) : position;
+  if (position.logged > start.logged || !found_.header.may_have_log()) return end;
   const std::optional<Error> hidden = hidden_log(
       volume_, found_.header, log_ ? FoundLog::without_records : FoundLog::none, has_writer());
   // A writer that closes removes its log, but only after it has replaced the header.
   if (hidden && is_current()) throw Error(*hidden);
+  return end;
 }
 
 void FileHold::require_log_ends(const storage::LogPosition& position) {

@@ -5,12 +5,16 @@
 //     hold was taken. So the writer sees the hold before it reuses any of its pages.
 //  2. A checkpoint stays held until no snapshot or lookup has a version built on it.
 //  3. The log is read only up to the writer's fence, so a record that awaits its sync is not seen.
+//  4. Shared writers fence single records. Those are read as soon as a later one has no fence,
+//     because that one may have been acknowledged.
 #pragma once
 
 #include "storage/volume.hpp"
 #include "store/file/versions.hpp"
 
 namespace belga::store {
+
+enum class FencedRecords { leave, read };
 
 class FileHold {
  public:
@@ -38,10 +42,11 @@ class FileHold {
   // the newest after hold_again, or after look_again.
   void let_go() noexcept;
   void hold_again();
-  bool is_held() const { return is_held_; }
 
-  // Passes on the held checkpoint's batches from this position on, and moves it past each.
-  void read_log(storage::LogPosition& position, const UseBatch& use);
+  // Passes on the held checkpoint's batches from this position on, and moves it past each. Returns
+  // the position after the fenced records that it left.
+  storage::LogPosition read_log(storage::LogPosition& position, FencedRecords fenced,
+                                const UseBatch& use);
   bool is_log_synced(std::uint64_t logged) const { return sharing_.is_log_synced(logged); }
   // Throws if damage has cut the log short here. No writer may have been at work when it was read.
   void require_log_ends(const storage::LogPosition& position);
@@ -60,6 +65,8 @@ class FileHold {
   bool move_to(const FoundHeader& newest);
   void open_log_of(const Header& header);
   std::uint64_t log_fence() const;
+  storage::LogPosition read_records(storage::LogPosition& position, FencedRecords fenced,
+                                    const UseBatch& use);
 
   storage::Volume& volume_;
   storage::Sharing& sharing_;

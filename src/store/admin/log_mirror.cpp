@@ -19,11 +19,11 @@ void LogMirror::publish_after(const Read& read) {
   upkeep_.file().reclaim();
   hold_.release_unused(store_.versions());
   const std::lock_guard lock(tail_mutex_);
-  tail_ = {hold_.log(), position_, is_log_open_, hold_.found().header.checksum};
+  tail_ = {hold_.log(), position_, end_of_fenced_, is_log_open_, hold_.found().header.checksum};
 }
 
-void LogMirror::read_log() {
-  hold_.read_log(position_, [this](std::string_view batch) {
+void LogMirror::read_log(FencedRecords fenced) {
+  end_of_fenced_ = hold_.read_log(position_, fenced, [this](std::string_view batch) {
     is_log_open_ = !batch.empty() || log_bytes() == 0;
     if (batch.empty()) return;
     add(batch);
@@ -31,12 +31,11 @@ void LogMirror::read_log() {
   });
 }
 
-// Their writer may have been killed before its sync, or may have sync off.
+// A record's writer may have been killed before its sync, may be at it, or may have sync off.
 void LogMirror::make_durable() {
   const std::uint64_t end = std::exchange(unsynced_end_, 0);
   if (ban_ == nullptr || end == 0 || hold_.is_log_synced(end)) return;
-  ban_->guard([this] { hold_.log()->sync(); });
-  ++store_.meters().log.syncs;
+  ban_->guard([this] { storage::CountingDevice(*hold_.log(), 1, store_.meters().log).sync(); });
 }
 
 void LogMirror::catch_up() {
@@ -52,7 +51,7 @@ void LogMirror::catch_up_with_header() {
     // The second later checkpoint was begun after the first was seen.
     for (int moves = 0;; ++moves) {
       if (checkpoint_ != hold_.found().header.checkpoint) start_from_checkpoint();
-      read_log();
+      read_log(FencedRecords::leave);
       const bool was_just_confirmed = is_first_time_ && !hold_.has_log();
       if (was_just_confirmed || moves == 2 || !hold_.move_on()) break;
     }
@@ -79,9 +78,9 @@ bool LogMirror::has_log_grown() const {
 }
 
 // Returns false if the header may have changed.
-bool LogMirror::follow_open_log() {
+bool LogMirror::follow_open_log(FencedRecords fenced) {
   if (!is_log_open_ || must_look_at_header_) return false;
-  publish_after([this] { read_log(); });
+  publish_after([&] { read_log(fenced); });
   return is_log_open_;
 }
 
@@ -89,6 +88,17 @@ void LogMirror::follow() {
   if (!has_log_grown()) return;
   const Upkeep::Pause pause(upkeep_);
   if (!follow_open_log()) catch_up_with_header();
+}
+
+void LogMirror::follow_past_fences() {
+  const Tail last = tail();
+  if (last.end.logged == last.end_of_fenced.logged) return;
+  const Upkeep::Pause pause(upkeep_);
+  // Only a failure in another thread can have sent the mirror back to the header.
+  while (!follow_open_log(FencedRecords::read)) {
+    catch_up_with_header();
+    if (!is_log_open_) return;
+  }
 }
 
 // Following a hint reads the checkpoint, so this is the last chance.

@@ -22,7 +22,8 @@ class LogMirror {
   struct Tail {
     std::shared_ptr<storage::Device> log;
     storage::LogPosition end;
-    bool is_open = false;  // See SharedLog.
+    storage::LogPosition end_of_fenced;  // The log's own end. Readers do not see that far yet.
+    bool is_open = false;                // See SharedLog.
     std::uint64_t header_checksum = 0;
   };
 
@@ -46,6 +47,7 @@ class LogMirror {
 
   // The same as catch_up, for the price of one small read if nothing has happened.
   void follow();
+  void follow_past_fences();  // It needs the turn, and follow() in that.
   Tail tail() const;
   void expect_new_header() noexcept { must_look_at_header_ = true; }
   void let_go() noexcept;
@@ -53,11 +55,11 @@ class LogMirror {
 
  private:
   bool has_log_grown() const;
-  bool follow_open_log();
+  bool follow_open_log(FencedRecords fenced = FencedRecords::leave);
   template <typename Read>
   void publish_after(const Read& read);
   void catch_up_with_header();
-  void read_log();
+  void read_log(FencedRecords fenced);
   void make_durable();
   void start_from_checkpoint();
   void add(std::string_view batch);
@@ -76,9 +78,9 @@ class LogMirror {
 
   std::optional<std::uint64_t> checkpoint_;  // What follows is built on this one.
   storage::LogPosition position_;
+  storage::LogPosition end_of_fenced_;
   bool is_log_open_ = false;
-  std::uint64_t unsynced_end_ =
-      0;  // Of the last commit that was read, unless it was seen to be synced.
+  std::uint64_t unsynced_end_ = 0;  // The last commit that was read ends here, and may need a sync.
   std::shared_ptr<ScratchSpace> scratch_;
   BatchSorter::Files files_;
   std::shared_ptr<WriteBuffer> buffer_;

@@ -8,6 +8,21 @@
 namespace belga::store {
 namespace {
 
+[[noreturn]] void throw_no_store(const std::string& name) {
+  throw Error(ErrorCode::not_found, "there is no store at " + name);
+}
+
+// Returns null if there is no store.
+std::unique_ptr<storage::Device> open_data(storage::Volume& volume, const Options& options) {
+  std::unique_ptr<storage::Device> data;
+  wait_for_lock(
+      options, [&] { data = volume.open_data(!options.read_only); },
+      [&] {
+        if (!options.read_only) volume.sharing().line_up();
+      });
+  return data;
+}
+
 Header new_header(const Options& options, std::uint64_t store_id) {
   if (!valid_page_bytes(options.page_bytes)) {
     throw Error(ErrorCode::invalid_argument, "a page size of " +
@@ -26,12 +41,10 @@ Header new_header(const Options& options, std::uint64_t store_id) {
 }
 
 void open_or_create(Engine& engine) {
-  std::unique_ptr<storage::Device> data = open_data(engine.volume(), engine.options());
-  if (!data && engine.options().create_if_missing) {
-    if (create_empty_store(engine, Creation::with_log)) return;
-    data = open_data(engine.volume(), engine.options());  // Somebody else made it first.
-  }
-  if (!data) throw_no_store(engine.name());
+  std::unique_ptr<storage::Device> data =
+      open_or_create_data(engine.volume(), engine.options(),
+                          [&] { return create_empty_store(engine, Creation::with_log); });
+  if (!data) return;
   recover(engine, std::move(data), nullptr);
   engine.log().start();
   // Records may have expired meanwhile.
@@ -68,10 +81,6 @@ void write_everything(Engine& engine) {
 
 }  // namespace
 
-void throw_no_store(const std::string& name) {
-  throw Error(ErrorCode::not_found, "there is no store at " + name);
-}
-
 void wait_for_lock(const Options& options, const std::function<void()>& take,
                    const std::function<void()>& before_pause) {
   for (storage::Polling polling;; polling.pause()) {
@@ -83,13 +92,15 @@ void wait_for_lock(const Options& options, const std::function<void()>& take,
   }
 }
 
-std::unique_ptr<storage::Device> open_data(storage::Volume& volume, const Options& options) {
-  std::unique_ptr<storage::Device> data;
-  wait_for_lock(
-      options, [&] { data = volume.open_data(!options.read_only); },
-      [&] {
-        if (!options.read_only) volume.sharing().line_up();
-      });
+std::unique_ptr<storage::Device> open_or_create_data(storage::Volume& volume,
+                                                     const Options& options,
+                                                     const std::function<bool()>& create) {
+  std::unique_ptr<storage::Device> data = open_data(volume, options);
+  if (!data && options.create_if_missing) {
+    if (create()) return nullptr;
+    data = open_data(volume, options);  // Somebody else made it first.
+  }
+  if (!data) throw_no_store(volume.name());
   return data;
 }
 

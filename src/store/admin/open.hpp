@@ -19,9 +19,11 @@ bool create_empty_store(Engine& engine, Creation purpose);
 // Pause.
 bool start_log(Engine& engine);
 
-// Returns null if there is no store. It waits for a lock as long as the options allow.
-std::unique_ptr<storage::Device> open_data(storage::Volume& volume, const Options& options);
-[[noreturn]] void throw_no_store(const std::string& name);
+// Opens the data file, and waits for its lock as long as the options allow. If there is none and
+// the options say so, it calls `create`, and returns null if that has made the store.
+std::unique_ptr<storage::Device> open_or_create_data(storage::Volume& volume,
+                                                     const Options& options,
+                                                     const std::function<bool()>& create);
 
 void close_store(Engine& engine);
 

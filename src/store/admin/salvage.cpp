@@ -71,7 +71,8 @@ class Salvager {
     note(damage_in([&] {
       const bool may_grow = hold_.has_writer();
       storage::LogPosition position = header.log_start();
-      hold_.read_log(position, [this](std::string_view batch) { commits_ += batch; });
+      hold_.read_log(position, FencedRecords::leave,
+                     [this](std::string_view batch) { commits_ += batch; });
       if (!may_grow) hold_.require_log_ends(position);
     }));
     note(damage_in([&] { logged_.add(commits_); }));

@@ -27,7 +27,7 @@ bool SharedLog::reaches(const LogPosition& end) {
          volume_.log_bytes_seen().value_or(end.offset) >= end.offset;
 }
 
-// There is then room for a seal too, and a sync has no metadata to write.
+// The file then has room for a seal too, and a sync has no metadata to write.
 void SharedLog::make_room(std::uint64_t bytes) {
   bytes += sizeof(LogRecordHeader);
   if (bytes <= file_bytes_ || bytes <= (file_bytes_ = device_->size())) return;
@@ -66,25 +66,46 @@ void SharedLog::seal(const LogPosition& end) {
   if (device_ && salt_ == end.salt) write(end, {}, synced_);
 }
 
-bool SharedLog::append(const LogPosition& end, std::string_view batch, bool syncs) {
+// The kernel reports a failed sync to all who had the file open by then. One who came later must
+// not build on pages that it gave up on, and so makes them dirty again.
+void SharedLog::write_again_if_fenced(const LogPosition& end) {
+  if (!volume_.sharing().has_record_fence(0, UINT64_MAX)) return;
+  std::string block;
+  for (std::uint64_t at = 0; at < end.offset; at += block.size()) {
+    block.resize(std::min<std::uint64_t>(end.offset - at, storage::log_block_bytes));
+    device_->read(at, std::as_writable_bytes(std::span(block)));
+    device_->write(at, storage::bytes_of(block));
+  }
+}
+
+// The disk may lack the record for good, so no other may be built on it.
+void SharedLog::seal_after_failed_sync(const LogPosition& from, Sync when) noexcept try {
+  if (when == Sync::after_turn) turns_.take_turn(std::nullopt);
+  storage::LogReader reader(*device_, from);
+  while (const std::optional<std::string_view> batch = reader.next()) {
+    if (batch->empty()) return;
+  }
+  seal(reader.position());
+} catch (const std::exception& error) {
+  storage::log(LogLevel::info, {error.what()});
+}
+
+bool SharedLog::append(const LogPosition& end, std::string_view batch, Sync when) {
   if (full_disk_in([&] { make_room(end.offset + LogRecordHeader::stored_bytes(batch.size())); }))
     return false;
-  if (!syncs) {
+  if (when == Sync::off) {
     write(end, batch, synced_);
     return true;
   }
+  if (synced_ == 0) write_again_if_fenced(end);
   turns_.fence_record(end.logged);
   std::optional<LogPosition> after;
   try {
     after = write(end, batch, synced_);
+    if (when == Sync::after_turn) turns_.end_turn();
     sync();
   } catch (...) {
-    // The disk may lack this record for good, so no other may be built on it.
-    try {
-      if (after) seal(*after);
-    } catch (const std::exception& error) {
-      storage::log(LogLevel::info, {error.what()});
-    }
+    if (after) seal_after_failed_sync(*after, when);
     turns_.end_fence(0);
     throw;
   }

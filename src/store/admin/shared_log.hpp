@@ -12,6 +12,8 @@ namespace belga::store {
 
 class SharedLog {
  public:
+  enum class Sync { off, in_turn, after_turn };  // With the last, an append ends the turn.
+
   SharedLog(storage::Volume& volume, storage::Turns& turns, storage::IoTally& tally, WriteBan& ban)
       : volume_(volume), turns_(turns), tally_(tally), ban_(ban) {}
 
@@ -19,7 +21,7 @@ class SharedLog {
   bool reaches(const storage::LogPosition& end);
   // These two need that. The second returns false, having done nothing, on a full disk.
   void begin(const storage::LogPosition& start);
-  bool append(const storage::LogPosition& end, std::string_view batch, bool syncs);
+  bool append(const storage::LogPosition& end, std::string_view batch, Sync when);
   // These two do nothing if no log was found. A sync needs no turn.
   void seal(const storage::LogPosition& end);
   void sync();
@@ -30,6 +32,8 @@ class SharedLog {
   storage::LogPosition write(const storage::LogPosition& end, std::string_view payload,
                              std::uint64_t synced);
   bool has_record_at(const storage::LogPosition& position) const;
+  void write_again_if_fenced(const storage::LogPosition& end);
+  void seal_after_failed_sync(const storage::LogPosition& from, Sync when) noexcept;
 
   storage::Volume& volume_;
   storage::Turns& turns_;

@@ -14,14 +14,11 @@ SharedWriter::SharedWriter(Engine& engine)
       log_(*volume_, turns_, engine.meters().log, engine.shared_ban()) {}
 
 void SharedWriter::join() {
-  std::unique_ptr<storage::Device> data = open_data(*volume_, engine_.options());
-  if (!data && engine_.options().create_if_missing) {
-    if (takeover_.emplace(engine_, volume_).create()) return;
-    takeover_.reset();
-    data = open_data(*volume_, engine_.options());  // Somebody else made it first.
-  }
-  if (!data) throw_no_store(engine_.name());
-  if (!volume_->sharing().has_writer())
+  std::unique_ptr<storage::Device> data = open_or_create_data(*volume_, engine_.options(), [this] {
+    if (!takeover_.emplace(engine_, volume_).create()) takeover_.reset();
+    return takeover_.has_value();
+  });
+  if (data && !volume_->sharing().has_writer())
     takeover_.emplace(engine_, volume_).recover(std::move(data));
 }
 
@@ -48,7 +45,7 @@ void SharedWriter::close() {
   volume_->remove_old_log();
 }
 
-bool SharedWriter::take_turn(storage::Turns::Deadline deadline) {
+bool SharedWriter::take_turn(storage::Turns::Deadline deadline, TurnKind kind) {
   BELGA_ASSERT(!has_turn_ && !takeover_);
   engine_.shared_ban().require_none();
   {
@@ -57,6 +54,8 @@ bool SharedWriter::take_turn(storage::Turns::Deadline deadline) {
   }
   if (!has_turn_) return false;
   visit_.emplace(&engine_);
+  kind_ = kind;
+  if (kind == TurnKind::reading) engine_.mirror()->follow_past_fences();
   tail_ = engine_.mirror()->tail();
   return true;
 }
@@ -80,8 +79,12 @@ std::uint64_t SharedWriter::most_log_bytes() const {
 
 bool SharedWriter::try_append(std::string_view batch) {
   BELGA_ASSERT(has_turn_ && !takeover_);
-  return tail_.is_open && tail_.end.offset + batch.size() <= most_log_bytes() &&
-         log_.reaches(tail_.end) && log_.append(tail_.end, batch, engine_.options().sync);
+  const storage::LogPosition& end = tail_.end_of_fenced;
+  const SharedLog::Sync sync = !engine_.options().sync    ? SharedLog::Sync::off
+                               : kind_ == TurnKind::blind ? SharedLog::Sync::after_turn
+                                                          : SharedLog::Sync::in_turn;
+  return tail_.is_open && end.offset + batch.size() <= most_log_bytes() && log_.reaches(end) &&
+         log_.append(end, batch, sync);
 }
 
 bool SharedWriter::try_sync() {
@@ -95,8 +98,8 @@ Committer& SharedWriter::take_over() {
   if (takeover_) return takeover_->engine().committer();
   const Stall stall(engine_.meters(), engine_.name());
   if (tail_.is_open) {
-    log_.reaches(tail_.end);
-    log_.seal(tail_.end);
+    log_.reaches(tail_.end_of_fenced);
+    log_.seal(tail_.end_of_fenced);
   }
   engine_.mirror()->expect_new_header();
   visit_.reset();

@@ -6,6 +6,7 @@
 //  1. Only the holder of the turn, or the only shared writer with the door shut, changes a file.
 //  2. The header changes only while the log is not open. See SharedLog.
 //  3. The first to come recovers the store, so no record is appended to what a power cut left.
+//  4. A record that is synced outside its turn is a blind one, and so changes no table's existence.
 #pragma once
 
 #include "store/admin/shared_log.hpp"
@@ -24,7 +25,7 @@ class SharedWriter final : public OtherWriters {
   // The last to go leaves one file.
   void close();
 
-  bool take_turn(storage::Turns::Deadline deadline) override;
+  bool take_turn(storage::Turns::Deadline deadline, TurnKind kind) override;
   void end_turn() noexcept override;
   bool try_append(std::string_view batch) override;
   bool try_sync() override;
@@ -41,6 +42,7 @@ class SharedWriter final : public OtherWriters {
   SharedLog log_;
 
   bool has_turn_ = false;
+  TurnKind kind_ = TurnKind::reading;
   std::optional<Readable::Visit> visit_;
   LogMirror::Tail tail_;
   std::optional<Takeover> takeover_;

@@ -1,13 +1,11 @@
 #include "store/buffer/key_space.hpp"
 
+#include "store/tree/table_prefix.hpp"
+
 namespace belga::store {
-namespace {
 
-// An id is one byte below these, or one of these and then that many more, high byte first.
-constexpr unsigned two_more = 0xF0;
-constexpr unsigned four_more = 0xF1;
-
-}  // namespace
+using table_prefix::four_more;
+using table_prefix::two_more;
 
 std::size_t KeySpace::write_prefix(TableId table, char* to) const {
   const auto id = static_cast<std::uint32_t>(table);

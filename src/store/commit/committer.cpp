@@ -19,8 +19,8 @@ void Committer::require_may_write() const {
               "this thread has a transaction open, so this call would wait for ever");
 }
 
-std::unique_lock<WriterLock> Committer::take_turn(
-    std::optional<std::chrono::milliseconds> timeout) {
+std::unique_lock<WriterLock> Committer::take_turn(std::optional<std::chrono::milliseconds> timeout,
+                                                  TurnKind kind) {
   if (timeout && lock_.is_lent_to_caller()) {
     throw Error(ErrorCode::locked, store_.name() + " is locked by this thread's own transaction");
   }
@@ -30,7 +30,7 @@ std::unique_lock<WriterLock> Committer::take_turn(
   if (timeout && *timeout < std::chrono::years(10))
     deadline = storage::FairLock::Clock::now() + std::max(*timeout, {});
   std::unique_lock turn(lock_, std::try_to_lock);
-  if (!wait_for_turn(deadline, turn)) {
+  if (!wait_for_turn(deadline, kind, turn)) {
     throw Error(ErrorCode::locked, store_.name() + " is locked: another write did not end within " +
                                        std::to_string(timeout.value_or(forever).count()) + " ms");
   }
@@ -38,7 +38,7 @@ std::unique_lock<WriterLock> Committer::take_turn(
   return turn;
 }
 
-bool Committer::wait_for_turn(storage::Turns::Deadline deadline,
+bool Committer::wait_for_turn(storage::Turns::Deadline deadline, TurnKind kind,
                               std::unique_lock<WriterLock>& turn) {
   if (!turn) {
     const Meters::Stopwatch stopwatch(store_.meters().turn_wait_ns);
@@ -47,7 +47,7 @@ bool Committer::wait_for_turn(storage::Turns::Deadline deadline,
   }
   if (!is_shared()) return true;
   lock_.lend();  // A WaitHook may run.
-  return lock_.others()->take_turn(deadline);
+  return lock_.others()->take_turn(deadline, kind);
 }
 
 std::unique_lock<WriterLock> Committer::lock_out_writers() {
@@ -75,7 +75,7 @@ void Committer::write(std::string_view batch) {
   require_may_write();
   if (batch.empty()) return;
   const BatchSize size = WriteBuffer::measure(store_.keys(), batch);
-  std::unique_lock turn = take_turn();
+  std::unique_lock turn = take_turn({}, TurnKind::blind);
   if (size.has_named_tables) {
     Versions::Reading reading(store_.versions());
     if (!is_shared()) reading.state().sequence = last_commit();

@@ -22,7 +22,8 @@ class Committer {
   // Throws if this thread may not write now.
   void require_may_write() const;
   // Waits for the writers before it, and fails with `locked` if that takes too long.
-  std::unique_lock<WriterLock> take_turn(std::optional<std::chrono::milliseconds> timeout = {});
+  std::unique_lock<WriterLock> take_turn(std::optional<std::chrono::milliseconds> timeout = {},
+                                         TurnKind kind = TurnKind::reading);
   // The same for a caller that will not write, and so may go on when writing is banned.
   std::unique_lock<WriterLock> lock_out_writers();
   // The one that may change the tree in this turn. It is this, unless the store is shared.
@@ -46,7 +47,8 @@ class Committer {
   };
 
   bool is_shared() const { return lock_.others() != nullptr; }
-  bool wait_for_turn(storage::Turns::Deadline deadline, std::unique_lock<WriterLock>& turn);
+  bool wait_for_turn(storage::Turns::Deadline deadline, TurnKind kind,
+                     std::unique_lock<WriterLock>& turn);
   // The last commit that a writer must see, which may still await its sync.
   Sequence last_commit() const;
   void require_tables(const State& state, std::string_view batch) const;
@@ -61,8 +63,8 @@ class Committer {
   bool syncs_each_;
   alignas(storage::cache_line_bytes) WriterLock lock_;
   OpenTransaction* transaction_ = nullptr;  // It is the one that has the lock, if any has.
-  std::optional<Direct>
-      direct_;  // It is that one's, and is kept here because a forked child must not undo it.
+  // That transaction's direct commit is kept here, because a forked child must not undo it.
+  std::optional<Direct> direct_;
 };
 
 }  // namespace belga::store

@@ -1,5 +1,5 @@
 // The values of an expiring table begin with their deadline, and are compressed with it. A record
-// has expired once the time has reached that.
+// has expired once the time has reached its deadline.
 #pragma once
 
 #include "store/read/compression.hpp"
@@ -15,9 +15,9 @@ static_assert(deadline_bytes <= least_head_bytes);
 Time deadline_after(Time now, std::chrono::milliseconds time_to_live);
 // Returns the value as it is stored, which lies in `room`.
 std::string_view with_deadline(Time deadline, std::string_view value, std::string& room);
-// Its first bytes are enough.
+// The first bytes of a stored value are enough for this.
 Time deadline_in(std::string_view stored);
-// That of a record in the tree, without reading a long value if its head tells.
+// The deadline of a record in the tree. A long value is not read if its first bytes are at hand.
 Time deadline_of(const Pages& pages, const Item& record, const Unpacker* unpacker);
 
 }  // namespace belga::store

@@ -172,7 +172,7 @@ const Record* Scanner::first_unexpired(const Record* (Scanner::*step)()) {
   if (!expires_) return (this->*step)();
   // A move that fails after passing expired records must leave the cursor where it began.
   const Place first_place = at_ != end_ ? Place::at_anchor : place_;
-  std::string first_anchor(at_ != end_ ? window_.at(at_).key : anchor_);
+  first_anchor_ = at_ != end_ ? window_.at(at_).key : anchor_;
   const Record* record = nullptr;
   try {
     do {
@@ -180,7 +180,7 @@ const Record* Scanner::first_unexpired(const Record* (Scanner::*step)()) {
     } while (record != nullptr && deadline_in(record->value) <= view_->now());
   } catch (...) {
     begin_ = at_ = end_ = quick_end_ = 0;
-    anchor_ = std::move(first_anchor);
+    anchor_.swap(first_anchor_);
     place_ = first_place;
     throw;
   }

@@ -99,6 +99,7 @@ class Scanner {
 
   Place place_ = Place::before_anchor;
   std::string anchor_;
+  std::string first_anchor_;  // A move among expired records began here.
   Record record_;
   std::string long_value_;
   std::shared_ptr<const Unpacker> unpacker_;  // For the window's values.

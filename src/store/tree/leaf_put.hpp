@@ -1,6 +1,7 @@
 #pragma once
 
 #include "store/tree/node_writer.hpp"
+#include "store/tree/table_prefix.hpp"
 
 namespace belga::store {
 
@@ -18,18 +19,10 @@ inline std::size_t stored_entry_bytes(const Cell& cell) {
   return node_layout::slot_bytes + node_layout::cell_bytes(cell.suffix_bytes, cell.payload.size());
 }
 
-// Whether a key begins as KeySpace stores those of expiring tables. In a store from format 1
-// another may look the same, which changes only where its value goes.
-inline bool looks_expiring(std::string_view key) {
-  if (!key.starts_with('\xff')) return false;
-  const std::size_t id = key.find_first_not_of('\xff');
-  return id < key.size() - 1 && key[id] == '\xf1' && (key[id + 1] & 0x80) != 0;
-}
-
 // Whether a record stays whole in its leaf. Values that expire go to value pages from a smaller
 // size on. They lie there in order of arrival, so that whole pages expire together.
 inline bool is_short(std::string_view key, std::size_t value_bytes, std::size_t body_bytes) {
-  if (value_bytes >= 100 + 3 * key.size() && looks_expiring(key)) return false;
+  if (value_bytes >= 100 + 3 * key.size() && table_prefix::looks_expiring(key)) return false;
   return node_layout::slot_bytes + node_layout::cell_bytes(key.size(), value_bytes) <=
          (body_bytes - node_layout::empty_bytes) / 2;
 }

@@ -27,9 +27,10 @@ void sleep_until(const std::function<bool()>& is_met) {
   while (!is_met()) std::this_thread::sleep_for(std::chrono::milliseconds(1));
 }
 
-void serve(const Job& job, Board& board) {
+void serve(const Job& job, Board& board, unsigned seed) {
   const std::unique_ptr<Peer> peer = open_peer(job.settings);
-  std::mt19937_64 random(++board.ready);
+  ++board.ready;
+  std::mt19937_64 random(seed);
   std::bernoulli_distribution puts(job.put_share);
   Value value;
   std::string answer;
@@ -53,9 +54,9 @@ void serve(const Job& job, Board& board) {
   }
 }
 
-[[noreturn]] void be_worker(const Job& job, Board& board) {
+[[noreturn]] void be_worker(const Job& job, Board& board, unsigned seed) {
   try {
-    serve(job, board);
+    serve(job, board, seed);
     ::_exit(0);
   } catch (const std::exception& error) {
     std::cerr << error.what() << '\n';
@@ -70,11 +71,14 @@ Round processes_task(const Job& job) {
   void* const memory =
       ::mmap(nullptr, sizeof(Board), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
   if (memory == MAP_FAILED) throw std::bad_alloc();
-  return [job, memory] {
+  // Each process of each round has its own seed. A repeated put would change nothing, and SQLite
+  // would then neither write nor sync.
+  return [job, memory, seed = 0U]() mutable {
     Board& board = *new (memory) Board;
     for (unsigned started = 0; started < job.threads; ++started) {
+      ++seed;
       const pid_t child = ::fork();
-      if (child == 0) be_worker(job, board);
+      if (child == 0) be_worker(job, board, seed);
       if (child < 0) board.has_ended = true;
       sleep_until([&] { return board.ready > started || board.has_ended; });
     }
