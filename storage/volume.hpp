@@ -94,8 +94,9 @@ class Volume {
 std::unique_ptr<Volume> disk_volume(const std::filesystem::path& path, const FileOptions& options,
                                     unsigned new_permissions = Volume::anyone);
 
-// Files without names, for a store that lasts as long as it is open.
+// Files without names, for a store that lasts as long as it is open. It is new, or that in `data`.
 std::unique_ptr<Volume> scratch_volume(DeviceKind kind, const std::filesystem::path& directory,
-                                       bool io_uring = true);
+                                       bool io_uring = true,
+                                       std::unique_ptr<Device> data = nullptr);
 
 }  // namespace belga::storage

@@ -286,6 +286,12 @@ BELGA_API belga_code belga_compact_with(belga_db* store, const belga_bytes* tabl
                                         belga_error* error);
 /* Writes a compact copy to a path that must not exist, while reads and writes go on. */
 BELGA_API belga_code belga_backup(const belga_db* store, const char* path, belga_error* error);
+/* Writes a trace of the store's requests, without their values, to a path that must not exist. It
+ * goes on until it is stopped, the store is closed, the file would pass `max_bytes` (0 is 1 GiB),
+ * or it cannot be written. No request fails for its sake. */
+BELGA_API belga_code belga_start_recording(const belga_db* store, const char* path,
+                                           uint64_t max_bytes, belga_error* error);
+BELGA_API belga_code belga_stop_recording(const belga_db* store, belga_error* error);
 /* Reads every page in use, while writers wait. The list has a line for each piece of damage. */
 BELGA_API belga_code belga_check(const belga_db* store, belga_list** problems, belga_error* error);
 

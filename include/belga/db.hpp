@@ -37,6 +37,7 @@ class View;
 inline constexpr std::size_t max_key_bytes = 1024;
 inline constexpr std::size_t max_value_bytes = std::size_t{1} << 30;
 inline constexpr std::size_t max_table_name_bytes = 511;
+inline constexpr std::uint64_t default_trace_bytes = std::uint64_t{1} << 30;
 inline constexpr std::chrono::milliseconds forever = std::chrono::milliseconds::max();
 
 enum class Index {
@@ -350,6 +351,12 @@ class BELGA_API Db : public Table {
   IoStats io_stats() const;
   // Those figures and many more, by name. It costs no transfer. Later releases may add to them.
   std::map<std::string, double> metrics() const;
+  // Writes a trace of this Db's requests, without their values, to a file that must not exist. It
+  // goes on until stop_recording() or close(), until the file would pass `max_bytes`, or until it
+  // cannot be written. No request fails for its sake.
+  void record(const std::filesystem::path& trace,
+              std::uint64_t max_bytes = default_trace_bytes) const;
+  void stop_recording() const;
   Options options() const;  // As given, but with the store's own index and page size.
 
   // Aborts an open transaction. Later calls fail, on every handle. No other call may run at the

@@ -35,6 +35,18 @@ belga_code belga_backup(const belga_db* store, const char* path, belga_error* er
   return guarded(error, [&] { store_of(store).backup(&required(path, "path")); });
 }
 
+belga_code belga_start_recording(const belga_db* store, const char* path, uint64_t max_bytes,
+                                 belga_error* error) {
+  return guarded(error, [&] {
+    store_of(store).record(&required(path, "path"),
+                           max_bytes != 0 ? max_bytes : belga::default_trace_bytes);
+  });
+}
+
+belga_code belga_stop_recording(const belga_db* store, belga_error* error) {
+  return guarded(error, [&] { store_of(store).stop_recording(); });
+}
+
 belga_code belga_check(const belga_db* store, belga_list** problems, belga_error* error) {
   return give(problems, "problems", error, [&] { return new_list(store_of(store).check()); });
 }

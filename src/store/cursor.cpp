@@ -3,13 +3,17 @@
 namespace belga {
 namespace {
 
+using CursorMove = store::CursorLog::Move;
+
 // The record in hand dies with the move, also with one that throws.
 template <typename Move>
 [[gnu::noinline]] bool move_cursor(store::Scanner* scanner, Record& record, bool& valid,
-                                   const Move& move) {
+                                   CursorMove kind, const Move& move) {
+  if (scanner == nullptr) throw Error(ErrorCode::invalid_argument, "the cursor was moved from");
+  if (scanner->log() != nullptr && kind != CursorMove::seek)
+    scanner->log()->before(kind, valid ? std::optional(record.key) : std::nullopt);
   record = {};
   valid = false;
-  if (scanner == nullptr) throw Error(ErrorCode::invalid_argument, "the cursor was moved from");
   if (const Record* found = move(*scanner)) {
     record = *found;
     valid = true;
@@ -21,7 +25,12 @@ template <typename Move>
 
 Cursor store::Access::cursor(const Reader& reader, const Range& range, Scanner::Wanted wanted) {
   engine(reader).require_open();
-  return Cursor(std::make_unique<Scanner>(reader.view_, table_id(reader), range, wanted));
+  auto scanner = std::make_unique<Scanner>(reader.view_, table_id(reader), range, wanted);
+  engine(reader).recorder().attempt([&] {
+    scanner->keep_log(std::make_unique<CursorLog>(view(reader), table_id(reader), range,
+                                                  wanted == Scanner::Wanted::keys));
+  });
+  return Cursor(std::move(scanner));
 }
 
 Cursor::Cursor(std::unique_ptr<store::Scanner> scanner) : scanner_(std::move(scanner)) {}
@@ -37,24 +46,27 @@ Cursor& Cursor::operator=(Cursor&& other) noexcept {
 }
 
 bool Cursor::seek(std::string_view key) {
-  return move_cursor(scanner_.get(), record_, valid_,
-                     [key](store::Scanner& at) { return at.seek(key); });
+  return move_cursor(scanner_.get(), record_, valid_, CursorMove::seek, [key](store::Scanner& at) {
+    if (at.log() != nullptr) at.log()->before(CursorMove::seek, key);
+    return at.seek(key);
+  });
 }
 
 bool Cursor::seek_first() { return seek({}); }
 
 bool Cursor::seek_last() {
-  return move_cursor(scanner_.get(), record_, valid_,
+  return move_cursor(scanner_.get(), record_, valid_, CursorMove::seek_last,
                      [](store::Scanner& at) { return at.seek_last(); });
 }
 
 bool Cursor::next() {
   if (valid_ && scanner_->quick_next(record_)) return true;
-  return move_cursor(scanner_.get(), record_, valid_, [](store::Scanner& at) { return at.next(); });
+  return move_cursor(scanner_.get(), record_, valid_, CursorMove::next,
+                     [](store::Scanner& at) { return at.next(); });
 }
 
 bool Cursor::previous() {
-  return move_cursor(scanner_.get(), record_, valid_,
+  return move_cursor(scanner_.get(), record_, valid_, CursorMove::previous,
                      [](store::Scanner& at) { return at.previous(); });
 }
 

@@ -110,6 +110,19 @@ void Db::backup(const std::filesystem::path& copy) const {
                 storage::disk_volume(copy, store::file_options(engine.options()), permissions));
 }
 
+void Db::record(const std::filesystem::path& trace, std::uint64_t max_bytes) const {
+  store::Engine& engine = Access::engine(*this);
+  // The file's group may be another than the store's, so only its owner may read it.
+  constexpr unsigned owner = 0600;
+  engine.recorder().start(trace, engine.file().volume().permissions() & owner, max_bytes);
+}
+
+void Db::stop_recording() const {
+  store::Engine& engine = Access::engine(*this);
+  engine.require_open();
+  engine.recorder().stop();
+}
+
 std::vector<std::string> Db::check() const {
   return store::inspect_file(Access::engine(*this)).problems;
 }

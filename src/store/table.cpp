@@ -13,6 +13,28 @@ void write_one(const Table& table, const Change& change) {
   Access::write(table, batch);
 }
 
+[[gnu::noinline]] bool get_recorded(store::View& view, store::TableId table, std::string_view key,
+                                    store::ValueSlot& slot) {
+  // The key may lie in the value's storage, which the lookup overwrites.
+  store::KeyBuffer buffer;
+  const std::string_view copy(buffer.data(), key.copy(buffer.data(), max_key_bytes));
+  const bool found = view.get(table, key, slot);
+  store::Recorder& recorder = view.store().recorder();
+  recorder.attempt([&] {
+    const std::size_t size = slot.wants_long ? slot.bytes.size() : slot.size;
+    recorder.get(recorder.name_of(view, table), copy, found ? std::optional(size) : std::nullopt,
+                 !slot.wants_long);
+  });
+  return found;
+}
+
+inline bool get_into(const Reader& reader, std::string_view key, store::ValueSlot& slot) {
+  store::View& view = Access::view(reader);
+  const store::TableId table = Access::table_id(reader);
+  return view.store().recorder().is_on() ? get_recorded(view, table, key, slot)
+                                         : view.get(table, key, slot);
+}
+
 }  // namespace
 
 Table Access::same_table(const Reader& reader, const Table& other) {
@@ -54,12 +76,22 @@ std::optional<std::string> Reader::get(std::string_view key) const {
 
 bool Reader::get(std::string_view key, std::string& value) const {
   store::ValueSlot slot{value};
-  return Access::view(*this).get(Access::table_id(*this), key, slot);
+  return get_into(*this, key, slot);
 }
 
 std::vector<std::optional<std::string>> Reader::multi_get(
     std::span<const std::string_view> keys) const {
-  return Access::view(*this).multi_get(Access::table_id(*this), keys);
+  store::View& view = Access::view(*this);
+  std::vector<std::optional<std::string>> values = view.multi_get(Access::table_id(*this), keys);
+  store::Recorder& recorder = view.store().recorder();
+  recorder.attempt([&] {
+    const std::string table = recorder.name_of(view, Access::table_id(*this));
+    for (std::size_t at = 0; at < keys.size(); ++at) {
+      recorder.get(table, keys[at], values[at] ? std::optional(values[at]->size()) : std::nullopt,
+                   /*wants_keys=*/false);
+    }
+  });
+  return values;
 }
 
 Cursor Reader::cursor(const Range& range) const {
@@ -96,7 +128,7 @@ bool Reader::contains(std::string_view key) const { return value_size(key).has_v
 std::optional<std::size_t> Reader::value_size(std::string_view key) const {
   std::string short_value;
   store::ValueSlot slot{.bytes = short_value, .wants_long = false};
-  if (!Access::view(*this).get(Access::table_id(*this), key, slot)) return std::nullopt;
+  if (!get_into(*this, key, slot)) return std::nullopt;
   return slot.size;
 }
 
@@ -139,17 +171,30 @@ void Table::bulk_load(const std::function<std::optional<Record>()>& next) {
   // The source may exit, and so destroy this handle.
   const std::shared_ptr<store::View> view = Access::view(*this).shared_from_this();
   const store::TableId table = Access::table_id(*this);
+  store::OpenTransaction* const transaction = Access::transaction(*this);
+  view->store().require_open();
+  store::Recorder& recorder = view->store().recorder();
+  store::RecordedBatch own;
+  store::RecordedBatch& recorded = transaction != nullptr ? transaction->recorded() : own;
+  std::optional<std::string> name;
+  recorder.attempt([&] { name = recorder.name_of(*view, table); });
+
   std::string room;
-  const auto never_expiring = [&] {
+  const auto stored = [&] {
     std::optional<Record> record = next();
-    if (record) record->value = store::with_deadline(store::never, record->value, room);
+    if (!record) return record;
+    if (name)
+      recorder.attempt(
+          [&] { recorder.add_put(recorded, *name, record->key, record->value.size()); });
+    if (store::is_expiring(table))
+      record->value = store::with_deadline(store::never, record->value, room);
     return record;
   };
-  const store::RecordSource with_deadlines = std::ref(never_expiring);
-  const store::RecordSource& source = store::is_expiring(table) ? with_deadlines : next;
-  if (store::OpenTransaction* const transaction = Access::transaction(*this))
-    return transaction->bulk_load(table, source);
+  const store::RecordSource adapted = std::ref(stored);
+  const store::RecordSource& source = name || store::is_expiring(table) ? adapted : next;
+  if (transaction != nullptr) return transaction->bulk_load(table, source);
   Access::engine(*this).committer().bulk_load(table, source);
+  recorder.attempt([&] { recorder.commit(own); });
 }
 
 Reader Snapshot::table(std::string_view name) const {

@@ -26,6 +26,12 @@ void Access::write(const Table& through, const WriteBatch& batch) {
 void Access::write(const Table& through, std::string_view batch) {
   OpenTransaction* const open = transaction(through);
   open != nullptr ? open->write(batch) : engine(through).committer().write(batch);
+  Recorder& recorder = engine(through).recorder();
+  recorder.attempt([&] {
+    RecordedBatch own;
+    recorder.add_writes(open != nullptr ? open->recorded() : own, view(through), batch);
+    if (open == nullptr) recorder.commit(own);
+  });
 }
 
 void WriteBatch::put(std::string_view key, std::string_view value) {

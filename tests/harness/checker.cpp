@@ -8,29 +8,19 @@ namespace {
 using Choice = Checker::Choice;
 
 // Every action, and how often it comes in a mixed phase.
-constexpr Choice mixed_actions[] = {{100, &Workload::look_up},
-                                    {150, &Workload::write},
-                                    {30, &Workload::transact},
-                                    {6, &Workload::erase_range},
-                                    {10, &Workload::multi_get},
-                                    {12, &Workload::scan},
-                                    {4, &Workload::count},
-                                    {2, &Workload::open_cursors},
-                                    {4, &Workload::move_cursors},
-                                    {6, &Workload::swap_snapshot},
-                                    {10, &Workload::read_snapshot},
-                                    {8, &Workload::change_follower},
-                                    {12, &Workload::read_follower},
-                                    {6, &Workload::sync},
-                                    {5, &Workload::checkpoint},
-                                    {3, &Workload::bulk_load},
-                                    {1, &Workload::compact},
-                                    {1, &Workload::recompress},
-                                    {1, &Workload::backup},
-                                    {2, &Workload::close},
-                                    {6, &Workload::scatter_or_gather},
-                                    {10, &Workload::let_time_pass},
-                                    {15, &Workload::change_hands}};
+constexpr Choice mixed_actions[] = {
+    {100, &Workload::look_up},      {150, &Workload::write},
+    {30, &Workload::transact},      {6, &Workload::erase_range},
+    {10, &Workload::multi_get},     {12, &Workload::scan},
+    {4, &Workload::count},          {2, &Workload::open_cursors},
+    {4, &Workload::move_cursors},   {6, &Workload::swap_snapshot},
+    {10, &Workload::read_snapshot}, {8, &Workload::change_follower},
+    {12, &Workload::read_follower}, {6, &Workload::sync},
+    {5, &Workload::checkpoint},     {3, &Workload::bulk_load},
+    {1, &Workload::compact},        {1, &Workload::recompress},
+    {1, &Workload::backup},         {3, &Workload::record},
+    {2, &Workload::close},          {6, &Workload::scatter_or_gather},
+    {10, &Workload::let_time_pass}, {15, &Workload::change_hands}};
 // Those that may have a whole phase to themselves.
 constexpr Choice reading_actions[] = {{16, &Workload::look_up},
                                       {2, &Workload::multi_get},

@@ -268,6 +268,32 @@ void Workload::backup() {
   ASSERT_EQ(digest_of_tables(restored), history_.digest());
 }
 
+void Workload::record() {
+  constexpr std::uint64_t max_bytes = 200'000;
+  db().stop_recording();
+  if (traces_) {
+    const std::string trace = read_file(*traces_ / "trace");
+    EXPECT_LE(trace.size(), max_bytes);
+    std::istringstream lines(trace);
+    std::uint64_t batch_left = 0;
+    for (std::string line; std::getline(lines, line);) {
+      const std::string word = line.substr(0, line.find_first_of(":\t "));
+      ASSERT_FALSE(lines.eof()) << "the last line is cut short";
+      if (word == "put" || word == "del") {
+        batch_left -= std::min<std::uint64_t>(batch_left, 1);
+        continue;
+      }
+      ASSERT_TRUE(batch_left == 0 &&
+                  (word == "get" || word == "scan" || word == "batch" || word == "#"))
+          << line;
+      if (word == "batch") batch_left = std::stoull(line.substr(word.size()));
+    }
+    EXPECT_EQ(batch_left, 0U);
+  }
+  traces_ = std::make_shared<TempDir>();
+  db().record(*traces_ / "trace", max_bytes);
+}
+
 void Workload::verify() {
   reader().verify(model());
   const auto buffers = dice().one_in(3) ? store::Buffers::apply : store::Buffers::leave;

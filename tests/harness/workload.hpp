@@ -77,6 +77,8 @@ class Workload {
   // even if its page was never reused. There must be no snapshot, follower or fault.
   void spoil_free_pages();
   void backup();
+  // Ends any recording and checks its file, and then starts another. It lasts across all else.
+  void record();
   void verify();            // All records and the store's own check.
   void verify_onlookers();  // The same for every snapshot and follower.
 
@@ -131,6 +133,7 @@ class Workload {
   std::optional<CheckedReader> reader_;
   Snapshots snapshots_;
   Followers followers_;
+  std::shared_ptr<TempDir> traces_;
   bool was_created_ = false;
   const char* activity_ = "";
   std::map<std::string, double> peak_figures_;

@@ -1,5 +1,4 @@
 #include "store/admin/maintenance.hpp"
-#include "store/admin/open.hpp"
 #include "store/read/scanner.hpp"
 
 namespace belga::store {
@@ -47,20 +46,21 @@ class CopiedRecords {
 
 }  // namespace
 
+void copy_store(Engine& original, Engine& copy, Creation purpose) {
+  CopiedRecords records(original);
+  const auto build = [&](Draft& draft) {
+    build_tree(draft, copy.tree().directory(),
+               [&] { return records.next(copy.catalog(), draft.tree()); });
+  };
+  if (copy.volume().has_data() || !create_store(copy, purpose, build))
+    throw Error(ErrorCode::invalid_argument, copy.name() + " already exists");
+}
+
 void backup(Engine& engine, std::unique_ptr<storage::Volume> copy) {
-  const std::string name = copy->name();
-  const auto refuse = [&] { return Error(ErrorCode::invalid_argument, name + " already exists"); };
-  CopiedRecords records(engine);
-  if (copy->has_data()) throw refuse();
   Options options = engine.options();
   options.read_only = options.background = options.shared_writers = false;
   options.memory_bytes = std::min<std::size_t>(options.memory_bytes, std::size_t{4} << 20);
-  const std::shared_ptr<Engine> made = Engine::make(std::move(copy), options);
-  const auto build = [&](Draft& draft) {
-    build_tree(draft, made->tree().directory(),
-               [&] { return records.next(made->catalog(), draft.tree()); });
-  };
-  if (!create_store(*made, Creation::without_log, build)) throw refuse();
+  copy_store(engine, *Engine::make(std::move(copy), options), Creation::without_log);
 }
 
 }  // namespace belga::store

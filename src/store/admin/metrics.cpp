@@ -19,6 +19,8 @@ void add_counts(const Engine& engine, Figures& figures) {
                   {"writer_wait_seconds", meters.turn_wait_ns / 1e9},
                   {"stall_seconds", meters.stall_ns / 1e9},
                   {"expired_records", meters.reaped_records.load()},
+                  {"is_recording", engine.recorder().is_on()},
+                  {"recorded_bytes", engine.recorder().bytes()},
                   {"snapshots", snapshots.count},
                   {"oldest_snapshot_seconds", snapshots.oldest_age / 1e3}});
   for (const Meters::Lookups& stripe : meters.lookups) {

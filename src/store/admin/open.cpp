@@ -185,6 +185,7 @@ void close_store(Engine& engine) {
   if (is_writable) engine.committer().require_may_write();
   engine.pacer().stop();
   const auto finish = [&engine] {
+    engine.recorder().stop();
     engine.detach();
     engine.release_volume();
   };

@@ -123,11 +123,13 @@ TableId OpenTransaction::create_table(std::string_view name, const TableOptions&
   Catalog& catalog = source().catalog();
   write(read(
       [&](const Resolver& resolver) { return catalog.creation(resolver.state(), name, options); }));
+  store().recorder().forget_names();
   return catalog.last_created();
 }
 
 void OpenTransaction::drop_table(std::string_view name) {
   write(Catalog::removal(find_table(name), name));
+  store().recorder().attempt([&] { store().recorder().add_drop(recorded_, name); });
 }
 
 void OpenTransaction::commit() {
@@ -141,6 +143,7 @@ void OpenTransaction::commit() {
       last_commit_ = committer_.append(batch_, WriteBuffer::measure(store().keys(), batch_));
     }
   });
+  store().recorder().attempt([this] { store().recorder().commit(recorded_); });
   const bool has_written = !batch_.empty();
   end();
   has_written ? committer_.acknowledge(last_commit_)
@@ -165,6 +168,7 @@ void OpenTransaction::end() noexcept {
   read_from(store());
   store().time().end(moment_);
   forget_writes();
+  recorded_ = {};
   committer_.transaction_ = nullptr;
   committer_.lock_.unlock();
 }

@@ -26,6 +26,7 @@ class OpenTransaction final : public View {
   void commit();
   void abort() noexcept;
   bool is_loading() const { return is_loading_; }
+  RecordedBatch& recorded() { return recorded_; }
 
  private:
   Resolver::Learning turn_into_own(State& state) const override;
@@ -47,6 +48,7 @@ class OpenTransaction final : public View {
   Sequence last_commit_;  // It is the last that the transaction sees.
   Timekeeper::Moment moment_;
   std::string batch_;
+  RecordedBatch recorded_;
   std::size_t weight_ = 0;
   TableId last_table_ = TableId::main;
   mutable std::optional<WriteBuffer> buffer_;

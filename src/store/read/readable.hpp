@@ -4,6 +4,7 @@
 #include "store/read/catalog.hpp"
 #include "store/read/count_memo.hpp"
 #include "store/read/meters.hpp"
+#include "store/read/recorder.hpp"
 #include "store/read/timekeeper.hpp"
 
 namespace belga::store {
@@ -20,6 +21,7 @@ class Readable {
 
     Meters meters;
     Timekeeper time;
+    Recorder recorder;
   };
 
   // A use of a store that other processes write. It begins by catching up with them, and keeps them
@@ -66,6 +68,7 @@ class Readable {
   CountMemo& counts() { return counts_; }
   Meters& meters() const { return instruments_->meters; }
   Timekeeper& time() const { return instruments_->time; }
+  Recorder& recorder() const { return instruments_->recorder; }
   bool is_shared() const { return is_shared_; }
 
   // Lets upkeep know of the hints that the read has left.

@@ -66,7 +66,7 @@ const Record* Scanner::enter(const Resolver& resolver, std::size_t index, bool i
   begin_ = begin;
   end_ = end;
   const bool must_follow_others = store_.is_shared() && view_->kind() == View::Kind::newest;
-  quick_end_ = unpacker_ || expires_ || must_follow_others ? begin : end;
+  quick_end_ = unpacker_ || expires_ || must_follow_others || log_ ? begin : end;
   // Each step warms one or two lines of the next leaf.
   const std::size_t page_bytes = resolver.tree().pages().pool().page_bytes();
   warm_ = window_.next_leaf_hint();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "store/read/cursor_log.hpp"
 #include "store/read/scan_window.hpp"
 #include "store/read/view.hpp"
 #include "store/tree/bulk_builder.hpp"
@@ -21,6 +22,10 @@ class Scanner {
   const Record* seek_last();
   const Record* next();
   const Record* previous();
+
+  // A user's cursor has one if it was made during a recording. It must be set before any move.
+  void keep_log(std::unique_ptr<CursorLog> log) { log_ = std::move(log); }
+  CursorLog* log() const { return log_.get(); }
 
   // Whether the record in hand is from the write buffers, and so is not packed.
   bool is_on_buffered_record() { return window_.at(at_).tag == Tag::dirty_value; }
@@ -104,6 +109,7 @@ class Scanner {
   std::string long_value_;
   std::shared_ptr<const Unpacker> unpacker_;  // For the window's values.
   std::string unpacked_;
+  std::unique_ptr<CursorLog> log_;
 };
 
 // Of all tables, as they are stored.

@@ -202,6 +202,14 @@ void add_db(py::module_& module) {
   module.def("backup", [](const Handle& handle, py::handle path) {
     with_db(handle, Use::read, [copy = as_path(path)](Db& db) { db.backup(copy); });
   });
+  module.def("record", [](const Handle& handle, py::handle path, py::handle max_size) {
+    with_db(handle, Use::read, [trace = as_path(path), max_bytes = as_size(max_size)](Db& db) {
+      db.record(trace, max_bytes);
+    });
+  });
+  module.def("stop_recording", [](const Handle& handle) {
+    with_db(handle, Use::read, [](Db& db) { db.stop_recording(); });
+  });
   module.def("check", [](const Handle& handle) {
     return to_list(with_db(handle, Use::write_alone, [](Db& db) { return db.check(); }),
                    to_message);

@@ -142,6 +142,15 @@ class Db(_ChangesTables):
         """Writes a compact copy of one state to a new file, while reads and writes go on."""
         _belga.backup(self, path)
 
+    def record(self, path: Path, *, max_size: Size = "1G") -> None:
+        """Writes a trace of the requests, without their values, to a new file for replay() and
+        advise(). It ends at `max_size` or if it cannot be written, and no request fails for it."""
+        _belga.record(self, path, max_size)
+
+    def stop_recording(self) -> None:
+        """Completes the trace. Closing does that too."""
+        _belga.stop_recording(self)
+
     def check(self) -> list[str]:
         """Reads every page in use, and returns a line for each piece of damage."""
         return _belga.check(self)
