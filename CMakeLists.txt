@@ -3,6 +3,7 @@ project(belga VERSION 0.2.0 LANGUAGES CXX
   DESCRIPTION "External-memory storage engine built on Belga B-trees")
 
 option(BELGA_BUILD_TOOLS "Build the belga command" ${PROJECT_IS_TOP_LEVEL})
+option(BELGA_BUILD_LEVELDB "Build libbelga-leveldb.so, if LevelDB is there" ${PROJECT_IS_TOP_LEVEL})
 option(BELGA_BUILD_PYTHON "Build the Python package" OFF)
 option(BELGA_BUILD_TESTS "Build the tests" OFF)
 option(BELGA_BUILD_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
@@ -35,6 +36,9 @@ add_subdirectory(src/release_0_1)
 list(PREPEND belga_layers storage)
 include(BelgaLibrary)
 
+if(BELGA_WITH_LEVELDB)
+  add_subdirectory(src/leveldb)
+endif()
 if(BELGA_BUILD_PYTHON)
   belga_add_directory(tools/python)
 endif()

@@ -12,7 +12,7 @@ target_link_libraries(belga_test_support INTERFACE belga_options belga_assertion
 target_compile_definitions(belga_test_support INTERFACE
   BELGA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
-foreach(suite IN ITEMS storage model trees bounds trace harness store soak lab replay c cli)
+foreach(suite IN ITEMS storage model trees bounds trace harness store soak lab replay c cli leveldb)
   belga_add_directory(tests/${suite})
 endforeach()
 if(BELGA_BUILD_PYTHON)

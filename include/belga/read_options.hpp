@@ -15,7 +15,8 @@ struct ReadOptions {
   std::uint64_t skip_lines = 0;
 
   // Tables. A column is a name, a position from 1, a path into JSON such as "a.b[0]", or "none".
-  // A trace's key may be several, with commas between them.
+  // A trace's key may be several, with commas between them. A record's value may be "*", its whole
+  // row.
   std::optional<char> delimiter = {};
   std::optional<bool> header = {};
   std::string key_column = {};
@@ -26,7 +27,7 @@ struct ReadOptions {
 
   // Traces only.
   bool comments = true;                      // Whether lines that start with '#' are skipped.
-  bool sizes = false;                        // Whether value sizes are read.
+  bool sizes = false;                        // Whether a replay uses the trace's value sizes.
   std::vector<std::string> properties = {};  // NAME=VALUE, over those of a YCSB workload.
   std::uint64_t seed = 1;                    // For a YCSB workload.
   std::string op_map = {};                   // The trace's own operations: "0=get,1=put,2=skip".

@@ -19,7 +19,8 @@ class BELGA_API RecordFile {
 
   // The views last until the next call. It refuses a record that no store could hold.
   bool next(Record& record);
-  // Of an LMDB dump: the names of its databases so far. The last record is in the last of them.
+  // Of a dump with several tables, or LMDB's databases: their names so far. The last record is in
+  // the last of them.
   std::span<const std::string> databases() const;
   // Both are complete once `next` has returned false.
   const std::vector<std::string>& notes() const;     // What was detected, in phrases.
@@ -35,7 +36,7 @@ enum class DumpFormat { tsv, mdb };
 struct DumpOptions {
   DumpFormat format = DumpFormat::tsv;
   std::string table = {};   // Empty is the default one.
-  bool all_tables = false;  // In place of `table`. Only the mdb format can hold them.
+  bool all_tables = false;  // In place of `table`.
   bool salvage = false;     // Goes on past damage, even in a store that does not open.
   WarningHook warn = {};
 };

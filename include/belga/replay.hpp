@@ -54,6 +54,13 @@ struct ReplayOptions {
   WarningHook warn = {};
   std::function<void(const trace::Request&, const RequestCost&)> on_request = {};
   std::function<void(const Figures&)> on_result = {};  // As soon as each structure is done.
+
+  // Indexes only. Each starts from a copy of this store or dump. With neither list, the run is of
+  // the store's own index.
+  std::filesystem::path from = {};
+  // Unless this is set, the default `value_bytes` gives way to a better guess where there is one.
+  bool has_value_bytes = false;
+  std::uint64_t seek_length = 1;  // The records that a scan reads, if the trace does not say.
 };
 
 // Throws what replay would throw for these options on any trace, and runs nothing.

@@ -98,6 +98,11 @@ class BELGA_API Trace {
   void play(const Visit& visit) const;       // Either all keys are numeric or none is.
   void play_load(const Visit& visit) const;  // The records that exist before the first request.
 
+  // Gives `write` the trace in the native format, in pieces, with any misses, batches and ranges.
+  // Its load comes first, as puts, or is left out. `warn` hears of value sizes that are left out.
+  void convert(const std::function<void(std::string_view)>& write, bool with_load = false,
+               const WarningHook& warn = {}) const;
+
   Figures describe(const ProgressHook& progress = {}) const;  // As `belga trace info` does.
   const std::vector<std::string>& notes() const;              // What was detected, in phrases.
   const std::vector<std::string>& warnings() const;           // What may have been misread.

@@ -24,15 +24,22 @@ void write_if_long(std::string& lines, const Write& write) {
   lines.clear();
 }
 
-void write_tsv(const Pass& pass, const Write& write) {
-  std::string lines;
-  pass([](const std::string& /*name*/) {},
+void write_tsv_below(std::string lines, const Pass& pass, const Write& write) {
+  pass([&](const std::string& name) { trace::append_tsv_table(lines, name); },
        [&](Record record) {
          trace::append_tsv(lines, record);
          write_if_long(lines, write);
        });
   write(lines);
 }
+
+void write_tsv(const Pass& pass, const Write& write) { write_tsv_below("", pass, write); }
+
+void write_tsv_tables(const Pass& pass, const Write& write) {
+  write_tsv_below(std::string(trace::tsv_tables_line) + "\n", pass, write);
+}
+
+constexpr const char* tsv_takes_it = "; --format tsv takes any";
 
 // Sizes LMDB's map, and finds what it would refuse, before anything is written.
 struct MdbSurvey {
@@ -43,7 +50,7 @@ struct MdbSurvey {
 
   void add_table(const std::string& name) {
     if (name.find_first_of(std::string_view("\n\r\0", 3)) != name.npos) {
-      refuse_dump("mdb_load cannot read the table name " + trace::excerpt(name));
+      refuse_dump("mdb_load cannot read the table name " + trace::excerpt(name) + tsv_takes_it);
     }
     constexpr std::size_t least_table_bytes = 4096;
     bytes += least_table_bytes;
@@ -54,7 +61,7 @@ struct MdbSurvey {
       throw Error(ErrorCode::limit_exceeded, "LMDB takes keys of 1 to " +
                                                  trace::count_of(trace::max_mdb_key_bytes, "byte") +
                                                  ", and " + trace::excerpt(record.key) + " has " +
-                                                 std::to_string(record.key.size()));
+                                                 std::to_string(record.key.size()) + tsv_takes_it);
     }
     ++records;
     bytes += record.key.size() + record.value.size();
@@ -159,9 +166,9 @@ void dump_sound(const Db& db, const DumpOptions& what, WriteRecords write_record
       what.table.empty() ? db.tables() : std::vector<std::string>();
   if (!what.all_tables && !names.empty()) warn_of_tables_left_out(what);
   for (const std::string& name : names) {
-    if (!what.all_tables || !db.contains(name)) continue;
+    if (!what.all_tables || what.format != DumpFormat::mdb || !db.contains(name)) continue;
     refuse_dump("LMDB keeps its databases' names among its main keys, and " + trace::excerpt(name) +
-                " is both");
+                " is both" + tsv_takes_it);
   }
   const auto expires = [&](const std::string& name) { return db.table(name).is_expiring(); };
   if (first.is_expiring() || (what.all_tables && std::ranges::any_of(names, expires)))
@@ -182,9 +189,9 @@ void dump_sound(const Db& db, const DumpOptions& what, WriteRecords write_record
 std::vector<std::string> dump(const std::filesystem::path& store, const Options& options,
                               const DumpOptions& what, const Write& write) {
   if (what.all_tables && !what.table.empty()) refuse_dump("give --table or --tables, not both");
-  const bool is_mdb = what.format == DumpFormat::mdb;
-  if (what.all_tables && !is_mdb) refuse_dump("only --format mdb can hold several tables");
-  const WriteRecords write_records = is_mdb ? write_mdb : write_tsv;
+  const WriteRecords write_records = what.format == DumpFormat::mdb ? write_mdb
+                                     : what.all_tables              ? write_tsv_tables
+                                                                    : write_tsv;
   Options reading = options;
   reading.read_only = true;
   if (what.salvage) return dump_salvaged(store, reading, what, write_records, write);

@@ -10,8 +10,8 @@
 
 #include "belga/db.hpp"
 #include "belga/replay.hpp"
+#include "replay/data/model.hpp"
 #include "replay/tuning.hpp"
-#include "trace/key_table.hpp"
 
 namespace belga::replayer {
 
@@ -38,6 +38,13 @@ struct ReplaySettings {
   bool warm_up_only = false;  // Skips the counted requests, so that the last write-back is all.
 };
 
+// The signs that a trace was made on other data than it was replayed on.
+struct Misfits {
+  double records_wanted = 0;  // By scans.
+  double records_scanned = 0;
+  std::string absent_table = {};  // The trace reads it, and the origin lacks it.
+};
+
 struct ReplayResult {
   std::string name;
   bool is_tree = true;
@@ -61,10 +68,12 @@ struct ReplayResult {
   std::uint64_t p99_transfers = 0;
   std::uint64_t most_transfers = 0;
   std::uint64_t file_bytes = 0;
+  std::uint64_t live_bytes = 0;             // For an index: of the pages in use.
   std::optional<Cost> optimal_paging = {};  // Its reads and writes.
   // The part of cost.writes that the warm-up owed when it ended, if the structure can tell.
   std::optional<std::uint64_t> warm_up_writes = {};
   std::optional<Tuning> tuning = {};  // As really used, by a tree that has one.
+  Misfits misfits = {};
 
   bool found_nothing() const { return searches != 0 && found == 0; }
   double per_request(std::uint64_t total) const {
@@ -79,7 +88,9 @@ struct ReplayResult {
   void discount_warm_up(std::uint64_t owed) { warm_up_writes = std::min(owed, cost.writes); }
 };
 
-std::string nothing_found(const trace::Ranks& ranks);  // The warning, with its likely cause.
+// Warnings that the result may be of other data than was meant, each with its likely cause.
+std::vector<std::string> doubts_about(const ReplayResult& result, const trace::Recording& trace,
+                                      const DataModel& model);
 
 // Fills in the keys and, for an offline tree, the future.
 ReplayResult replay_tree(const std::string& name, lab::Options options, const trace::Ranks& ranks,
@@ -90,10 +101,11 @@ struct IndexSetup {
   lab::Device device = lab::Device::direct;
   std::filesystem::path scratch_directory = {};
   std::filesystem::path db = {};  // Where to keep the store. It must not exist.
-  std::uint64_t value_bytes = ReplayOptions{}.value_bytes;
+  DataModel data = {};
+  std::optional<bool> compress = {};  // Nothing leaves the data as it is.
 };
 
-ReplayResult replay_index(const IndexSetup& setup, const trace::Ranks& ranks,
+ReplayResult replay_index(const IndexSetup& setup, const trace::Trace& trace,
                           const ReplaySettings& settings = {});
 
 }  // namespace belga::replayer

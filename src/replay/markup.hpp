@@ -33,7 +33,8 @@ inline std::string page_start(std::string_view title) {
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <style>
 body { font: 16px/1.5 Helvetica, Arial, sans-serif; color: #222; background: white;
-       max-width: 56em; margin: 2em auto; padding: 0 1em; }
+       max-width: 56em; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere; }
+h1 { font-size: 1.6em; line-height: 1.2; }
 h2 { margin-top: 2em; }
 figure, details { margin: 1em 0; overflow-x: auto; }
 summary { cursor: pointer; color: #0072b2; }

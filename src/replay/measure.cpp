@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <map>
 
-#include "trace/text.hpp"
-
 namespace belga::replayer {
 namespace {
 
@@ -27,12 +25,6 @@ std::uint64_t warmup_requests(double share, std::uint64_t requests) {
 
 }  // namespace
 
-std::string nothing_found(const trace::Ranks& ranks) {
-  if (ranks.table()) return "no request found its key: each was deleted before it was read";
-  return "no request found its key: --keys makes the keys 1 to " +
-         trace::with_commas(ranks.keys()) + "; without --keys they are those of the trace";
-}
-
 void measure(Subject& subject, const trace::Recording& trace, const ReplaySettings& settings,
              ReplayResult& result) {
   const std::uint64_t uncounted = warmup_requests(settings.warmup, trace.requests());
@@ -41,9 +33,10 @@ void measure(Subject& subject, const trace::Recording& trace, const ReplaySettin
   std::vector<Cost> totals;  // Before each request of the batch, and after the last.
   Histogram histogram;
 
-  trace.play([&](std::span<const trace::Request> batch) {
+  trace.play(subject.playback(), [&](std::span<const trace::Request> batch,
+                                     std::span<const trace::Details> details) {
     if (settings.warm_up_only) batch = batch.first(std::min(batch.size(), uncounted - done));
-    subject.prepare(batch);
+    subject.prepare(batch, details);
     const std::size_t first = std::min(batch.size(), uncounted - std::min(done, uncounted));
     for (std::size_t at = 0; at < first; ++at) subject.run(at, batch[at]);
     totals.resize(batch.size() + 1);

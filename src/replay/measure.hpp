@@ -11,7 +11,10 @@ class Subject {
  public:
   virtual ~Subject() = default;
 
-  virtual void prepare(std::span<const trace::Request> /*batch*/) {}  // Not timed.
+  virtual trace::Playback playback() const { return {}; }
+  // It is not timed, and the details last until the next call.
+  virtual void prepare(std::span<const trace::Request> batch,
+                       std::span<const trace::Details> details) = 0;
   // Runs the request at this place in the batch. True if it is a search that found its key.
   virtual bool run(std::size_t place, const trace::Request& request) = 0;
   virtual void forget_warm_up() {}  // It has just ended.

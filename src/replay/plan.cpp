@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "replay/words.hpp"
+#include "trace/access.hpp"
 #include "trace/escape.hpp"
 #include "trace/text.hpp"
 #include "trees/offline.hpp"
@@ -64,7 +64,8 @@ void check_value_size(std::uint64_t bytes) {
                                              trace::with_commas(max_value_bytes));
 }
 
-IndexSetup plan_index(const std::string& name, const ReplayOptions& given, const DataSize& data) {
+IndexSetup plan_index(const std::string& name, const ReplayOptions& given, const DataModel& model,
+                      const DataSize& data) {
   constexpr std::size_t least_pages = 16;
   const auto known = std::find(index_names.begin(), index_names.end(), name);
   if (known == index_names.end()) {
@@ -74,11 +75,12 @@ IndexSetup plan_index(const std::string& name, const ReplayOptions& given, const
   IndexSetup setup{.device = given.device,
                    .scratch_directory = given.scratch_directory,
                    .db = given.db,
-                   .value_bytes = given.value_bytes};
-  check_value_size(setup.value_bytes);
+                   .data = model};
+  check_value_size(given.value_bytes);
   Options& options = setup.options;
   options.index = static_cast<Index>(known - index_names.begin());
   options.sync = given.sync;
+  if (model.origin) options.page_bytes = model.origin->db().options().page_bytes;
   options.page_bytes = given.page_bytes.value_or(options.page_bytes);
   options.memory_bytes = memory_for(given, data.for_indexes, least_pages * options.page_bytes)
                              .value_or(options.memory_bytes);
@@ -97,7 +99,8 @@ void check_replay_files(const ReplayOptions& given) {
     refuse("--scratch: " + scratch.string() + " is not a directory");
   }
   if (given.db.empty()) return;
-  if (given.indexes.size() != 1) refuse("--db keeps the store of one index; name one with --index");
+  if (given.indexes.size() != 1 && (given.from.empty() || !given.indexes.empty()))
+    refuse("--db keeps the store of one index; name one with --index");
   if (given.device == lab::Device::memory) refuse("--db needs --device direct or buffered");
   if (std::filesystem::exists(given.db, ignored)) {
     refuse(given.db.string() +
@@ -107,33 +110,7 @@ void check_replay_files(const ReplayOptions& given) {
 
 }  // namespace
 
-DataSize data_size(const trace::Ranks& ranks, std::uint64_t usual_value_bytes,
-                   const ProgressHook& progress) {
-  const std::uint64_t number_bytes = ranks.keys() * sizeof(lab::Key);
-  if (!ranks.table()) return {number_bytes, number_bytes + ranks.keys() * usual_value_bytes};
-  const std::span<const trace::KeyFacts* const> keys = ranks.table()->in_order();
-  std::vector<std::uint64_t> record_bytes(keys.size());
-  for (std::size_t at = 0; at < keys.size(); ++at) {
-    if (!keys[at]->exists_at_start) continue;
-    record_bytes[at] = keys[at]->bytes.size() + keys[at]->value_bytes.value_or(usual_value_bytes);
-  }
-  std::vector<std::uint64_t> batch_ranks;
-  std::uint64_t done = 0;
-  ranks.trace().play([&](std::span<const trace::Request> batch) {
-    ranks.of(batch, batch_ranks);
-    for (std::size_t at = 0; at < batch.size(); ++at) {
-      const trace::Request& put = batch[at];
-      if (put.op != trace::Op::put) continue;
-      record_bytes[batch_ranks[at] - 1] =
-          trace::StoredKey(put).bytes().size() +
-          (put.value ? put.value->size() : put.value_bytes.value_or(usual_value_bytes));
-    }
-    if (progress) progress("sizing the data", done += batch.size(), ranks.trace().requests());
-  });
-  return {number_bytes, std::reduce(record_bytes.begin(), record_bytes.end())};
-}
-
-ReplayPlan plan_replay(const ReplayOptions& given, const DataSize& data) {
+ReplayPlan plan_replay(const ReplayOptions& given, const DataModel& model, const DataSize& data) {
   if (given.frames.has_value() + given.memory_bytes.has_value() + given.memory_share.has_value() >
       1) {
     refuse("give --frames or --memory, not both");
@@ -147,25 +124,34 @@ ReplayPlan plan_replay(const ReplayOptions& given, const DataSize& data) {
   }
   check_replay_files(given);
   ReplayPlan plan;
+  if (!given.from.empty()) {
+    if (!given.trees.empty()) refuse("--from is for indexes, since trees hold no records");
+    if (given.indexes.empty()) {
+      const Index own = model.origin ? model.origin->db().options().index : Options{}.index;
+      return {{}, {plan_index(index_names[static_cast<std::size_t>(own)], given, model, data)}};
+    }
+  }
   if (!given.trees.empty()) {
     plan.trees = plan_trees(given.trees, given, data);
   } else if (given.indexes.empty()) {
     plan.trees = plan_trees({"belga", "classic"}, given, data);
   }
   for (const std::string& name : given.indexes)
-    plan.indexes.push_back(plan_index(name, given, data));
+    plan.indexes.push_back(plan_index(name, given, model, data));
   return plan;
 }
 
-void check_plan(const ReplayPlan& plan, const trace::Ranks& ranks) {
+void check_plan(const ReplayPlan& plan, const trace::Trace& whole, const ProgressHook& progress) {
+  // With an origin, the trace's keys need not be held.
+  if (plan.indexes.empty() || !plan.indexes[0].data.origin) trace::Access::ranks(whole, progress);
   for (auto [name, options] : plan.trees) {
-    options.keys = ranks.keys();
+    options.keys = trace::Access::ranks(whole).keys();
     lab::validate(name, options);
-    if (lab::tree_info(name).offline) trees::require_future_fits(name, ranks.trace().requests());
+    if (lab::tree_info(name).offline) trees::require_future_fits(name, whole.requests());
   }
   if (plan.indexes.empty()) return;
-  const trace::Recording& trace = ranks.trace();
-  check_value_size(trace.largest_value_size().value_or(0));
+  const trace::Recording& trace = trace::Access::recording(whole);
+  if (plan.indexes[0].data.playback.has_sizes) check_value_size(trace.sizes().largest);
   if (trace.longest_key_bytes() > max_key_bytes) {
     throw Error(ErrorCode::limit_exceeded,
                 "the trace has a key of " + trace::count_of(trace.longest_key_bytes(), "byte") +

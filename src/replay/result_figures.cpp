@@ -29,6 +29,7 @@ Figures replay_figures(const ReplayResult& r) {
     figures.push_back({"model_cost", r.cost.model_cost});
   } else {
     figures.push_back({"log_bytes", r.cost.log_bytes});
+    figures.push_back({"live_bytes", r.live_bytes});
   }
   if (r.switches_paths) figures.push_back({"path_switches", r.cost.path_switches});
   if (const std::optional<Cost>& opt = r.optimal_paging) {

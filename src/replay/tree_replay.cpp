@@ -15,7 +15,10 @@ class TreeSubject : public Subject {
     if (paging == Paging::opt) optimal_.emplace(tree);
   }
 
-  void prepare(std::span<const trace::Request> batch) override { ranks_.of(batch, keys_); }
+  void prepare(std::span<const trace::Request> batch,
+               std::span<const trace::Details> /*details*/) override {
+    ranks_.of(batch, keys_);
+  }
   bool run(std::size_t place, const trace::Request& /*request*/) override {
     return tree_.search(keys_[place]);
   }

@@ -74,6 +74,27 @@ int hex_byte(std::string_view text) {
   return static_cast<int>(value);
 }
 
+bool decode_hex(std::string_view text, std::string& bytes) {
+  bytes.resize(text.size() / 2);
+  for (char& byte : bytes) {
+    const int value = hex_byte(text);
+    if (value < 0) return false;
+    byte = static_cast<char>(value);
+    text.remove_prefix(2);
+  }
+  return text.empty();
+}
+
+std::string percent_decoded(std::string_view text) {
+  std::string bytes;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const int byte = text[at] == '%' ? hex_byte(text.substr(at + 1)) : -1;
+    bytes += byte < 0 ? text[at] : static_cast<char>(byte);
+    if (byte >= 0) at += 2;
+  }
+  return bytes;
+}
+
 std::string escaped(std::string_view bytes) {
   std::string text;
   append_escaped(text, bytes);
@@ -132,7 +153,11 @@ std::string printable(std::string_view bytes) {
   std::string text;
   while (!bytes.empty()) {
     const bool c1_control = bytes.size() > 1 && bytes[0] == '\xC2' && byte_at(bytes, 1) < 0xA0;
-    const std::size_t size = c1_control ? 1 : std::max<std::size_t>(1, character_bytes(bytes));
+    // XML forbids U+FFFE and U+FFFF.
+    const bool noncharacter =
+        bytes.starts_with("\xEF\xBF\xBE") || bytes.starts_with("\xEF\xBF\xBF");
+    const std::size_t size =
+        c1_control || noncharacter ? 1 : std::max<std::size_t>(1, character_bytes(bytes));
     if (bytes[0] == '\\') {
       text += '\\';
     } else {

@@ -43,14 +43,14 @@ struct KeyTable::State {
     }
   }
 
-  void count(std::uint64_t tag, const Request& request) {
+  void count(std::uint64_t tag, const Request& request, const Details& details) {
     if (2 * facts.size() >= slots.size()) grow();
     Slot& slot = slots[find(tag, request)];
-    if (slot.id == 0) slot = {tag, add(request)};
+    if (slot.id == 0) slot = {tag, add(request, details)};
     if (request.op != Op::load) ++facts[slot.id - 1].requests;
   }
 
-  std::uint32_t add(const Request& first) {
+  std::uint32_t add(const Request& first, const Details& details) {
     if (facts.size() == max_distinct_keys) {
       throw Error(ErrorCode::limit_exceeded,
                   "the trace is over the limit of " + count_of(max_distinct_keys, "distinct key"));
@@ -59,8 +59,7 @@ struct KeyTable::State {
     const std::size_t size = key.bytes().size();
     char* const copy = static_cast<char*>(arena.allocate(std::max<std::size_t>(size, 1), 1));
     key.bytes().copy(copy, size);
-    facts.push_back(
-        {{copy, size}, 0, first.value_bytes, first.op != Op::put && first.op != Op::del});
+    facts.push_back({{copy, size}, 0, first.value_bytes, first.op, details.is_miss});
     return facts.size();
   }
 
@@ -100,14 +99,16 @@ KeyTable::KeyTable(const Recording& trace, const ProgressHook& progress)
     : state_(std::make_unique<State>()) {
   std::vector<std::uint64_t> tags;
   std::uint64_t done = 0;
-  const Visit count = [&](std::span<const Request> batch) {
+  const DetailedVisit count = [&](std::span<const Request> batch,
+                                  std::span<const Details> details) {
     state_->prefetch(batch, tags);
-    for (std::size_t at = 0; at < batch.size(); ++at) state_->count(tags[at], batch[at]);
+    for (std::size_t at = 0; at < batch.size(); ++at)
+      state_->count(tags[at], batch[at], details[at]);
     done += batch.size();
     if (progress) progress("finding the keys", done, trace.count(Op::load) + trace.requests());
   };
-  trace.play_load(count);
-  trace.play(count);
+  trace.play_load({.has_sizes = true}, count);
+  trace.play({.has_sizes = true}, count);
   state_->assign_ranks(trace.numeric());
 }
 

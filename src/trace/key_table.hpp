@@ -12,7 +12,8 @@ struct KeyFacts {
   std::string_view bytes;  // As an index stores the key.
   std::uint64_t requests = 0;
   std::optional<std::uint64_t> value_bytes = {};  // The size given with its first request.
-  bool exists_at_start = false;                   // It is loaded, or its first request reads it.
+  Op first_op = Op::get;
+  bool is_first_missed = false;
 };
 
 // The distinct keys of a trace. They are held in memory, at about 130 bytes each besides the key.

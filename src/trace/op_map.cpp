@@ -45,6 +45,13 @@ std::optional<Meaning> OpMap::mapped(std::string_view name) const {
   for (const Entry& entry : entries_) {
     if (same_letters(entry.name, trim(name))) return entry.meaning;
   }
+  for (const Entry& entry : entries_) {
+    const std::string_view start = std::string_view(entry.name).substr(0, entry.name.size() - 1);
+    if (entry.name.ends_with('*') && !start.empty() &&
+        same_letters(start, trim(name).substr(0, start.size()))) {
+      return entry.meaning;
+    }
+  }
   return std::nullopt;
 }
 

@@ -17,7 +17,8 @@ struct Meaning {
 };
 
 // What a trace's names or numbers for operations mean. A map is "NAME=OP,...", where OP may be
-// "skip", NAME may be empty, and the name "*" stands for any that is otherwise unknown.
+// "skip", NAME may be empty, "ab*" stands for names that start so, and "*" for any that is
+// otherwise unknown.
 class OpMap {
  public:
   // The user's map goes before that of the layout, and both before the usual spellings.

@@ -2,12 +2,18 @@
 
 #include "trace/escape.hpp"
 #include "trace/formats/formats.hpp"
+#include "trace/input/foreign.hpp"
 #include "trace/text.hpp"
 
 namespace belga::trace {
 namespace {
 
-enum FormatTrait : unsigned { is_binary = 1, has_op_names = 2, has_columns = 4 };
+enum FormatTrait : unsigned {
+  is_binary = 1,
+  has_op_names = 2,
+  has_columns = 4,
+  has_exact_sizes = 8
+};
 constexpr unsigned is_table = has_op_names | has_columns;
 
 struct TraceFormat {
@@ -18,7 +24,7 @@ struct TraceFormat {
 
 std::vector<TraceFormat> known_formats() {
   std::vector<TraceFormat> formats{
-      {"text", has_op_names, read_native},
+      {"text", has_op_names | has_exact_sizes, read_native},
       {"arc", 0, read_arc},
       {"csv", is_table, read_csv},
       {"jsonl", is_table, read_jsonl},
@@ -26,6 +32,7 @@ std::vector<TraceFormat> known_formats() {
       {"redis-monitor", has_op_names, read_redis_monitor},
       {"ycsb", 0, read_ycsb},
       {"ycsb-log", 0, read_ycsb_log},
+      {"rocksdb", is_binary, read_rocksdb},
       {"oracle-general", is_binary, read_oracle_general},
       {"oracle-general-opns", is_binary | has_op_names, read_oracle_general},
       {"lcs", is_binary | has_op_names, read_lcs},
@@ -37,6 +44,8 @@ std::vector<TraceFormat> known_formats() {
   };
   for (const KnownTable& table : known_tables())
     formats.push_back({table.name, is_table, read_csv});
+  for (const LineLayout& layout : line_layouts())
+    formats.push_back({layout.name, has_op_names, read_line_layout});
   return formats;
 }
 
@@ -77,6 +86,7 @@ std::vector<std::string> trace_formats() {
 std::unique_ptr<Reading> open_reader(Input& input, const ReadOptions& options) {
   ReadOptions chosen = options;
   decompress(input);
+  refuse_foreign_binary(input);
   if (chosen.format.empty()) chosen.format = detect_binary_format(input);
   if (chosen.format.empty() || (format_named(chosen.format).traits & is_binary) == 0) {
     decode_text(input, chosen.encoding);
@@ -86,6 +96,7 @@ std::unique_ptr<Reading> open_reader(Input& input, const ReadOptions& options) {
   const TraceFormat format = format_named(chosen.format);
   check_options_apply(input, chosen, format.traits);
   input.note("format " + chosen.format);
+  chosen.sizes = chosen.sizes || (format.traits & has_exact_sizes) != 0;
   return std::make_unique<Reading>(input, format.open(input, chosen), chosen);
 }
 

@@ -10,24 +10,37 @@
 
 namespace belga::trace {
 
-// Requests as a file spells them: a key of a text format is text, even if it is all digits.
+// Requests as a file spells them: a key of a text format is text, even if it is all digits. They
+// have any value sizes that the file gives, whether or not the user asked for those.
 class Reader {
  public:
   virtual ~Reader() = default;
   // False at the end. After a BadLine, the next call goes on with the next line.
   virtual bool next(Request& request) = 0;
+
+  const Details& details() const { return details_; }      // Of the last request.
+  bool has_store_keys() const { return has_store_keys_; }  // See store_keys.hpp.
+
+ protected:
+  Details details_;
+  bool has_store_keys_ = false;
 };
 
 // What all formats share: the limit, the skipping of bad lines, and the notes at the end.
-class Reading final : public Reader {
+class Reading {
  public:
   Reading(Input& input, std::unique_ptr<Reader> reader, const ReadOptions& options)
       : input_(input),
         reader_(std::move(reader)),
         limit_(options.limit.value_or(std::numeric_limits<std::uint64_t>::max())),
-        skips_bad_lines_(options.skip_bad_lines) {}
+        skips_bad_lines_(options.skip_bad_lines),
+        asks_for_sizes_(options.sizes) {}
 
-  bool next(Request& request) override {
+  const Reader& reader() const { return *reader_; }
+  // Otherwise the sizes are only for those who need the best guess.
+  bool asks_for_sizes() const { return asks_for_sizes_ || reader_->has_store_keys(); }
+
+  bool next(Request& request) {
     return next(request, [](Request&) {});
   }
 
@@ -57,6 +70,7 @@ class Reading final : public Reader {
   std::unique_ptr<Reader> reader_;
   std::uint64_t limit_;
   bool skips_bad_lines_;
+  bool asks_for_sizes_;
   std::uint64_t requests_ = 0;
   std::uint64_t bad_lines_ = 0;
   std::optional<BadLine> first_bad_;

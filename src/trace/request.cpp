@@ -56,6 +56,8 @@ std::optional<Op> parse_op_word(std::string_view word) {
 std::optional<Op> parse_op_cell(std::string_view cell) {
   cell = trim(cell);
   if (cell.starts_with("0x") || cell.starts_with("0X")) cell.remove_prefix(2);
+  if (cell.starts_with("REST.") && cell.ends_with(".OBJECT") && cell.size() > 12)
+    cell = cell.substr(5, cell.size() - 12);
   const std::optional<Op> op = find_spelling(op_words, cell);
   return op ? op : find_spelling(op_codes, cell);
 }

@@ -55,7 +55,7 @@ Trace Trace::of(const Workload& workload, const TraceOptions& options) {
 Trace Trace::of_requests(const std::function<std::optional<Request>()>& next,
                          const TraceOptions& options) {
   Input input = Input::of_bytes("", "the requests");
-  Reading given(input, std::make_unique<GivenRequests>(input, next), {});
+  Reading given(input, std::make_unique<GivenRequests>(input, next), {.sizes = true});
   return Trace(std::make_shared<State>(input, given, options));
 }
 

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <cstdlib>
+#include <utility>
 
 #include "trace/formats/native.hpp"
 #include "trace/reading.hpp"
@@ -25,12 +26,17 @@ inline constexpr std::size_t most_fuzzed_items = 200;
 
 inline void parse_trace(trace::Input input, const trace::ReadOptions& options, Parsed& parsed) {
   const auto reader = trace::open_reader(input, options);
-  trace::NativeWriter writer;
+  bool is_escaping = false;
+  bool has_store_keys = false;
   for (trace::Request request; parsed.items.size() < most_fuzzed_items && reader->next(request);) {
     if (request.op == trace::Op::load) request.op = trace::Op::put;
-    request.value_bytes.reset();
-    writer.append(parsed.written, request);
-    parsed.items.push_back(describe(request));
+    if (request.value) request.value_bytes.reset();
+    trace::Details details = reader->reader().details();
+    details.joins_next = false;
+    if (reader->reader().has_store_keys() && !std::exchange(has_store_keys, true))
+      (parsed.written += trace::store_keys_directive) += '\n';
+    append_native(parsed.written, request, details, is_escaping);
+    parsed.items.push_back(describe(request) + describe(details));
   }
 }
 

@@ -45,6 +45,6 @@ def command():
     def run(*arguments):
         words = [os.environ["BELGA_COMMAND"], *map(str, arguments)]
         lines = subprocess.run(words, capture_output=True, text=True, check=True).stdout
-        return [json.loads(line) if "--json" in words else line for line in lines.splitlines()]
+        return [json.loads(line) if "--json" in words else line for line in lines.split("\n")[:-1]]
 
     return run

@@ -131,7 +131,7 @@ def test_a_wrong_type_of_request(given):
 
 
 def test_wrong_values(trace, fails):
-    for given in ([-1], [2**64], [("fetch", 1)], [("scan", 1)], [("get", 1, 2)]):
+    for given in ([-1], [2**64], [("fetch", 1)], [("scan", 1)], [("get", 1, b"value")]):
         with fails("invalid_argument"):
             replay(given)
     for options in ({"trees": ["oak"]}, {"frames": -1}, {"frames": 2.5}, {"device": "tape"}):

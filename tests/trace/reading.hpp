@@ -44,10 +44,22 @@ inline std::string describe(const trace::Request& request) {
   return text;
 }
 
+inline std::string describe(const trace::Details& details) {
+  std::string text;
+  for (const auto& [word, flag] : trace::detail_words) {
+    if (details.*flag) (text += "|") += word;
+  }
+  if (details.end) (text += "|to ") += *details.end;
+  return details.joins_next ? text + "|+" : text;
+}
+
 inline Described requests_in(trace::Input input, const trace::ReadOptions& options = {}) {
   Described found;
   const auto reader = trace::open_reader(input, options);
-  for (trace::Request request; reader->next(request);) found.push_back(describe(request));
+  for (trace::Request request; reader->next(request);) {
+    if (!reader->asks_for_sizes()) request.value_bytes.reset();
+    found.push_back(describe(request) + describe(reader->reader().details()));
+  }
   return found;
 }
 

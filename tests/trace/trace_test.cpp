@@ -85,14 +85,14 @@ TEST(TracePlayback, GivesWhatWasReadEveryTime) {
   }
 }
 
-TEST(TracePlayback, KeysFirstReadExistAtTheStart) {
+TEST(TracePlayback, KeysRememberTheirFirstRequest) {
   const trace::Recording trace = trace_of("get a\nput b\nget b\ndel c\nscan d 1\n");
   const trace::KeyTable table(trace);
-  std::string existing;
+  std::string first_ops;
   for (const trace::KeyFacts* key : table.in_order()) {
-    if (key->exists_at_start) existing += key->bytes;
+    first_ops += name_of(key->first_op);
   }
-  EXPECT_EQ(existing, "ad");
+  EXPECT_EQ(first_ops, "getputdelscan");
 }
 
 TEST(TraceSummary, CountsAWorkedExample) {

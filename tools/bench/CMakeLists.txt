@@ -38,3 +38,12 @@ belga_benchmark(stxxl peers/stxxl.cpp belga_worker STXXL::stxxl)
 belga_benchmark(wiredtiger peers/wiredtiger.cpp belga_worker PkgConfig::wiredtiger)
 belga_benchmark(hard hard_cases.cpp belga_worker belga_store)
 belga_benchmark(device device.cpp belga_lab belga_trace benchmark::benchmark_main)
+belga_benchmark(prepare prepare.cpp belga_worker belga_replay)
+
+# For tools/leveldb/compare_litecoin.py.
+add_library(unmapped-leveldb MODULE unmapped_leveldb.cpp)
+target_link_libraries(unmapped-leveldb PRIVATE belga_options leveldb::leveldb)
+add_dependencies(benchmarks unmapped-leveldb)
+if(TARGET belga_leveldb)
+  add_dependencies(benchmarks belga_leveldb belga-leveldb)
+endif()

@@ -52,6 +52,16 @@ foreach(package IN ITEMS ZLIB LibLZMA simdjson nlohmann_json)
   endif()
 endforeach()
 
+set(BELGA_WITH_LEVELDB OFF)
+if(BELGA_BUILD_LEVELDB AND BELGA_WITH_TRACES)
+  find_package(leveldb QUIET)
+  if(leveldb_FOUND)
+    set(BELGA_WITH_LEVELDB ON)
+  else()
+    message(STATUS "LevelDB was not found, so libbelga-leveldb.so is not built")
+  endif()
+endif()
+
 # glibc has iconv. But GNU libiconv's header, which conda has, takes its place and needs its library.
 find_library(BELGA_ICONV_LIBRARY iconv)
 set(belga_iconv "")

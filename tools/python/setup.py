@@ -56,6 +56,7 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]
                 f"-DPython3_EXECUTABLE={sys.executable}",
                 "-DBELGA_BUILD_PYTHON=ON",
                 "-DBELGA_BUILD_TOOLS=OFF",
+                "-DBELGA_BUILD_LEVELDB=OFF",
                 "-DBELGA_INSTALL=OFF",
                 "-DCMAKE_BUILD_TYPE=Release",
                 "-DCMAKE_CXX_FLAGS_RELEASE=-O2 -DNDEBUG",

@@ -1,80 +1,89 @@
-#include <atomic>
-
+#include "replay/advice/assumptions.hpp"
 #include "replay/advice/curves.hpp"
+#include "replay/advice/trials.hpp"
 #include "replay/advice/verdict.hpp"
-#include "replay/parallel.hpp"
-#include "replay/plan.hpp"
-#include "replay/result_figures.hpp"
-#include "trace/access.hpp"
 #include "trace/text.hpp"
 
 namespace belga {
 namespace replayer {
 namespace {
 
-constexpr std::array memory_percentages{1, 2, 5, 10, 20, 30, 50, 100};
-
-ReplayOptions replay_options_of(const AdviceOptions& options) {
-  return {.indexes = index_names,
-          .page_bytes = options.page_bytes,
-          .scratch_directory = options.scratch_directory,
-          .warmup = options.warmup,
-          .value_bytes = options.value_bytes};
+// The paper's own index is there to be studied, and is advised only if it is alone.
+std::vector<std::string> advisable(std::vector<std::string> indexes) {
+  if (indexes != std::vector<std::string>{"belga"}) std::erase(indexes, "belga");
+  return indexes;
 }
 
-struct PlannedPoint {
-  IndexSetup setup;
-  double memory_share;
-};
-
-// Shares that are raised to the same smallest pool are one point.
-std::vector<PlannedPoint> plan_points(const trace::Ranks& ranks, const DataSize& data,
-                                      const AdviceOptions& options) {
-  // The counts are the same on every device, so the quickest serves while the stores are small.
-  constexpr std::uint64_t most_bytes_in_memory = std::uint64_t{64} << 20;
-  ReplayOptions replay = replay_options_of(options);
-  replay.device =
-      data.for_indexes <= most_bytes_in_memory ? lab::Device::memory : lab::Device::buffered;
-  std::vector<PlannedPoint> points;
-  for (const int percentage : memory_percentages) {
-    replay.memory_share = percentage / 100.0;
-    const ReplayPlan plan = plan_replay(replay, data);
-    check_plan(plan, ranks);
-    const std::uint64_t bytes = plan.indexes[0].options.memory_bytes;
-    if (!points.empty() && points.back().setup.options.memory_bytes == bytes) continue;
-    const bool was_raised = bytes > *replay.memory_share * data.for_indexes + 1;
-    const double share =
-        was_raised ? std::min(1.0, 1.0 * bytes / data.for_indexes) : *replay.memory_share;
-    for (const IndexSetup& setup : plan.indexes) points.push_back({setup, share});
+// A store is larger than its data, and part of its memory is for other things than its pages.
+void add_sizes_until_it_fits(Trials& trials, Trials::Sizes& sizes) {
+  constexpr double memory_over_pages = 1.3;
+  trials.points(sizes, trials.indexes());
+  const Rows largest = trials.points({*sizes.rbegin()}, advisable(trials.indexes()));
+  const double fitting = memory_over_pages * spread_of(largest, "live_bytes").most;
+  for (double bytes = sizes.rbegin()->first; bytes < fitting;) {
+    bytes = 2 * bytes < fitting ? 1.5 * bytes : fitting;
+    trials.add_bytes(sizes, static_cast<std::uint64_t>(bytes));
   }
-  return points;
 }
 
-Rows replay_points(const std::vector<PlannedPoint>& planned, const trace::Ranks& ranks,
-                   const AdviceOptions& options) {
-  std::vector<ReplayResult> results(planned.size());
-  std::atomic<std::uint64_t> all_done = 0;
-  const auto run = [&](std::size_t at, const StopCheck& check) {
-    std::uint64_t counted = 0;
-    const auto count = [&](std::optional<std::uint64_t> done) {
-      check();
-      if (done) all_done += *done - std::exchange(counted, *done);
-    };
-    results[at] =
-        replay_index(planned[at].setup, ranks, {.warmup = options.warmup, .progress = count});
+// Halves the gap between the first size that reaches the target and the one before it.
+void add_least_size_for(double target, Trials& trials, Trials::Sizes& sizes) {
+  constexpr double precision = 1.04;
+  const auto reaches = [&](std::uint64_t bytes) {
+    const Rows points = trials.points({{bytes, 0}}, advisable(trials.indexes()));
+    return spread_of(points, "io_per_request").least <= target;
   };
-  run_in_parallel(planned.size(), options.threads, run, [&] {
-    if (!options.progress) return;
-    options.progress("replaying", all_done, planned.size() * ranks.trace().requests());
-  });
-  if (options.warn && results[0].found_nothing()) options.warn(nothing_found(ranks));
-  Rows points;
-  for (std::size_t at = 0; at < planned.size(); ++at) {
-    Figures& point = points.emplace_back(replay_figures(results[at]));
-    point.push_back({"memory_bytes", planned[at].setup.options.memory_bytes});
-    point.push_back({"memory_share", planned[at].memory_share});
+  const auto first =
+      std::ranges::find_if(sizes, [&](const auto& size) { return reaches(size.first); });
+  if (first == sizes.end()) return;
+  std::uint64_t enough = first->first;
+  std::uint64_t too_few = first == sizes.begin() ? trials.least_bytes() : std::prev(first)->first;
+  if (reaches(too_few)) enough = too_few;
+  while (enough > precision * too_few) {
+    const auto middle = static_cast<std::uint64_t>(std::sqrt(1.0 * enough * too_few));
+    (reaches(middle) ? enough : too_few) = middle;
   }
-  return points;
+  trials.add_bytes(sizes, enough);
+}
+
+Trials::Sizes choose_sizes(Trials& trials, const AdviceOptions& options) {
+  Trials::Sizes sizes;
+  for (const double share : options.memory_shares) trials.add_share(sizes, share);
+  for (const std::uint64_t bytes : options.memory_bytes) trials.add_bytes(sizes, bytes);
+  if (!sizes.empty()) return sizes;
+  for (const int percentage : {1, 2, 5, 10, 20, 30, 50, 100})
+    trials.add_share(sizes, percentage / 100.0);
+  add_sizes_until_it_fits(trials, sizes);
+  if (options.target) add_least_size_for(*options.target, trials, sizes);
+  return sizes;
+}
+
+// Only real values can tell, so it needs an origin.
+void weigh_compression(Advice& advice, Trials& trials, const DataModel& model) {
+  if (!model.origin) {
+    advice.choice.push_back({"compress", "unknown"});
+    advice.conclusions.emplace_back(
+        "Whether to compress depends on the values, which --from gives.");
+    return;
+  }
+  // Compressing costs time, so it must save more than an index must.
+  constexpr double worthwhile_share = 0.9;
+  const bool was_compressed = model.origin->is_compressed();
+  const double as_it_is = number_in(advice.choice, "io_per_request");
+  const double otherwise =
+      number_in(trials.with_compression(number_in(advice.choice, "memory_bytes"),
+                                        text_in(advice.choice, "index"), !was_compressed),
+                "io_per_request");
+  const double compressed = was_compressed ? as_it_is : otherwise;
+  const double plain = was_compressed ? otherwise : as_it_is;
+  const bool compresses = compressed < worthwhile_share * plain;
+  add_missing_columns(advice.choice, {{"compress", compresses ? "yes" : "no"},
+                                      {"compressed_io_per_request", compressed},
+                                      {"uncompressed_io_per_request", plain}});
+  advice.conclusions.push_back(
+      std::string(compresses ? "Compress the values" : "Do not compress the values") +
+      ": with that memory, transfers per request are " + rate_in_words(compressed) +
+      " with compression and " + rate_in_words(plain) + " without.");
 }
 
 std::string trace_in_words(const Figures& trace) {
@@ -95,20 +104,54 @@ std::string trace_in_words(const Figures& trace) {
 }  // namespace
 }  // namespace replayer
 
-void validate(const AdviceOptions& options) { validate(replayer::replay_options_of(options)); }
+void validate(const AdviceOptions& options) {
+  ReplayOptions replay = replayer::replay_options_of(options);
+  validate(replay);
+  for (const double share : options.memory_shares) {
+    replay.memory_share = share;
+    validate(replay);
+  }
+  replay.memory_share.reset();
+  for (const std::uint64_t bytes : options.memory_bytes) {
+    replay.memory_bytes = bytes;
+    validate(replay);
+  }
+  if (!(options.target.value_or(0) >= 0) || std::isinf(options.target.value_or(0)))
+    replayer::refuse("--target is transfers per request, such as 0.5");
+}
 
 Advice advise(const trace::Trace& trace, const AdviceOptions& options) {
   using namespace replayer;
   validate(options);
   if (trace.requests() == 0) refuse("the trace is empty, so there is nothing to advise on");
   Advice advice;
+  const DataModel model = model_data(trace, replay_options_of(options), Purpose::advice);
   advice.trace = trace.describe(options.progress);
-  const trace::Ranks& ranks = trace::Access::ranks(trace, options.progress);
-  const DataSize data = data_size(ranks, options.value_bytes, options.progress);
-  advice.trace.push_back({"data_bytes", data.for_indexes});
+  const std::uint64_t data_bytes = data_size(trace, model, options.progress).for_indexes;
+  advice.trace.push_back({"data_bytes", data_bytes});
   advice.description = trace_in_words(advice.trace);
-  advice.points = replay_points(plan_points(ranks, data, options), ranks, options);
-  reach_verdict(advice);
+  std::vector<std::string> warnings;
+  const auto warn = [&](const std::string& doubt) {
+    if (doubt.empty()) return;
+    if (options.warn) options.warn(doubt);
+    warnings.push_back(doubt);
+  };
+  warn(doubt_about_coverage(trace, model));
+
+  Trials trials(trace, options, model, data_bytes);
+  advice.points = trials.points(choose_sizes(trials, options), trials.indexes());
+  std::ranges::for_each(trials.doubts(), warn);
+  std::vector<Curve> curves = curves_of(advice.points);
+  std::erase_if(curves, [names = advisable(trials.indexes())](const Curve& curve) {
+    return std::ranges::count(names, curve.index) == 0;
+  });
+  reach_verdict(advice, curves, options.target);
+  weigh_compression(advice, trials, model);
+  add_missing_columns(advice.choice, {{"value_bytes", model.value_bytes},
+                                      {"summary", trace::join(advice.conclusions, " ")},
+                                      {"assumptions", trace::join(about_data(trace, model), "\n") +
+                                                          "\n" + about_warmup(options.warmup)},
+                                      {"warnings", trace::join(warnings, "\n")}});
   return advice;
 }
 

@@ -14,6 +14,8 @@ struct Curve {
 
   std::size_t size() const { return points.size(); }
   double transfers(std::size_t at) const { return number_in(points[at], "io_per_request"); }
+  double reads(std::size_t at) const { return number_in(points[at], "reads_per_request"); }
+  double writes(std::size_t at) const { return number_in(points[at], "writes_per_request"); }
   double total_transfers(std::size_t at) const {
     return number_in(points[at], "reads") + number_in(points[at], "writes");
   }

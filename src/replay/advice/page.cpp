@@ -5,6 +5,7 @@
 #include "belga/advice.hpp"
 #include "replay/advice/curves.hpp"
 #include "replay/markup.hpp"
+#include "trace/text.hpp"
 
 namespace belga {
 namespace replayer {
@@ -50,8 +51,8 @@ class CurvesChart {
 
   std::string svg(const Figures& choice) const {
     std::string out =
-        R"(<svg viewBox="0 0 860 400" role="img" aria-label="Transfers against memory" )"
-        R"(font-size="13" fill="#222">)"
+        R"(<svg viewBox="0 0 380 345" role="img" aria-label="Transfers against memory" )"
+        R"(font-size="13" fill="#222" style="max-width: 34em">)"
         "\n" +
         axes();
     // The plain tree's dashes come last, so that they show where another curve is the same.
@@ -60,34 +61,35 @@ class CurvesChart {
     const double at_y = y(number_in(choice, "io_per_request"));
     constexpr const char* ring = R"(fill="none" stroke="#c00" stroke-width="2")";
     return out + svg_circle(at_x, at_y, 9, ring) +
-           svg_circle(legend_x + 15, legend_y(curves_.size()), 9, ring) +
-           svg_text(legend_x + 38, legend_y(curves_.size()) + 4, "start", "advised") + "</svg>";
+           svg_circle(legend_x(curves_.size()) + 9, legend_y, 7, ring) +
+           svg_text(legend_x(curves_.size()) + 22, legend_y + 4, "start", "advised") + "</svg>";
   }
 
  private:
-  static constexpr double left = 64, right = 720, top = 30, bottom = 330, legend_x = 745;
+  // It is about as wide as a phone, so that its text is never made smaller.
+  static constexpr double left = 44, right = 376, top = 56, bottom = 280, legend_y = 34;
 
-  static double legend_y(std::size_t entry) { return top + 8 + 26.0 * entry; }
+  static double legend_x(std::size_t entry) { return 8 + 96.0 * entry; }
   double y(double transfers) const {
     return bottom - (bottom - top) * transfers / (tick_ * ticks_);
   }
   double x(double bytes) const {
     const double range = std::log(sizes_.memory_bytes(sizes_.size() - 1) / sizes_.memory_bytes(0));
     const double share = range == 0 ? 0.5 : std::log(bytes / sizes_.memory_bytes(0)) / range;
-    return left + 20 + (right - left - 40) * share;
+    return left + 14 + (right - left - 44) * share;
   }
 
   std::string axes() const {
     const int decimals = std::max(0.0, -std::floor(std::log10(tick_) + 1e-9));
     std::string out =
         svg_text(8, 14, "start", "Disk transfers per request") +
-        svg_text((left + right) / 2, 392, "middle", "Memory, and its share of the data");
+        svg_text((left + right) / 2, 338, "middle", "Memory, and its share of the data");
     for (int tick = 0; tick <= ticks_; ++tick) {
       const double at = y(tick * tick_);
       out += svg_line(left, at, right, at, tick == 0 ? R"(stroke="#555")" : R"(stroke="#e4e4e4")") +
              svg_text(left - 8, at + 4, "end", fixed(tick * tick_, decimals));
     }
-    constexpr double label_width = 52;
+    constexpr double label_width = 62;
     double last_label = HUGE_VAL;
     for (std::size_t at = sizes_.size(); at-- > 0;) {
       const double at_x = x(sizes_.memory_bytes(at));
@@ -111,9 +113,9 @@ class CurvesChart {
       out += fixed(at_x, 1) + "," + fixed(at_y, 1) + " ";
       dots += svg_circle(at_x, at_y, 2.5, R"(fill="white" stroke-dasharray="none")");
     }
-    const double entry_y = legend_y(which);
-    return out + "\"/>\n" + dots + svg_line(legend_x, entry_y, legend_x + 30, entry_y, "") +
-           "</g>\n" + svg_text(legend_x + 38, entry_y + 4, "start", curve.index);
+    const double entry_x = legend_x(which);
+    return out + "\"/>\n" + dots + svg_line(entry_x, legend_y, entry_x + 26, legend_y, "") +
+           "</g>\n" + svg_text(entry_x + 31, legend_y + 4, "start", curve.index);
   }
 
   const std::vector<Curve>& curves_;
@@ -123,14 +125,28 @@ class CurvesChart {
 };
 
 std::string curves_table(const std::vector<Curve>& curves) {
-  std::string table = "<table>\n<tr><th>Memory<th>Of the data";
+  const bool has_writes =
+      std::ranges::any_of(curves, [](const Curve& c) { return c.writes(0) > 0; });
+  std::string table = "<figure><table>\n<tr><th>Memory<th>Of the data";
   for (const Curve& curve : curves) table += "<th>" + as_markup_text(curve.index);
   for (std::size_t at = 0; at < curves[0].size(); ++at) {
     table += "\n<tr><td>" + size_in_words(curves[0].memory_bytes(at)) + "<td>" +
              percent(curves[0].memory_share(at));
-    for (const Curve& curve : curves) table += "<td>" + rate_in_words(curve.transfers(at));
+    for (const Curve& curve : curves) {
+      table += "<td><b>" + rate_in_words(curve.transfers(at)) + "</b>";
+      if (!has_writes) continue;
+      table += "<br>" + rate_in_words(curve.reads(at)) + " r<br>" +
+               rate_in_words(curve.writes(at)) + " w";
+    }
   }
-  return table + "\n</table>\n";
+  return table + "\n</table></figure>\n";
+}
+
+std::string list_of(const std::string& lines) {
+  std::string list = "<ul>\n";
+  for (const std::string_view line : trace::split(lines, '\n'))
+    list += "<li>" + as_markup_text(line) + "\n";
+  return list + "</ul>\n";
 }
 
 }  // namespace
@@ -144,11 +160,13 @@ std::string advice_page(const Advice& advice, std::string_view trace_name) {
     refuse("the advice lacks points that advise gave it");
   }
   std::string page = page_start("Belga's advice for " + std::string(trace_name));
-  page += "<p>" + as_markup_text(advice.description) + "</p>\n<ul>\n";
-  for (const std::string& sentence : advice.conclusions)
-    page += "<li>" + as_markup_text(sentence) + "\n";
-  return page + "</ul>\n<figure>" + CurvesChart(curves).svg(advice.choice) +
-         "</figure>\n<h2>Page reads and writes per request</h2>\n" + curves_table(curves) +
+  page += "<p>" + as_markup_text(advice.description) + "</p>\n";
+  if (const std::string warnings = text_in(advice.choice, "warnings"); !warnings.empty())
+    page += "<p><b>Warning:</b></p>\n" + list_of(warnings);
+  return page + list_of(trace::join(advice.conclusions, "\n")) + "<figure>" +
+         CurvesChart(curves).svg(advice.choice) + "</figure>\n<h2>What was assumed</h2>\n" +
+         list_of(text_in(advice.choice, "assumptions")) +
+         "<h2>Page reads (r) and writes (w) per request</h2>\n" + curves_table(curves) +
          "</html>\n";
 }
 

@@ -9,7 +9,7 @@
 namespace belga::replayer {
 namespace {
 
-using Replay = std::function<ReplayResult(const trace::Ranks&, const ReplaySettings&)>;
+using Replay = std::function<ReplayResult(const trace::Trace&, const ReplaySettings&)>;
 
 template <typename... Parts>
 std::string spaced(const Parts&... parts) {
@@ -22,7 +22,7 @@ std::string spaced(const Parts&... parts) {
 Figures replay_input(const SweepInput& input, const Replay& replay,
                      const ReplaySettings& settings) {
   const trace::Trace trace = input.file ? *input.file : trace::Trace::of(input.workload);
-  const ReplayResult result = replay(trace::Access::ranks(trace), settings);
+  const ReplayResult result = replay(trace, settings);
   Figures figures = replay_figures(result);
   if (result.is_tree) {
     figures.push_back({"cost_per_request", result.per_request(result.cost.model_cost)});
@@ -31,11 +31,11 @@ Figures replay_input(const SweepInput& input, const Replay& replay,
 }
 
 // A store cannot say what its warm-up owes, so that is run once more and written back.
-ReplayResult replay_index_net(const IndexSetup& setup, const trace::Ranks& ranks,
+ReplayResult replay_index_net(const IndexSetup& setup, const trace::Trace& trace,
                               ReplaySettings settings) {
-  ReplayResult result = replay_index(setup, ranks, settings);
+  ReplayResult result = replay_index(setup, trace, settings);
   settings.warm_up_only = true;
-  result.discount_warm_up(settings.warmup > 0 ? replay_index(setup, ranks, settings).cost.writes
+  result.discount_warm_up(settings.warmup > 0 ? replay_index(setup, trace, settings).cost.writes
                                               : 0);
   return result;
 }
@@ -53,6 +53,7 @@ class SweepCell {
     options_.B = B;
     (sweep.pools_are_bytes ? options_.memory_bytes : options_.frames) = pool;
     options_.seed = input.seed;
+    options_.from = input.from;
     settings_ = {{"input", input.name},
                  {"N", keys_},
                  B == largest_fitting_B ? Figure{"swept_B", "max"} : Figure{"swept_B", B},
@@ -62,8 +63,9 @@ class SweepCell {
   }
 
   void add_jobs(std::vector<Job>& jobs) const {
-    const ReplayPlan plan = plan_replay(options_);
-    if (input_.file) check_plan(plan, trace::Access::ranks(*input_.file));
+    const ReplayPlan plan =
+        plan_replay(options_, input_.data.value_or(DataModel{.value_bytes = options_.value_bytes}));
+    if (input_.file) check_plan(plan, *input_.file);
     for (TreeSetup tree : plan.trees) {
       const bool tunable = lab::tree_kind(tree.name).tunable;
       for (const auto& [suffix, tuning] : sweep_.tunings) {
@@ -77,12 +79,13 @@ class SweepCell {
     for (std::size_t at = 0; at < plan.indexes.size(); ++at) {
       const IndexSetup& setup = plan.indexes[at];
       const std::string name = options_.indexes[at] + " index";
-      jobs.push_back(
-          job(name,
-              spaced(name, setup.options.page_bytes, setup.options.memory_bytes, setup.value_bytes),
-              [setup](const trace::Ranks& ranks, const ReplaySettings& settings) {
-                return replay_index_net(setup, ranks, settings);
-              }));
+      jobs.push_back(job(
+          name,
+          spaced(name, setup.options.page_bytes, setup.options.memory_bytes, setup.data.value_bytes,
+                 setup.data.seek_length, setup.data.origin ? setup.data.origin->digest() : 0),
+          [setup](const trace::Trace& trace, const ReplaySettings& settings) {
+            return replay_index_net(setup, trace, settings);
+          }));
     }
   }
 
@@ -100,8 +103,8 @@ class SweepCell {
                          options.fanout.value_or(0));
     }
     return job(structure, identity,
-               [tree](const trace::Ranks& ranks, const ReplaySettings& settings) {
-                 return replay_tree(tree.name, tree.options, ranks, settings);
+               [tree](const trace::Trace& trace, const ReplaySettings& settings) {
+                 return replay_tree(tree.name, tree.options, trace::Access::ranks(trace), settings);
                });
   }
 

@@ -11,6 +11,8 @@ struct SweepInput {
   std::string name;
   std::string identity;
   std::optional<trace::Trace> file = {};  // Read once for all its runs.
+  std::filesystem::path from = {};
+  std::optional<DataModel> data = {};  // Of a file, if there are indexes.
   trace::Workload workload = {};
   std::uint64_t seed = 1;  // Of the requests, where they are drawn, and of randomised trees.
 };

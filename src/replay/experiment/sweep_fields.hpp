@@ -55,7 +55,10 @@ class SweepFields {
   void one(const std::string& name, T& target, const Parse& parse) {
     with(name, [&](const nlohmann::json& value) { target = parse(scalar_text(value)); });
   }
-  void one(const std::string& name, std::string& target) { one(name, target, std::identity()); }
+  template <typename Text>
+  void one(const std::string& name, Text& target) {
+    one(name, target, std::identity());
+  }
 
   template <typename T, typename Parse>
   void list(const std::string& name, std::vector<T>& target, const Parse& parse) {

@@ -98,6 +98,8 @@ void read_settings(SweepFields& fields, Sweep& sweep) {
               sweep);
   read_tuning(fields, "fanout", "b", &Tuning::fanout, parse_count, sweep);
   fields.one("value_size", common.value_bytes, parse_size);
+  common.has_value_bytes = fields.has("value_size");
+  fields.one("seek_length", common.seek_length, parse_count);
   fields.one("warmup", common.warmup, parse_fraction);
   common.device = lab::Device::buffered;
   fields.one("device", common.device, [](const std::string& word) {
@@ -136,9 +138,10 @@ Sweep sweep_from(const json& document, const std::filesystem::path& directory,
   fields.one("requests", workload.requests, parse_count);
   fields.each("workloads",
               [&](const json& value) { add_workload(value, workload, keys, seeds, sweep); });
-  fields.each("traces", [&](const json& value) {
-    add_trace_file(value, directory, seeds, options, sweep.inputs);
-  });
+  fields.one("from", sweep.common.from);
+  if (fields.has("from") && fields.has("workloads")) refuse(R"("from" is for "traces" alone)");
+  fields.each("traces",
+              [&](const json& value) { add_trace_file(value, directory, seeds, options, sweep); });
   fields.refuse_unknown();
   check_sweep(sweep);
   return sweep;

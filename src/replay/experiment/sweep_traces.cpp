@@ -20,22 +20,19 @@ trace::ReadOptions read_options_in(SweepFields& fields) {
   fields.one("op_map", how.op_map);
   fields.one("limit", how.limit, text::parse_count);
   fields.one("skip_bad_lines", how.skip_bad_lines, parse_truth);
+  fields.one("trace_sizes", how.sizes, parse_truth);
   return how;
 }
 
 // A trace is known by its requests, so that a copy on another machine is the same trace and a
 // changed file is never taken for done.
 std::string identity_of(const trace::Trace& trace) {
-  trace::NativeWriter writer;
-  std::string lines;
   std::uint64_t hash = 0;
-  const trace::Visit add = [&](std::span<const trace::Request> batch) {
-    lines = std::to_string(hash) + "\n";
-    for (const trace::Request& request : batch) writer.append(lines, request);
-    hash = storage::checksum(std::as_bytes(std::span(lines)), 0);
-  };
-  trace.play_load(add);
-  trace.play(add);
+  trace.convert(
+      [&](std::string_view lines) {
+        hash = storage::checksum(std::as_bytes(std::span(lines)), hash);
+      },
+      /*with_load=*/true);
   const std::optional<std::uint64_t>& keys = trace::Access::recording(trace).declared_keys();
   return "trace " + std::to_string(hash) + (keys ? " of " + std::to_string(*keys) : "");
 }
@@ -57,7 +54,7 @@ SweepInput read_input(const std::filesystem::path& path, const trace::ReadOption
 
 void add_trace_file(const nlohmann::json& value, const std::filesystem::path& directory,
                     const std::vector<std::uint64_t>& seeds, const ExperimentOptions& options,
-                    std::vector<SweepInput>& inputs) {
+                    Sweep& sweep) {
   SweepFields fields(value, "path");
   std::string path;
   fields.one("path", path);
@@ -67,7 +64,14 @@ void add_trace_file(const nlohmann::json& value, const std::filesystem::path& di
   trace::ReadOptions how = read_options_in(fields);
   trace::TraceOptions reading{.progress = options.progress};
   fields.one("keys", reading.keys, text::parse_count);
+  ReplayOptions replay = sweep.common;
+  fields.one("from", replay.from);
+  if (!replay.from.empty()) replay.from = directory / replay.from;
+  replay.progress = options.progress;
+  replay.warn = options.warn;
   fields.refuse_unknown();
+  if (!replay.from.empty() && !replay.trees.empty())
+    refuse(R"("from" is for "indexes" alone, since trees hold no records)");
   if (path.empty()) refuse(R"(a trace needs a "path")");
 
   SweepInput input;
@@ -75,10 +79,14 @@ void add_trace_file(const nlohmann::json& value, const std::filesystem::path& di
     how.seed = seed;
     const bool depends_on_seed =
         input.file && std::ranges::count(input.file->notes(), "format ycsb") > 0;
-    if (!input.file || depends_on_seed) input = read_input(directory / path, how, reading, options);
+    if (!input.file || depends_on_seed) {
+      input = read_input(directory / path, how, reading, options);
+      if (!replay.indexes.empty()) input.data = model_data(*input.file, replay, Purpose::replay);
+    }
+    input.from = replay.from;
     input.name = name;
     input.seed = seed;
-    inputs.push_back(input);
+    sweep.inputs.push_back(input);
   }
 }
 

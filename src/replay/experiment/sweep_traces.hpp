@@ -9,6 +9,6 @@ namespace belga::replayer {
 // Reads one item of a sweep's "traces", and adds an input for each seed.
 void add_trace_file(const nlohmann::json& value, const std::filesystem::path& directory,
                     const std::vector<std::uint64_t>& seeds, const ExperimentOptions& options,
-                    std::vector<SweepInput>& inputs);
+                    Sweep& sweep);
 
 }  // namespace belga::replayer

@@ -11,10 +11,10 @@ namespace belga::trace {
 namespace {
 
 // None, get, gets, set, add, cas, replace, append, prepend, delete, incr, decr, read, write,
-// update.
+// update, and the mark of a missing one.
 constexpr std::string_view libcachesim_ops =
     "0=get,1=get,2=get,3=put,4=put,5=put,6=put,7=put,8=put,9=del,10=put,11=put,12=get,13=put,"
-    "14=put";
+    "14=put,255=get";
 
 namespace lcs {
 constexpr std::size_t version_at = sizeof lcs_magic;
@@ -98,11 +98,11 @@ std::unique_ptr<Reader> read_layout(Input& input, const BinaryLayout& layout,
                                     const ReadOptions& options, std::uint64_t promised = 0) {
   if (layout.tenant.bytes != 0) warn_of_shared_keys(input, layout);
   const bool is_scsi = layout.version.bytes != 0;
-  auto decode = [&input, layout, sizes = options.sizes, name_op = is_scsi ? scsi_op : decimal_op,
+  auto decode = [&input, layout, name_op = is_scsi ? scsi_op : decimal_op,
                  ops = OpMap(options.op_map, is_scsi ? "*=skip" : libcachesim_ops)](
                     const char* record, Request& request) mutable {
     request.number = layout.key.of(record);
-    if (sizes) request.value_bytes = layout.size.of(record);
+    request.value_bytes = layout.size.of(record);
     return layout.op.bytes == 0 || ops.read(input, name_op(layout.op.of(record)), request.op);
   };
   return read_binary(input, layout.bytes, std::move(decode), promised);

@@ -2,6 +2,7 @@
 #include "trace/formats/binary_layouts.hpp"
 
 #include <filesystem>
+#include <set>
 #include <utility>
 
 #include "trace/formats/formats.hpp"
@@ -38,7 +39,38 @@ std::string detect_oracle_format(Input& input) {
                                                              : "oracle-general";
 }
 
+// Real keys are small for their width, or come again. Padding is all zeros, and text or packed
+// data is neither.
+bool could_be_integers(Input& input, std::size_t width, bool is_big_endian) {
+  const std::string_view head = input.peek(64 << 10);
+  if (input.ended() && input.buffered().size() % width != 0) return false;
+  std::vector<std::string_view> keys;
+  for (std::size_t at = 0; at + width <= head.size(); at += width)
+    keys.push_back(head.substr(at, width));
+  const auto is_zero = [](std::string_view key) { return key.find_first_not_of('\0') == key.npos; };
+  const auto is_small = [&](std::string_view key) {
+    return static_cast<unsigned char>(is_big_endian ? key.front() : key.back()) < 16;
+  };
+  if (share_of(keys, is_zero) > 0.25) return false;
+  return share_of(keys, is_small) >= 0.99 ||
+         10 * std::set(keys.begin(), keys.end()).size() <= 9 * keys.size();
+}
+
 }  // namespace
+
+std::vector<std::string> possible_binary_formats(Input& input) {
+  std::vector<std::string> formats;
+  for (const std::string_view name : {"u32be", "u32le", "u64be", "u64le"}) {
+    if (could_be_integers(input, name.starts_with("u32") ? 4 : 8, name.ends_with("be")))
+      formats.emplace_back(name);
+  }
+  const auto could_be = [&](const BinaryLayout& layout) {
+    return !head_records(input, layout).empty() && could_be_oracle(input, layout);
+  };
+  if (could_be(oracle_general)) formats.emplace_back("oracle-general");
+  if (could_be(oracle_general_opns)) formats.emplace_back("oracle-general-opns");
+  return formats;
+}
 
 std::vector<const char*> head_records(Input& input, const BinaryLayout& layout) {
   const std::string_view head = input.peek(4096 * layout.bytes);
@@ -75,6 +107,7 @@ std::optional<BinaryLayout> find_vscsi_layout(Input& input) {
 }
 
 std::string detect_binary_format(Input& input) {
+  if (is_rocksdb_trace(input)) return "rocksdb";
   const std::string extension = format_extension(input);
   if (is_one_of(extension, {".u32be", ".u32le", ".u64be", ".u64le"})) return extension.substr(1);
   if (!looks_binary(input) || is_one_of(extension, {".csv", ".txt", ".tsv"})) return "";

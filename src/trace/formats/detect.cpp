@@ -1,5 +1,7 @@
 #include "trace/escape.hpp"
 #include "trace/formats/formats.hpp"
+#include "trace/formats/native.hpp"
+#include "trace/input/foreign.hpp"
 #include "trace/text.hpp"
 
 namespace belga::trace {
@@ -58,7 +60,11 @@ bool is_arc(Input& input, const HeadLines& lines, const ReadOptions& options) {
 
 // What needs no table to be told.
 std::string detect_line_format(Input& input, const HeadLines& lines, const ReadOptions& options) {
-  if (format_extension(input) == ".lis" || is_arc(input, lines, options)) return "arc";
+  if (format_extension(input) == ".lis") return "arc";
+  for (const LineLayout& layout : line_layouts()) {
+    if (layout.is_proved_by(lines)) return std::string(layout.name);
+  }
+  if (is_arc(input, lines, options)) return "arc";
   if (is_log(lines, is_redis_monitor_line)) return "redis-monitor";
   if (looks_like_ycsb_log(lines)) return "ycsb-log";
   if (looks_like_ycsb(lines)) return "ycsb";
@@ -69,10 +75,13 @@ std::string detect_line_format(Input& input, const HeadLines& lines, const ReadO
 
 std::string detect_text_format(Input& input, const ReadOptions& options) {
   if (looks_binary(input)) {
-    input.fail(
-        "this is binary, and its bytes do not tell the width or order of its keys; pass --format "
-        "u32be, u32le, u64be, u64le, oracle-general or oracle-general-opns");
+    const std::vector<std::string> possible = possible_binary_formats(input);
+    input.fail(possible.empty() ? "this is binary, and looks like no format that is read"
+                                : "this is binary, and its bytes prove no format; if you know it "
+                                  "to be one of these, pass --format " +
+                                      join(possible));
   }
+  if (input.peek(directive_start.size()) == directive_start) return "text";
   const std::string extension = format_extension(input);
   const HeadLines lines = content_lines(input, options);
   if (is_one_of(extension, {".jsonl", ".ndjson"}) || starts_with_json(lines)) return "jsonl";
@@ -81,6 +90,7 @@ std::string detect_text_format(Input& input, const ReadOptions& options) {
   if (!options.key_column.empty()) return "csv";
   const bool has_columns = is_split || !(options.op_column + options.value_column).empty();
   if (!has_columns) {
+    refuse_foreign_text(input);
     std::string format = detect_line_format(input, lines, options);
     if (!format.empty()) return format;
   }

@@ -1,6 +1,5 @@
 #include "trace/formats/native.hpp"
 
-#include <charconv>
 #include <utility>
 
 #include "trace/escape.hpp"
@@ -8,7 +7,6 @@
 #include "trace/input/fields.hpp"
 #include "trace/op_map.hpp"
 #include "trace/text.hpp"
-#include "trace/words.hpp"
 
 namespace belga::trace {
 namespace {
@@ -34,6 +32,16 @@ std::optional<OpMap> given_op_map(const ReadOptions& options) {
   return options.op_map.empty() ? std::nullopt : std::optional(OpMap(options.op_map));
 }
 
+// A key such as "read:later" is not.
+bool is_detailed(std::string_view word) {
+  const std::vector<std::string_view> parts = split(word, ':');
+  const auto is_detail = [](std::string_view part) {
+    return parse_unsigned(part) || std::ranges::count(detail_words, part, &DetailWord::word) > 0;
+  };
+  return parts.size() > 1 && parse_op_word(parts[0]) &&
+         std::all_of(parts.begin() + 1, parts.end(), is_detail);
+}
+
 class NativeReader : public Reader {
  public:
   NativeReader(Input& input, const ReadOptions& options)
@@ -52,12 +60,14 @@ class NativeReader : public Reader {
       const std::string_view content = trim(line);
       if (skips(content)) continue;
       request = {};
+      details_ = {};
       if (std::any_of(content.begin(), content.end(), is_blank)) {
         if (!read_operation(trim_start(line), request)) continue;
       } else {
         read_bare_key(content, request);
       }
       if (escapes_) decode(request);
+      if (batch_left_ != 0) join_batch(request);
       return true;
     }
     return false;
@@ -70,6 +80,10 @@ class NativeReader : public Reader {
     if (content[0] != '#' || !comments_) return false;
     if (content == escapes_directive) {
       escapes_ = true;
+    } else if (content == store_keys_directive) {
+      has_store_keys_ = true;
+    } else if (content.starts_with(directive_start)) {
+      input_.note(printable(content.substr(directive_start.size(), 60)));
     } else {
       input_.note("comments skipped");
     }
@@ -85,7 +99,12 @@ class NativeReader : public Reader {
   bool read_operation(std::string_view line, Request& request) {
     const bool tabs = contains(trim_end(line), "\t");
     const std::string_view word = take_field(line, tabs);
-    const std::optional<Meaning> meaning = native_meaning(ops_, word);
+    std::optional<Meaning> meaning = native_meaning(ops_, word);
+    if (!meaning && word == "batch") {
+      batch_left_ = amount_field(input_, line, "batch's count");
+      return false;
+    }
+    if (!meaning) meaning = read_details(word, request);
     if (!meaning) {
       input_.reject("unknown operation " + excerpt(word) + "; " + std::string(native_grammar) +
                     ", and --op-map gives other words a meaning");
@@ -98,15 +117,46 @@ class NativeReader : public Reader {
     const Op op = request.op = meaning->op;
     request.text = take_field(line, tabs);
     if (request.text.empty()) input_.reject(excerpt(word) + " needs a key");
-    if (op == Op::scan) {
+    if (op == Op::scan)
       request.scan_length = amount_field(input_, take_field(line, tabs), "scan's count");
-    } else if (op == Op::put && !(tabs ? line : trim(line)).empty()) {
-      request.value = tabs ? take_field(line, tabs) : trim(std::exchange(line, {}));
+    if (!(tabs ? line : trim(line)).empty()) {
+      if (op == Op::put) {
+        request.value = tabs ? take_field(line, tabs) : trim(std::exchange(line, {}));
+      } else if (details_.is_range || (op == Op::scan && has_store_keys_)) {
+        details_.end = take_field(line, tabs);
+      }
     }
     if (!trim(line).empty()) {
       input_.reject("unexpected " + excerpt(trim(line)) + "; " + std::string(native_grammar));
     }
     return true;
+  }
+
+  // The word is an operation and what follows it after colons, as in "get:100" or "scan:back:keys".
+  std::optional<Meaning> read_details(std::string_view word, Request& request) {
+    if (!is_detailed(word)) return std::nullopt;
+    const std::vector<std::string_view> parts = split(word, ':');
+    const Op op = parse_op_word(parts[0]).value();
+    for (const std::string_view part : std::span(parts).subspan(1)) {
+      const auto known = std::ranges::find(detail_words, part, &DetailWord::word);
+      if (known != detail_words.end()) {
+        details_.*known->flag = true;
+      } else {
+        request.value_bytes = parse_unsigned(part);
+      }
+    }
+    if (details_.is_range && op != Op::del) return std::nullopt;
+    if (details_.is_range && !has_store_keys_)
+      input_.reject("a range needs the line '" + std::string(store_keys_directive) + "' above it");
+    return Meaning{op};
+  }
+
+  void join_batch(const Request& request) {
+    if (request.op != Op::put && request.op != Op::del) {
+      batch_left_ = 0;
+      input_.reject("a batch holds only puts and dels, and this one is not over");
+    }
+    details_.joins_next = --batch_left_ != 0;
   }
 
   // Leaves the tab after the field, so that an empty value differs from none.
@@ -119,11 +169,13 @@ class NativeReader : public Reader {
   }
 
   void decode(Request& request) {
-    if (!unescape(request.text, key_) || !unescape(request.value.value_or(""), value_)) {
+    if (!unescape(request.text, key_) || !unescape(request.value.value_or(""), value_) ||
+        !unescape(details_.end.value_or(""), end_)) {
       input_.reject(R"(a backslash must start \t, \n, \r, \\ or \xHH)");
     }
     request.text = key_;
     if (request.value) request.value = value_;
+    if (details_.end) details_.end = end_;
   }
 
   Input& input_;
@@ -135,29 +187,9 @@ class NativeReader : public Reader {
   bool escapes_ = false;
   std::string key_;
   std::string value_;
+  std::string end_;
+  std::uint64_t batch_left_ = 0;
 };
-
-bool needs_escapes(std::string_view bytes) {
-  if (is_printable_ascii(bytes)) return bytes.ends_with(' ');
-  const auto backslashes = static_cast<std::size_t>(std::count(bytes.begin(), bytes.end(), '\\'));
-  return bytes.ends_with(' ') || escaped(bytes).size() != bytes.size() + backslashes;
-}
-
-void append_decimal(std::string& out, std::uint64_t number) {
-  std::array<char, 20> digits;
-  out.append(digits.data(),
-             std::to_chars(digits.begin(), digits.end(), number).ptr - digits.data());
-}
-
-void append_field(std::string& out, std::string_view bytes, bool escaping) {
-  out += '\t';
-  if (!escaping) {
-    out += bytes;
-    return;
-  }
-  append_escaped(out, bytes);
-  if (bytes.ends_with(' ')) out.replace(out.size() - 1, 1, "\\x20");
-}
 
 }  // namespace
 
@@ -173,7 +205,7 @@ bool looks_like_native_operations(const HeadLines& lines, const ReadOptions& opt
     const std::string_view word = take_word(line);
     if (trim(line).empty()) {
       bare_keys += word.find_first_of(",;|") == std::string_view::npos ? 1 : 0;
-    } else if (parse_op_word(word) || (ops && ops->mapped(word))) {
+    } else if (parse_op_word(word) || is_detailed(word) || (ops && ops->mapped(word))) {
       ++operations;
     }
   }
@@ -182,24 +214,6 @@ bool looks_like_native_operations(const HeadLines& lines, const ReadOptions& opt
   std::string_view first = lines[0];
   if (is_known_name(take_word(first)) && !trim(first).empty()) return false;
   return 2 * (operations + bare_keys) >= lines.size();
-}
-
-void NativeWriter::append(std::string& out, const Request& request) {
-  if (!escaping_ && (needs_escapes(request.text) || needs_escapes(request.value.value_or("")))) {
-    escaping_ = true;
-    (out += escapes_directive) += '\n';
-  }
-  if (!request.numeric) {
-    out += name_of(request.op);
-    append_field(out, request.text, escaping_);
-  } else if (request.op == Op::get) {
-    append_decimal(out, request.number);
-  } else {
-    append_decimal((out += name_of(request.op)) += '\t', request.number);
-  }
-  if (request.op == Op::put && request.value) append_field(out, *request.value, escaping_);
-  if (request.op == Op::scan) append_field(out, std::to_string(request.scan_length), escaping_);
-  out += '\n';
 }
 
 }  // namespace belga::trace

@@ -13,6 +13,7 @@ namespace {
 //   g p d  a key that is read, written or deleted    v  the value of the key before
 //   -      no key                                    n  how many of the next arguments count
 //   $      (takes none) the last argument is no key  s  all up to STREAMS; half of the rest count
+//   t      all up to STORE or STOREDIST
 struct RedisCommands {
   std::string_view arguments;
   std::string_view names;
@@ -21,12 +22,14 @@ struct RedisCommands {
 constexpr auto redis_commands = std::to_array<RedisCommands>({
     {"g",
      "get getex getrange substr strlen getbit bitcount bitpos bitfield_ro type ttl pttl expiretime "
-     "pexpiretime dump sort sort_ro hget hmget hgetall hkeys hvals hlen hexists hstrlen hscan "
+     "pexpiretime dump sort_ro hget hmget hgetall hkeys hvals hlen hexists hstrlen hscan "
      "hrandfield httl hpttl hgetex lrange lindex llen lpos smembers sismember smismember scard "
      "srandmember sscan zrange zrevrange zrangebyscore zrevrangebyscore zrangebylex zrevrangebylex "
      "zscore zmscore zrank zrevrank zcard zcount zlexcount zscan zrandmember xrange xrevrange xlen "
-     "xpending geopos geodist geohash geosearch georadius georadius_ro georadiusbymember "
-     "georadiusbymember_ro"},
+     "xpending geopos geodist geohash geosearch georadius_ro georadiusbymember_ro"},
+    {"gtp", "sort"},
+    {"g----tp", "georadius"},
+    {"g---tp", "georadiusbymember"},
     {"p",
      "append setrange setbit bitfield incr decr incrby decrby incrbyfloat expire pexpire expireat "
      "pexpireat persist restore hset hsetnx hsetex hmset hdel hgetdel hincrby hincrbyfloat hexpire "
@@ -103,7 +106,7 @@ bool take_redis_string(std::string_view& line, std::string& bytes) {
 class RedisMonitorReader : public Reader {
  public:
   RedisMonitorReader(Input& input, const ReadOptions& options)
-      : input_(input), lines_(input), ops_(options.op_map), sizes_(options.sizes) {
+      : input_(input), lines_(input), ops_(options.op_map) {
     for (const RedisCommands& commands : redis_commands) {
       for (const auto name : split(commands.names, ' ')) arguments_[name] = commands.arguments;
     }
@@ -173,6 +176,16 @@ class RedisMonitorReader : public Reader {
     }
   }
 
+  // The patterns that follow BY and GET may be any word.
+  static std::span<const std::string_view> after_store(std::span<const std::string_view> words) {
+    for (std::size_t at = 0; at < words.size(); ++at) {
+      const std::string word = lower_case(words[at]);
+      if (is_one_of(word, {"store", "storedist"})) return words.subspan(at + 1);
+      if (is_one_of(word, {"by", "get"})) ++at;
+    }
+    return {};
+  }
+
   std::span<const std::string_view> take_argument(char letter,
                                                   std::span<const std::string_view> words) {
     if (letter == '*') return words;
@@ -185,9 +198,10 @@ class RedisMonitorReader : public Reader {
       while (words.size() > 1 && !same_letters(words[0], "streams")) words = words.subspan(1);
       return words.subspan(1, (words.size() - 1) / 2);
     }
+    if (letter == 't') return after_store(words);
     if (letter == 'v') {
       requests_.back().value = words[0];
-      if (sizes_) requests_.back().value_bytes = words[0].size();
+      requests_.back().value_bytes = words[0].size();
     } else if (letter != '-') {
       const Op op = letter == 'g' ? Op::get : letter == 'p' ? Op::put : Op::del;
       requests_.push_back({.op = op, .text = words[0]});
@@ -207,7 +221,6 @@ class RedisMonitorReader : public Reader {
   Input& input_;
   Lines lines_;
   OpMap ops_;
-  bool sizes_;
   std::unordered_map<std::string_view, std::string_view> arguments_;
   std::uint64_t database_ = 0;
   std::string bytes_;

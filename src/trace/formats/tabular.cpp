@@ -10,7 +10,11 @@ namespace {
 class TableReader : public Reader {
  public:
   TableReader(Input& input, std::unique_ptr<Table> table, const ReadOptions& options)
-      : input_(input), table_(std::move(table)), op_map_(options.op_map), ops_(op_map_) {}
+      : input_(input),
+        table_(std::move(table)),
+        op_map_(options.op_map),
+        ops_(op_map_),
+        needs_sizes_(options.sizes) {}
 
   bool next(Request& request) override {
     if (repeats_ != 0) {
@@ -50,7 +54,8 @@ class TableReader : public Reader {
           amount_field(input_, cells_.of(Role::scan_length).value_or(""), "scan's count");
     }
     if (filled(Role::size)) {
-      request.value_bytes = amount_field(input_, *cells_.of(Role::size), "size");
+      const std::string_view size = *cells_.of(Role::size);
+      request.value_bytes = needs_sizes_ ? amount_field(input_, size, "size") : parse_amount(size);
     }
     return true;
   }
@@ -59,6 +64,7 @@ class TableReader : public Reader {
   std::unique_ptr<Table> table_;
   std::string op_map_;
   OpMap ops_;
+  bool needs_sizes_;
   bool knows_columns_ = false;
   Cells cells_{};
   Request repeated_;

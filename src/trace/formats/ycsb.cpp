@@ -96,7 +96,6 @@ class YcsbReader : public Reader {
  public:
   YcsbReader(Input& input, const ReadOptions& options)
       : workload_(read_ycsb_workload(input, options)),
-        sizes_(options.sizes),
         random_(options.seed),
         // YCSB leaves room for twice the inserts that it expects, and one more.
         zipfian_records_(
@@ -119,7 +118,7 @@ class YcsbReader : public Reader {
       return false;
     }
     request.text = key_;
-    if (sizes_) request.value_bytes = workload_.value_bytes;
+    request.value_bytes = workload_.value_bytes;
     return true;
   }
 
@@ -180,7 +179,6 @@ class YcsbReader : public Reader {
   }
 
   YcsbWorkload workload_;
-  bool sizes_;
   Random random_;
   Zipf zipfian_rank_{ycsb_zipfian_items, ycsb_theta};
   std::uint64_t zipfian_records_;

@@ -141,32 +141,22 @@ std::unique_ptr<Source> make_codec(Input packed) {
 struct Packing {
   std::string_view magic;
   const char* name;
-  std::unique_ptr<Source> (*make)(Input);  // Null where another program must unpack it.
+  std::unique_ptr<Source> (*make)(Input);
 };
 
-constexpr std::array<Packing, 7> packings{{
+constexpr std::array<Packing, 4> packings{{
     {"\x1F\x8B\x08", "gzip", make_codec<Gzip>},
     {"\xFD\x37zXZ", "xz", make_codec<Xz>},
     {"\x28\xB5\x2F\xFD", "zstd", make_codec<Zstd>},
     {"\x50\x2A\x4D\x18", "zstd", make_codec<Zstd>},  // The skippable frame that pzstd starts with.
-    {"BZh91AY&SY", "bzip2", nullptr},
-    {"\x04\x22\x4D\x18", "lz4", nullptr},
-    {"PK\x03\x04", "zip or xlsx", nullptr},
 }};
 
 }  // namespace
 
 void decompress(Input& input) {
-  const std::string_view start = input.peek(16).substr(0, 16);
-  // bzip2's is the only magic that text can begin with. A real file's 15th byte is below a tab.
-  const auto is_control = [](unsigned char byte) { return byte < '\t'; };
-  if (start.starts_with("BZh") && std::none_of(start.begin(), start.end(), is_control)) return;
+  const std::string_view start = input.peek(16);
   for (const Packing& packing : packings) {
     if (!start.starts_with(packing.magic)) continue;
-    if (packing.make == nullptr) {
-      input.fail(std::string("this is a ") + packing.name +
-                 " file; unpack or export it first (gzip, xz and zstd are read directly)");
-    }
     input.note(packing.name);
     input.decode_with(packing.make);
     return;

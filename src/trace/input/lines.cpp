@@ -54,11 +54,33 @@ void Lines::drop_long_line() {
   }
 }
 
+// Measuring the rest of the line needs no more than the buffer that there is.
+void Lines::fail_for_memory() {
+  std::uint64_t bytes = 0;
+  bool has_ended = false;
+  do {
+    const std::string_view part = input_.buffered();
+    const std::size_t size = std::min(part.find_first_of("\r\n"), part.size());
+    has_ended = size < part.size();
+    bytes += size;
+    input_.consume(size);
+  } while (!has_ended && input_.fill());
+  input_.set_line(++number_);
+  input_.fail("line " + std::to_string(number_) + " has " + count_of(bytes, "byte") + " (" +
+                  with_commas(bytes >> 20) + " MiB), and there is not the memory to hold it",
+              ErrorCode::limit_exceeded);
+}
+
 bool Lines::next(std::string_view& line) {
   break_ = "\n";
   if (in_long_line_) drop_long_line();
   if (after_cr_) finish_break();
-  const std::size_t size = buffer_line();
+  std::size_t size = 0;
+  try {
+    size = buffer_line();
+  } catch (const std::bad_alloc&) {
+    fail_for_memory();
+  }
   if (input_.buffered().empty()) return false;
   input_.set_line(++number_);
   if (size > rules_.max_bytes) {

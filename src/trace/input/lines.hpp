@@ -23,6 +23,7 @@ class Lines {
   std::string_view last_break() const { return break_; }  // What stood before this line.
   void skip(std::uint64_t count);  // Another Lines may take over the input afterwards.
 
+  std::uint64_t number() const { return number_; }  // Of the last line.
   Input& input() const { return input_; }
   const LineRules& rules() const { return rules_; }
 
@@ -32,6 +33,7 @@ class Lines {
   std::size_t buffer_line();
   void consume_line(std::size_t size);
   void drop_long_line();
+  [[noreturn]] void fail_for_memory();
 
   Input& input_;
   LineRules rules_;

@@ -1,4 +1,5 @@
 #include "trace/escape.hpp"
+#include "trace/input/foreign.hpp"
 #include "trace/records/formats.hpp"
 #include "trace/table/layout.hpp"
 #include "trace/table/table.hpp"
@@ -52,6 +53,7 @@ void doubt_quotes(Input& input, bool is_like_a_dump) {
 
 // Whatever a dump could have written is read as a dump, whatever its keys look like.
 std::string detect_record_format(Input& input, const ReadOptions& options) {
+  if (!chooses_columns(options)) refuse_foreign_text(input);
   const LdbSigns ldb = ldb_signs(input);
   if (ldb == LdbSigns::none && options.encoding != "bytes" && looks_binary(input)) {
     input.fail(
@@ -59,7 +61,7 @@ std::string detect_record_format(Input& input, const ReadOptions& options) {
         "print");
   }
   const HeadLines lines = head_lines(input);
-  if (lines.empty()) return "tsv";
+  if (lines.empty() || lines[0] == tsv_tables_line) return "tsv";
   const std::string extension = format_extension(input);
   if (lines[0].starts_with("VERSION=") && !contains(lines[0], "\t")) return "mdb";
   if (is_one_of(extension, {".jsonl", ".ndjson"})) return "jsonl";

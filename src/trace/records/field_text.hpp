@@ -34,7 +34,4 @@ class Unescaper {
   std::string value_;
 };
 
-// False unless the text is all pairs of hexadecimal digits.
-[[nodiscard]] bool decode_hex(std::string_view text, std::string& bytes);
-
 }  // namespace belga::trace

@@ -1,4 +1,5 @@
 #include "trace/escape.hpp"
+#include "trace/input/foreign.hpp"
 #include "trace/records/field_text.hpp"
 #include "trace/records/formats.hpp"
 #include "trace/table/table.hpp"
@@ -83,6 +84,7 @@ std::unique_ptr<RecordReader> read_records(const std::string& format, Input& inp
 
 std::unique_ptr<RecordReader> open_records(Input& input, const ReadOptions& options) {
   decompress(input);
+  refuse_foreign_binary(input);
   decode_text(input, options.encoding);
   Lines(input).skip(options.skip_lines);
   const std::string format =

@@ -14,7 +14,7 @@ class RecordReader {
  public:
   virtual ~RecordReader() = default;
   virtual bool next(Record& record) = 0;  // The views last until the next call.
-  // Of an LMDB dump: the names of its databases so far. The last record is in the last of them.
+  // Of a dump with several: the names of its tables so far. The last record is in the last of them.
   virtual std::span<const std::string> databases() const { return {}; }
 };
 
@@ -22,6 +22,10 @@ class RecordReader {
 std::unique_ptr<RecordReader> open_records(Input& input, const ReadOptions& options);
 
 void append_tsv(std::string& out, const Record& record);
+// A tsv file that starts with this line has several tables, each below a line [NAME]. No record can
+// be taken for either, since they have no tab.
+inline constexpr std::string_view tsv_tables_line = "# belga: tables";
+void append_tsv_table(std::string& out, std::string_view name);
 
 // The text that LMDB's mdb_load reads: for each database a header, the records in order, and a
 // footer. The sizes are those of all databases together, and the main one's name is empty.

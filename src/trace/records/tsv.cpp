@@ -31,15 +31,34 @@ bool starts_with_header(Input& input) {
   return false;
 }
 
+bool skip_tables_line(Input& input) {
+  const HeadLines lines = head_lines(input);
+  if (lines.empty() || lines[0] != tsv_tables_line) return false;
+  Lines(input).skip(1);
+  return true;
+}
+
+// Only `dump` writes several tables.
+ReadOptions without_doubts() {
+  return {.format = "tsv", .header = false, .escapes = true, .trim = false};
+}
+
 class TsvReader : public RecordReader {
  public:
   TsvReader(Input& input, const ReadOptions& options, const LineRules& rules)
       : input_(input),
-        header_pending_(options.header ? *options.header : starts_with_header(input)),
+        has_tables_(skip_tables_line(input)),
+        header_pending_(has_tables_      ? false
+                        : options.header ? *options.header
+                                         : starts_with_header(input)),
         has_escapes_(options.escapes.value_or(true)),
         trims_(options.trim.value_or(false)),
         lines_(input, rules),
-        doubts_(input, options, header_pending_) {}
+        doubts_(input, has_tables_ ? without_doubts() : options, header_pending_) {
+    if (has_tables_) tables_.emplace_back();
+  }
+
+  std::span<const std::string> databases() const override { return tables_; }
 
   bool next(Record& record) override {
     std::string_view line;
@@ -51,7 +70,8 @@ class TsvReader : public RecordReader {
     } while (skips(line));
     const std::size_t tab = line.find('\t');
     if (tab == std::string_view::npos) {
-      input_.fail("expected KEY<TAB>VALUE, and " + excerpt(line) + " has no tab");
+      input_.fail("expected KEY<TAB>VALUE, and " + excerpt(line) + " has no tab" +
+                  doubts_.about_open_quote());
     }
     const std::string_view rest = line.substr(tab + 1);
     const std::string_view value = rest.substr(0, rest.find('\t'));
@@ -72,6 +92,11 @@ class TsvReader : public RecordReader {
   // A bare tab is a spreadsheet's empty row. As the empty key and value, it comes first in a dump.
   bool skips(std::string_view line) {
     if (line.find_first_not_of(' ') == std::string_view::npos) return true;
+    if (has_tables_ && line.starts_with('[') && line.ends_with(']') && !contains(line, "\t")) {
+      tables_.emplace_back(unescaper_.decoded({line.substr(1, line.size() - 2), {}}).key);
+      started_ = false;
+      return true;
+    }
     const bool first = !std::exchange(started_, true);
     const bool is_empty =
         trims_ ? trim(line).empty() : line.find_first_not_of('\t') == std::string_view::npos;
@@ -87,6 +112,8 @@ class TsvReader : public RecordReader {
   }
 
   Input& input_;
+  bool has_tables_;
+  std::vector<std::string> tables_;
   bool header_pending_;
   bool has_escapes_;
   bool trims_;
@@ -113,6 +140,11 @@ bool could_be_a_dump(const HeadLines& lines) {
 std::unique_ptr<RecordReader> read_tsv(Input& input, const ReadOptions& options,
                                        const LineRules& rules) {
   return std::make_unique<TsvReader>(input, options, rules);
+}
+
+void append_tsv_table(std::string& out, std::string_view name) {
+  append_escaped(out += '[', name);
+  out += "]\n";
 }
 
 void append_tsv(std::string& out, const Record& record) {

@@ -12,7 +12,8 @@ TsvDoubts::TsvDoubts(Input& input, const ReadOptions& options, bool has_header)
     : input_(input),
       watches_escapes_(!options.escapes),
       watches_padding_(!options.trim),
-      watches_header_(!options.header && !has_header) {}
+      watches_header_(!options.header && !has_header),
+      watches_quotes_(options.format.empty()) {}
 
 void TsvDoubts::see(const Record& written, const Record& read) {
   if (why_no_dump_.empty()) {
@@ -29,7 +30,29 @@ void TsvDoubts::see(const Record& written, const Record& read) {
     if (is_padded(written.key)) see_padding(written.key, 0);
     if (is_padded(written.value)) see_padding(written.value, 1);
   }
+  if (watches_quotes_) {
+    if (written.key.starts_with('"')) see_quotes(written.key);
+    if (written.value.starts_with('"')) see_quotes(written.value);
+  }
   if (watches_header_) see_early_row(written);
+}
+
+// A spreadsheet quotes a cell that has a quote, a comma or a line break, and doubles its quotes.
+void TsvDoubts::see_quotes(std::string_view written) {
+  std::size_t at = 1;
+  while ((at = written.find('"', at)) < written.size() - 1 && written[at + 1] == '"') at += 2;
+  if (at < written.size() - 1) return;
+  if (at == std::string_view::npos) open_quote_line_ = input_.line();
+  if (std::exchange(has_quotes_, true)) return;
+  suspect({"quotes kept", "the quotes on " + this_line() + ", in " + excerpt(written) +
+                              ", were kept; pass --format csv if they are a spreadsheet's quoting, "
+                              "or --format tsv if they are meant"});
+}
+
+std::string TsvDoubts::about_open_quote() const {
+  if (open_quote_line_ == 0) return "";
+  return "; a quote opens on line " + std::to_string(open_quote_line_) +
+         ", so pass --format csv if this is a spreadsheet's line break";
 }
 
 void TsvDoubts::see_early_row(const Record& written) {

@@ -31,7 +31,7 @@ class ColumnChooser {
                 Input& input)
       : columns_(columns), content_(content), options_(options), input_(input) {}
 
-  ColumnChoice choose(const std::string& advice) {
+  ColumnChoice choose(const std::string& advice, bool is_key_known) {
     for (const Role role : all_roles) take_asked_for(role);
     for (const Role role : all_roles) take_by_name(role);
     if (content_ == Content::requests) {
@@ -42,10 +42,12 @@ class ColumnChooser {
     } else {
       infer_record_columns();
       if (!has(Role::key)) fail_to_tell(Role::key);
-      if (!has(Role::value) && options_.value_column != "none") fail_to_tell(Role::value);
+      if (open(Role::value) && !choice_.takes_whole_row)
+        fail_to_tell(Role::value, ", or --whole-row to store all of them");
     }
     if (options_.sizes && !has(Role::value) && !has(Role::size)) fail_to_tell(Role::size);
-    describe();
+    describe(is_key_known);
+    if (content_ == Content::requests && open(Role::size)) take_unasked_size();
     return choice_;
   }
 
@@ -91,6 +93,10 @@ class ColumnChooser {
   void take_asked_for(Role role) {
     const std::string asked = column_asked_for(role, options_);
     if (asked.empty() || asked == "none") return;
+    if (role == Role::value && content_ == Content::records && asked == "*" && !find(asked)) {
+      choice_.takes_whole_row = true;
+      return;
+    }
     const bool has_parts = role == Role::key && content_ == Content::requests && !find(asked);
     for (const std::string_view name : split(asked, has_parts ? ',' : '\n')) {
       const std::optional<std::size_t> at = find(name);
@@ -107,6 +113,13 @@ class ColumnChooser {
     if (matching(named).size() > 1 && role != Role::scan_length) fail_to_tell(role);
     const Found found = matching(named, Rank::late);
     if (!found.empty()) take(role, found[0]);
+  }
+
+  // Nothing depends on it unless the user asks later, so it is neither noted nor doubted.
+  void take_unasked_size() {
+    const Found found =
+        matching([](const Column& c) { return role_of_name(c.name) == Role::size; }, Rank::late);
+    if (!found.empty()) take(Role::size, found[0]);
   }
 
   // A column named as one of operations is taken whatever it holds, so that reading asks for the
@@ -176,7 +189,11 @@ class ColumnChooser {
     const bool unnamed_pair =
         columns_.size() == 2 && columns_[0].name.empty() && columns_[1].name.empty();
     if (open(Role::key) && !take_only(Role::key, any) && unnamed_pair) take(Role::key, 0);
-    if (open(Role::value) && has(Role::key)) take_only(Role::value, any);
+    // MongoDB's documents are stored whole.
+    if (open(Role::key) && take_only(Role::key, [](const Column& c) { return c.name == "_id"; }))
+      choice_.takes_whole_row = choice_.takes_whole_row || open(Role::value);
+    if (open(Role::value) && has(Role::key) && !choice_.takes_whole_row)
+      take_only(Role::value, any);
   }
 
   std::string ways_to_a_key() const {
@@ -204,7 +221,7 @@ class ColumnChooser {
     return join(labels) + (columns_.size() > most ? ", ..." : "");
   }
 
-  void describe() {
+  void describe(bool is_key_known) {
     std::vector<std::string> parts;
     for (const std::size_t at : choice_.key) parts.push_back(column_label(columns_, at));
     input_.note((parts.size() == 1 ? "key column " : "key columns ") + join_with_and(parts));
@@ -212,6 +229,7 @@ class ColumnChooser {
       const std::optional<std::size_t> at = choice_.columns.of(role);
       if (at) input_.note(role_word(role) + " column " + column_label(columns_, *at));
     }
+    if (choice_.takes_whole_row) input_.note("whole rows as values");
     if (content_ == Content::records) return;
     if (const std::optional<std::size_t> at = choice_.columns.of(Role::op)) {
       choice_.op_label = column_label(columns_, *at);
@@ -220,7 +238,7 @@ class ColumnChooser {
     }
     const std::string key = doubt_about_key(columns_, choice_, options_);
     const std::string ops = doubt_about_ops(columns_, choice_, options_);
-    if (!key.empty()) input_.warn(key);
+    if (!key.empty() && !is_key_known) input_.warn(key);
     if (ops.empty()) return;
     input_.warn(has(Role::op) ? ops
                               : "no operation column is used, so every row is a get, but " + ops +
@@ -262,8 +280,9 @@ std::optional<Role> role_by_name(std::string_view name, Content content,
 }
 
 ColumnChoice choose_columns(const std::vector<Column>& columns, Content content,
-                            const ReadOptions& options, Input& input, const std::string& advice) {
-  return ColumnChooser(columns, content, options, input).choose(advice);
+                            const ReadOptions& options, Input& input, const std::string& advice,
+                            bool is_key_known) {
+  return ColumnChooser(columns, content, options, input).choose(advice, is_key_known);
 }
 
 }  // namespace belga::trace

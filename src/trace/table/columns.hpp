@@ -35,6 +35,7 @@ struct Column {
 struct ColumnChoice {
   std::vector<std::size_t> key;   // Its parts.
   ByRole<std::size_t> columns{};  // For the key, its last part.
+  bool takes_whole_row = false;   // As the value of a record.
   std::string op_label;
   std::vector<std::string> op_samples;
   std::string_view implied_ops;  // An OpMap's entries, which the column's name or layout gives.
@@ -50,8 +51,9 @@ std::string column_label(const std::vector<Column>& columns, std::size_t at);
 
 // Notes the choice on the input and warns of columns that look as if they mattered. Where there is
 // no clear choice it fails with the choices, and with `advice` if it is the key that is unclear.
+// The key of a known layout is beyond doubt.
 ColumnChoice choose_columns(const std::vector<Column>& columns, Content content,
                             const ReadOptions& options, Input& input,
-                            const std::string& advice = "");
+                            const std::string& advice = "", bool is_key_known = false);
 
 }  // namespace belga::trace

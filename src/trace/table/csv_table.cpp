@@ -1,4 +1,5 @@
 #include "trace/escape.hpp"
+#include "trace/input/line_pattern.hpp"
 #include "trace/table/known_tables.hpp"
 #include "trace/table/table.hpp"
 #include "trace/text.hpp"
@@ -59,7 +60,8 @@ class CsvTable : public Table {
   bool next(Cells& cells) override {
     do {
       if (!rows_.next()) return false;
-    } while (input_.line() < first_line_ || skips_comment() || skips_repeated_header());
+    } while (input_.line() < first_line_ || skips_comment() || skips_repeated_header() ||
+             skips_row_count());
     const std::vector<Field>& fields = rows_.fields();
     if (fields.size() != width_ || rows_.width() != width_) fit_row();
     const Field& key = fields[choice_.key.back()];
@@ -74,6 +76,7 @@ class CsvTable : public Table {
       }
     }
     cells.of(Role::key) = key_.join(input_, [&](std::size_t at) { return fields[at].text; });
+    if (choice_.takes_whole_row) cells.of(Role::value) = rows_.text();
     if (watches_spaces_) watch_spaces();
     return true;
   }
@@ -104,7 +107,7 @@ class CsvTable : public Table {
     if (first != layout_.rows.begin()) input_.note("lines above the first row skipped");
   }
 
-  void find_columns(const ReadOptions& options) {
+  void find_columns(ReadOptions options) {
     if (!layout_.header) input_.note("no header");
     if (layout_.dialect.trim_start || layout_.dialect.trim_end) {
       input_.note("spaces around fields taken as padding");
@@ -113,9 +116,17 @@ class CsvTable : public Table {
     if (!layout_.header) check_first_row(options);
     if (content_ == Content::records) warn_of_guessed_header(input_, layout_, options);
     const std::vector<Column> columns = columns_of(layout_);
-    use(columns, choose_columns(columns, content_, options, input_, advice_on_format(layout_)));
-    if (layout_.header && choice_.implied_ops.empty())
-      choice_.implied_ops = ops_implied_by(*layout_.header);
+    const KnownHeader known = layout_.header && content_ == Content::requests
+                                  ? known_header(*layout_.header)
+                                  : KnownHeader{};
+    const bool is_key_known = options.key_column.empty() && !known.key.empty();
+    if (is_key_known) {
+      options.key_column = known.key;
+      if (options.op_column.empty()) options.op_column = known.op;
+    }
+    use(columns, choose_columns(columns, content_, options, input_, advice_on_format(layout_),
+                                is_key_known));
+    if (choice_.implied_ops.empty()) choice_.implied_ops = known.ops;
     const std::vector<std::string>& first = columns[0].samples;
     free_text_first_ =
         choice_.columns.of(Role::op) != 0U && !std::all_of(first.begin(), first.end(), parse_real);
@@ -174,6 +185,16 @@ class CsvTable : public Table {
       input_.reject("this row repeats the header; remove it, or quote it if it is a record");
     }
     input_.note("repeated headers skipped");
+    return true;
+  }
+
+  // PostgreSQL's psql ends a table with it.
+  bool skips_row_count() const {
+    const Field& first = rows_.fields()[0];
+    if (!layout_.header || !first.text.starts_with('(') || rows_.width() != 1 || first.quoted)
+      return false;
+    if (!line_matches("(%d rows)", first.text) && first.text != "(1 row)") return false;
+    input_.note("the count of rows on line " + std::to_string(input_.line()) + " skipped");
     return true;
   }
 

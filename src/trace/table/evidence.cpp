@@ -147,7 +147,11 @@ std::string doubt_about_ops(const std::vector<Column>& columns, const ColumnChoi
     return used ? names_operations(hint_of(column.name)) : may_be_ops(column);
   });
   if (doubted.empty()) return "";
-  const std::string option = "--op-column " + spell_columns(columns, {doubted[0]});
+  std::vector<std::string> choices;
+  choices.reserve(doubted.size());
+  for (const std::size_t at : doubted) choices.push_back(spell_columns(columns, {at}));
+  const std::string option =
+      "--op-column " + join(choices, " or ") + (doubted.size() > 1 ? " (whichever does)" : "");
   if (used) {
     return "the operations are those of " + name_columns(columns, {*used}) + ", and " +
            name_columns(columns, doubted) + " may hold them instead; if so, pass " + option;

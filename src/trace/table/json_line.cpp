@@ -108,8 +108,12 @@ class JsonLine::Parser {
   }
 
   void add(std::string_view name, simdjson::ondemand::value& value, std::size_t depth) {
-    const JsonType type = checked(value.type());
     const std::string_view token = trim_end(value.raw_json_token());
+    if (is_one_of(token, {"NaN", "Infinity", "-Infinity"})) {
+      input_.reject("this is invalid JSON: " + excerpt(token) +
+                    " is not a JSON value; write null in its place");
+    }
+    const JsonType type = checked(value.type());
     Node& node = nodes_.emplace_back();
     node.kind = Kind::number;
     node.name = name;

@@ -41,6 +41,7 @@ class JsonTable : public Table {
       line = trim(line);
       if (line.empty() || is_comment(line)) continue;
       std::fill(texts_.begin(), texts_.end(), std::nullopt);
+      whole_line_ = line;
       if (pattern_.match(line, texts_)) return give(cells);
       read_line(line);
     }
@@ -65,6 +66,7 @@ class JsonTable : public Table {
     for (std::size_t at = choice_.key.size(); at < fields_.size(); ++at) {
       cells.of(fields_[at].role) = texts_[at];
     }
+    if (choice_.takes_whole_row) cells.of(Role::value) = whole_line_;
     cells.of(Role::key) = key_.join(input_, [&](std::size_t at) { return *texts_[at]; });
     return true;
   }
@@ -158,12 +160,19 @@ class JsonTable : public Table {
     line_.find(field.path, found);
     const bool is_needed = field.role == Role::key || content_ == Content::records;
     if (content_ == Content::records) found.is_list = false;
-    if (!found.is_list && found.nodes.size() > 1) {
+    if (!found.is_list && found.nodes.size() > 1 && (field.role != Role::size || options_.sizes)) {
       input_.reject("the field " + excerpt(field.path) + " stands twice");
     }
     if (!found.is_list && found.nodes.empty() && is_needed) {
       input_.reject("the field " + excerpt(field.path) + " is missing");
     }
+  }
+
+  // MongoDB's extended JSON wraps a scalar with its type, as in {"$oid": "64b0"}.
+  bool is_typed_scalar(std::size_t at) const {
+    const JsonLine::Node& node = line_.nodes()[at];
+    return node.kind == JsonKind::object && node.end == at + 2 &&
+           line_.nodes()[at + 1].name.starts_with('$');
   }
 
   void check_key(ChosenField& field) const {
@@ -172,7 +181,11 @@ class JsonTable : public Table {
         line_.nodes()[found.nodes[0]].kind == JsonKind::array) {
       line_.find(field.path + "[]", found);
     }
-    for (const std::size_t at : found.nodes) {
+    for (std::size_t& at : found.nodes) {
+      if (is_typed_scalar(at)) {
+        ++at;
+        field.is_name = false;
+      }
       const JsonLine::Node& node = line_.nodes()[at];
       if (node.kind == JsonKind::string || node.kind == JsonKind::number) continue;
       input_.reject("the key " + excerpt(node.text) + " is neither a string nor a number");
@@ -201,6 +214,7 @@ class JsonTable : public Table {
   Content content_;
   ReadOptions options_;
   JsonLine line_;
+  std::string_view whole_line_;
   JsonPattern pattern_;
   std::uint64_t parsed_lines_ = 0;
   std::vector<ChosenField> fields_;  // The parts of the key come first.

@@ -24,6 +24,14 @@ constexpr auto all_known_tables = std::to_array<KnownTable>({
      Proof::header},
 });
 
+constexpr auto known_headers = std::to_array<KnownHeader>({
+    // Meta's storage traces.
+    {"block_id,io_offset,op_name", "block_id,io_offset", "op_name", "getChunk*=get,putChunk*=put"},
+    // Wikipedia's traces of its caches.
+    {"relative_unix,hashed_path_query", "hashed_path_query", "none"},
+    {"relative_unix,hashed_host_path_query", "hashed_host_path_query", "none"},
+});
+
 bool cell_fits(char letter, std::string_view cell) {
   constexpr std::uint64_t sector_bytes = 512;
   constexpr double microseconds_by_2001 = 1e15;
@@ -100,14 +108,17 @@ bool KnownTable::is_proved_by(const Layout& layout) const {
 
 std::span<const KnownTable> known_tables() { return all_known_tables; }
 
-std::string_view ops_implied_by(const HeadRow& header) {
+KnownHeader known_header(const HeadRow& header) {
   const auto is_there = [&](std::string_view name) {
     return std::ranges::count(header.cells, bare_name(name), bare_name) > 0;
   };
   for (const KnownTable& table : all_known_tables) {
-    if (std::ranges::all_of(split(table.columns, ','), is_there)) return table.ops;
+    if (std::ranges::all_of(split(table.columns, ','), is_there)) return {.ops = table.ops};
   }
-  return "";
+  for (const KnownHeader& known : known_headers) {
+    if (std::ranges::all_of(split(known.columns, ','), is_there)) return known;
+  }
+  return {};
 }
 
 const KnownTable* known_table_named(std::string_view name) {

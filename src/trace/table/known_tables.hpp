@@ -31,8 +31,16 @@ struct KnownTable {
 };
 
 std::span<const KnownTable> known_tables();
-// What operations mean under a header with all the columns of a known table, in any order.
-std::string_view ops_implied_by(const HeadRow& header);
 const KnownTable* known_table_named(std::string_view name);  // Or null.
+
+// What a header implies if it has these columns, among any others and in any order.
+struct KnownHeader {
+  std::string_view columns = {};
+  std::string_view key = {};  // These two are left to the usual rules if the key is empty.
+  std::string_view op = {};
+  std::string_view ops = {};
+};
+
+KnownHeader known_header(const HeadRow& header);  // It is empty if none fits.
 
 }  // namespace belga::trace

@@ -34,7 +34,7 @@ Head read_head(Input& input, const Dialect& dialect) {
   Rows rows(copy, dialect);
   Head head;
   while (head.rows.size() < most_head_rows && next_head_row(rows, dialect)) {
-    HeadRow row{{}, {}, rows.width(), copy.line()};
+    HeadRow row{{}, {}, rows.width(), copy.line(), rows.last_line()};
     for (const Field& field : rows.fields()) {
       row.cells.emplace_back(field.text);
       row.quoted.push_back(field.quoted);
@@ -92,7 +92,7 @@ bool has_key_name(const HeadRow& row, const ReadOptions& options) {
 bool only_titles_above(const std::vector<HeadRow>& rows, std::size_t at) {
   const bool numbers = numbers_below(rows, at);
   if (at == 0) return true;
-  const bool apart = rows[at - 1].line + 1 < rows[at].line;
+  const bool apart = rows[at - 1].last_line + 1 < rows[at].line;
   return std::all_of(rows.begin(), rows.begin() + at, [&](const HeadRow& row) {
     if (row.width < rows[at].width) return true;
     if (row.width != 1) return apart && !(rows[at].width > 2 && row.width == rows[at].width);

@@ -16,6 +16,7 @@ struct HeadRow {
   std::vector<bool> quoted;
   std::size_t width = 0;  // Without the empty cells at the end.
   std::uint64_t line = 0;
+  std::uint64_t last_line = 0;  // A later one, if a cell has a line break.
 };
 
 // The shape of delimited text, as its first rows show it.

@@ -30,7 +30,8 @@ constexpr auto hint_words = std::to_array<HintWords>({
     {Hint::maybe_operation,
      "*type *event *kind *action *operation mode access direction io call syscall api w wr"},
     {Hint::measure,
-     "*time *timestamp ts date *size *length len *bytes *latency *duration *count *hit *hits miss "
+     "*time *timestamp *unix *epoch ts date *size *length len *bytes *latency *duration *count "
+     "*hit *hits miss "
      "cached response version ttl *status ok success pid tid process thread cpu core queue seq "
      "sectors blocks priority flags"},
 });
@@ -55,7 +56,8 @@ std::optional<Role> role_of_name(std::string_view name) {
   if (plain == "key") return Role::key;
   if (is_one_of(plain, {"op", "operation", "opcode", "op_type", "cmd", "command"})) return Role::op;
   if (is_one_of(plain, {"value", "val"})) return Role::value;
-  if (is_one_of(plain, {"size", "value_size", "obj_size", "object_size", "bytes", "length"})) {
+  if (is_one_of(plain, {"size", "value_size", "obj_size", "object_size", "bytes", "length",
+                        "response_size"})) {
     return Role::size;
   }
   if (is_one_of(plain, {"op_count", "repeat"})) return Role::repeat;

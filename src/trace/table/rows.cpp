@@ -56,6 +56,17 @@ void Rows::drop_padding() {
   std::erase_if(fields_, [](const Field& field) { return !field.quoted && field.text.empty(); });
 }
 
+std::string_view Rows::text() {
+  text_.clear();
+  for (const Field& field : fields_) {
+    if (&field != fields_.data()) text_ += dialect_.delimiter;
+    if (field.quoted) text_ += '"';
+    for (const char c : field.text) text_.append(field.quoted && c == '"' ? 2 : 1, c);
+    if (field.quoted) text_ += '"';
+  }
+  return text_;
+}
+
 void Rows::merge(std::size_t first, std::size_t count) {
   merged_ = fields_[first].text;
   for (const Field& part : std::span(fields_).subspan(first + 1, count - 1)) {

@@ -34,7 +34,9 @@ class Rows {
   // These describe the current row. The input's line number is that of the row's first line.
   const std::vector<Field>& fields() const { return fields_; }
   std::size_t width() const { return width_; }  // Without the empty fields at the end.
+  std::uint64_t last_line() const { return lines_.number(); }
   bool is_comment() const { return comment_; }
+  std::string_view text();  // The whole row, with its quotes. It lasts until the next call.
   void merge(std::size_t first, std::size_t count);  // These fields are one, with delimiters in it.
 
  private:
@@ -52,6 +54,7 @@ class Rows {
   std::string unquoted_;
   std::vector<std::size_t> ends_;  // Of the fields in unquoted_.
   std::string merged_;
+  std::string text_;
 };
 
 }  // namespace belga::trace

@@ -10,9 +10,9 @@ from functools import partial
 from pathlib import Path
 from typing import Optional
 
-from . import report
+from . import own_trace, report
 from .packages import PACKAGE_INDEX, dump_package_index
-from .plan import BUILD, ROOT, Method, Row, Size
+from .plan import BUILD, ROOT, Contender, Method, Row, Size
 from .results import Results, describe_machine
 from .running import run_rows
 from .suites import all_suites, distinct
@@ -24,7 +24,8 @@ def command_line() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="tools/bench/run", description=__doc__)
     add = parser.add_argument
     add("names", nargs="*", metavar="NAME",
-        help="suites or rows, such as speed, transfers/zipf or 'ycsb/[ab]' (default: all)")
+        help="suites or rows, such as speed, transfers/zipf or 'ycsb/[ab]' (default: all); "
+        "or trace alone, for your own")
     add("--only", metavar="LIST", default="*", help="only these contenders: adaptive,'rocksdb*'")
     add("--except", dest="excluded", metavar="LIST", default="", help="all but these contenders")
     add("--scale", type=float, default=1.0,
@@ -41,6 +42,7 @@ def command_line() -> argparse.ArgumentParser:
     add("--list", action="store_true", help="name the rows and their contenders, and stop")
     add("--no-run", action="store_true", help="only report the results gathered so far")
     add("--docs", action="store_true", help="refresh the tables and charts of docs/benchmarks.md")
+    own_trace.add_options(parser)
     return parser
 
 
@@ -53,14 +55,21 @@ def check(options: argparse.Namespace) -> None:
         raise ValueError("the docs show the package index, so --docs cannot go with --records")
     if options.records and not options.records.is_file():
         raise ValueError(f"--records needs a file, and {options.records} is not one")
+    if (options.names == ["trace"]) != bool(options.trace):
+        raise ValueError("the name trace stands alone, and goes with --trace FILE")
     if options.jobs < 1 or (options.rounds is not None and options.rounds < 1):
         raise ValueError("--jobs and --rounds must be at least 1")
 
 
-def chosen_rows(suites: dict[str, list[Row]], options: argparse.Namespace) -> list[Row]:
+def chosen(contenders: list[Contender], options: argparse.Namespace) -> list[Contender]:
     def listed(name: str, patterns: str) -> bool:
         return any(fnmatch(name, pattern) for pattern in patterns.split(","))
 
+    return [c for c in contenders
+            if listed(c.name, options.only) and not listed(c.name, options.excluded)]
+
+
+def chosen_rows(suites: dict[str, list[Row]], options: argparse.Namespace) -> list[Row]:
     rows: list[Row] = []
     for name in options.names or suites:
         found = suites.get(name) or [row for suite in suites.values() for row in suite
@@ -68,10 +77,8 @@ def chosen_rows(suites: dict[str, list[Row]], options: argparse.Namespace) -> li
         if not found:
             raise ValueError(f"no suite or row is called {name}; --list names them")
         rows += found
-    rows = [replace(row, rounds=options.rounds or row.rounds, contenders=[
-        c for c in row.contenders
-        if listed(c.name, options.only) and not listed(c.name, options.excluded)])
-        for row in distinct(rows)]
+    rows = [replace(row, rounds=options.rounds or row.rounds,
+                    contenders=chosen(row.contenders, options)) for row in distinct(rows)]
     if not any(row.contenders for row in rows):
         raise ValueError("no contender is left in these rows; --list names them")
     return [row for row in rows if row.contenders]
@@ -106,6 +113,8 @@ def run(rows: list[Row], results: Results, options: argparse.Namespace) -> bool:
 
 def main(options: argparse.Namespace) -> bool:
     check(options)
+    if options.trace:
+        return own_trace.run(chosen(own_trace.CONTENDERS, options), options)
     suites = all_suites(Size(options.scale), options.traces, options.records)
     rows = chosen_rows(suites, options)
     if options.list:

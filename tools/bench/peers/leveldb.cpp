@@ -91,16 +91,38 @@ class LevelPeer final : public LsmPeer {
   void apply(std::span<const Edit> edits) override {
     leveldb::WriteBatch batch;
     for (const auto& [kind, key, value] : edits) {
-      if (kind == Edit::Kind::erase_range) throw std::runtime_error("LevelDB erases no ranges");
-      kind == Edit::Kind::put ? batch.Put(key, value) : batch.Delete(key);
+      if (kind == Edit::Kind::put) batch.Put(key, value);
+      if (kind == Edit::Kind::erase) batch.Delete(key);
+      if (kind != Edit::Kind::erase_range) continue;
+      // It erases no ranges, so a program must find their keys.
+      check(db_->Write(writing_, &batch));
+      batch.Clear();
+      visit(key, value, Order::ascending, [&](Record record) {
+        batch.Delete(slice(record.key));
+        return true;
+      });
     }
     check(db_->Write(writing_, &batch));
+  }
+  void visit(const std::string& from, const std::string& to, Order order,
+             const Visit& visit) override {
+    const std::unique_ptr<leveldb::Iterator> cursor(db_->NewIterator({}));
+    const bool ascends = order == Order::ascending;
+    cursor->Seek(ascends ? from : to);
+    if (!ascends) cursor->Valid() ? cursor->Prev() : cursor->SeekToLast();
+    for (; cursor->Valid(); ascends ? cursor->Next() : cursor->Prev()) {
+      const Record record{{cursor->key().data(), cursor->key().size()},
+                          {cursor->value().data(), cursor->value().size()}};
+      if (record.key < from || record.key >= to || !visit(record)) break;
+    }
+    check(cursor->status());
   }
   void close() override { db_.reset(); }
 
  private:
   void tune(leveldb::Options& options, const Settings& settings) {
-    cache_.reset(leveldb::NewLRUCache(cache_bytes(settings) - index_bytes(settings)));
+    const std::size_t budget = cache_bytes(settings);
+    cache_.reset(leveldb::NewLRUCache(budget - std::min(budget, index_bytes(settings))));
     options.env = &environment_;
     options.compression = leveldb::kNoCompression;
     options.block_size = page_bytes;

@@ -64,7 +64,7 @@ class RocksPeer final : public LsmPeer {
     }
     rocksdb::IngestExternalFileOptions ingestion;
     ingestion.move_files = true;
-    check(db_->IngestExternalFile(tables, ingestion));
+    if (!tables.empty()) check(db_->IngestExternalFile(tables, ingestion));
   }
   bool get(std::string_view key, std::string& value) override {
     return found(db_->Get(reading_, key, &value));

@@ -64,6 +64,7 @@ Round set_up(const nlohmann::json& fields) {
       {"transfers", transfers_task},
       {"program", program_task},
       {"history", history_task},
+      {"own-trace", own_trace_task},
       {"open", open_task},
       {"crash", crash_task},
       {"gets", gets_task},

@@ -72,6 +72,9 @@ Round transactions_task(const Job& job);
 // In first_day_task.cpp.
 Round first_day_task(const Job& job);
 
+// In own_trace_task.cpp.
+Round own_trace_task(const Job& job);
+
 // In processes_task.cpp.
 Round processes_task(const Job& job);
 

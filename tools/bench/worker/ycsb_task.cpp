@@ -29,7 +29,7 @@ YcsbScript ycsb_script(const Job& job) {
   const bool puts_follow_gets = job.ycsb.contains("readmodifywriteproportion");
 
   trace::Input input = trace::Input::of_bytes(properties);
-  const std::unique_ptr<trace::Reader> reader = trace::open_reader(input, {.format = "ycsb"});
+  const std::unique_ptr<trace::Reading> reader = trace::open_reader(input, {.format = "ycsb"});
   YcsbScript script;
   for (trace::Request request; reader->next(request);) {
     if (request.op == trace::Op::load) {

@@ -6,8 +6,7 @@
 
 #include "belga/advice.hpp"
 #include "cli/commands/commands.hpp"
-#include "cli/output.hpp"
-#include "cli/value_sizes.hpp"
+#include "cli/data_options.hpp"
 
 namespace belga::cli {
 namespace {
@@ -15,6 +14,7 @@ namespace {
 struct AdviseArguments {
   TraceSource source;
   AdviceOptions options;
+  std::vector<std::string> memory;
   std::filesystem::path page;
   bool json = false;
 };
@@ -32,17 +32,21 @@ void print_paragraph(const std::string& paragraph) {
 
 void print_advice(const Advice& advice) {
   std::vector<std::vector<std::string>> table{{"memory bytes", "of the data"}};
-  table[0].insert(table[0].end(), index_names.begin(), index_names.end());
   for (const Figures& figures : advice.points) {
     const Row point(figures);
-    if (table.back().size() == table[0].size()) {
-      table.push_back({with_commas(point.count("memory_bytes")),
-                       fixed(100 * point.real("memory_share"), 0) + "%"});
-    }
-    table.back().push_back(fixed(point.real("io_per_request"), 3));
+    const std::string memory = with_commas(point.count("memory_bytes"));
+    if (table.back()[0] != memory)
+      table.push_back({memory, fixed(100 * point.real("memory_share"), 0) + "%"});
+    if (table.size() == 2) table[0].insert(table[0].end(), {point.word("name"), "reads", "writes"});
+    for (const char* name : {"io_per_request", "reads_per_request", "writes_per_request"})
+      table.back().push_back(fixed(point.real(name), 3));
   }
   print_paragraph(advice.description);
-  print("\nPage reads and writes per request:\n");
+  print("\nWhat was assumed:\n");
+  std::istringstream assumptions(Row(advice.choice).word("assumptions"));
+  for (std::string line; std::getline(assumptions, line);)
+    print_paragraph("- " + text::printable(line));
+  print("\nPage transfers per request, and how many of them are reads and writes:\n");
   print_table(table);
   print("\n");
   for (const std::string& sentence : advice.conclusions) print_paragraph(sentence);
@@ -51,8 +55,7 @@ void print_advice(const Advice& advice) {
 // Finds what is wrong before a long run, and changes nothing.
 void check_page_file(const AdviseArguments& a) {
   std::error_code ignored;
-  if (std::filesystem::equivalent(a.page, a.source.path, ignored))
-    refuse("--html would overwrite the trace");
+  refuse_to_overwrite("--html", a.page, a.source, a.options.from);
   if (std::filesystem::is_directory(a.page, ignored))
     refuse("--html: " + a.page.string() + " is a directory");
   if (a.page.has_parent_path() && !std::filesystem::is_directory(a.page.parent_path(), ignored)) {
@@ -74,6 +77,13 @@ Exit run_advise(AdviseArguments a) {
   a.options.scratch_directory = a.source.options.scratch_directory;
   a.options.progress = progress.hook();
   a.options.warn = warn;
+  for (const std::string& size : a.memory) {
+    const std::optional<double> share = parse_share(size);
+    share ? a.options.memory_shares.push_back(*share)
+          : a.options.memory_bytes.push_back(text::parse_size(size));
+  }
+  // The belga index is never advised, and takes longer than the other two together.
+  if (!a.json && a.options.indexes.empty()) a.options.indexes = {"btree", "adaptive"};
   validate(a.options);
   check_page_file(a);
   const Advice advice = advise(read_with_sizes(a.source), a.options);
@@ -98,15 +108,20 @@ void add_advise(Command& program) {
   const auto a = std::make_shared<AdviseArguments>();
   Command command =
       program.subcommand("advise", "Say which index suits a trace, and how much memory it needs");
+  command.list(
+      "--memory", a->memory,
+      "The sizes to try, such as 64M,1G,10%; default: 1% of the data up to the whole store");
+  command.option(
+      "--target", "TRANSFERS", "Advise the least memory that takes so few per request",
+      [a](const std::string& given) { a->options.target = text::parse_fraction(given); });
+  command.list("--index", a->options.indexes, "Default btree,adaptive, and with --json belga too");
   command.text("--html", "FILE", a->page, "Also write one web page with the curves");
   command.flag("--json", a->json, "Print one JSON object");
   command.count("-j,--jobs", a->options.threads, "Replays at a time; default: one for each core");
   command.group("As for replay");
   command.count("--keys", a->source.options.keys, "The keys are 1..N; default: those of the trace");
   command.size("--page-size", a->options.page_bytes, "Default 4K");
-  command.size("--value-size", a->options.value_bytes,
-               "For values that the trace does not give; default 56");
-  command.flag("--trace-sizes", a->source.how.sizes, "Use the value sizes that the trace gives");
+  add_data_options(command, a->options, a->source);
   command.fraction("--warmup", a->options.warmup,
                    "This share of the requests is not counted; default 0");
   a->source.add_options(command);

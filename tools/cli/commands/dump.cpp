@@ -35,8 +35,9 @@ void add_dump(Command& program) {
   Command command = program.subcommand("dump", "Print every record, for load or mdb_load");
   a->store.add_options(command);
   a->store.add_table_option(command);
-  command.flag("--tables", a->all_tables, "Every table, in the mdb format");
-  command.choice<DumpFormat>("--format", {"tsv", "mdb"}, a->format, "Default tsv");
+  command.flag("--tables", a->all_tables, "Every table");
+  command.choice<DumpFormat>("--format", {"tsv", "mdb"}, a->format,
+                             "Default tsv, or with --tables mdb, which takes only LMDB's keys");
   command.flag("--salvage", a->salvage, "Go on past damage, and name it; status 1 if there is any");
   command.on_run([a] { return run_dump(*a); });
 }

@@ -210,6 +210,8 @@ void add_load(Command& program) {
   command.group("Reading the file");
   command.text("--format", "NAME", a->how.format, "Overrides detection: tsv, csv, jsonl, mdb, ldb");
   add_text_options(command, a->how);
+  command.flag("--whole-row", "The value is the whole JSON document or CSV row",
+               [a] { a->how.value_column = "*"; });
   command.flag("--escapes", R"(Decode \t, \n, \r, \\ and \xHH, as tsv does by default)",
                [a] { a->how.escapes = true; });
   command.flag("--no-escapes", "Keep backslashes as they are", [a] { a->how.escapes = false; });

@@ -1,9 +1,9 @@
 #include <memory>
 
 #include "cli/commands/commands.hpp"
+#include "cli/data_options.hpp"
 #include "cli/replay_report.hpp"
 #include "cli/tuning_options.hpp"
-#include "cli/value_sizes.hpp"
 
 namespace belga::cli {
 namespace {
@@ -23,19 +23,12 @@ std::uint64_t parse_B(const std::string& given) try {
 
 void set_memory(const std::string& given, ReplayOptions& options) {
   options.memory_bytes.reset();
-  options.memory_share.reset();
-  if (given.ends_with('%')) {
-    options.memory_share = text::parse_fraction(given.substr(0, given.size() - 1)) / 100;
-  } else {
-    options.memory_bytes = text::parse_size(given);
-  }
+  options.memory_share = parse_share(given);
+  if (!options.memory_share) options.memory_bytes = text::parse_size(given);
 }
 
 void check_log_file(const ReplayArguments& a) {
-  std::error_code ignored;
-  if (std::filesystem::equivalent(a.per_request, a.source.path, ignored)) {
-    refuse("--per-request would overwrite the trace");
-  }
+  refuse_to_overwrite("--per-request", a.per_request, a.source, a.options.from);
   if (a.options.db == a.per_request) refuse("--db and --per-request name the same file");
 }
 
@@ -103,9 +96,7 @@ void add_replay(Command& program) {
   command.flag("--json", a->json, "Print one JSON object for each structure");
   add_tuning_options(command, a->options);
   command.group("Indexes");
-  command.size("--value-size", a->options.value_bytes,
-               "For values that the trace does not give; default 56");
-  command.flag("--trace-sizes", a->source.how.sizes, "Use the value sizes that the trace gives");
+  add_data_options(command, a->options, a->source);
   command.text("--db", "PATH", a->options.db, "Keep the store of a single index there");
   command.flag("--sync", a->options.sync, "Commit each write durably");
   a->source.add_options(command);

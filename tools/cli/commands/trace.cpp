@@ -21,22 +21,10 @@ Exit run_trace_info(const TraceArguments& arguments) {
 
 Exit run_trace_convert(const TraceArguments& arguments) {
   const trace::Trace trace = arguments.source.read();
-  trace::NativeWriter writer;
-  std::string lines;
-  const trace::Visit write = [&](std::span<const trace::Request> batch) {
-    for (trace::Request request : batch) {
-      if (request.op == trace::Op::load) request.op = trace::Op::put;
-      writer.append(lines, request);
-    }
-    print_if_long(lines);
-  };
-  if (arguments.with_load) {
-    trace.play_load(write);
-  } else if (const std::uint64_t loaded = trace.count(trace::Op::load); loaded != 0) {
+  if (const std::uint64_t loaded = trace.count(trace::Op::load);
+      loaded != 0 && !arguments.with_load)
     tell("the load of " + count_of(loaded, "record") + " is left out; see --with-load");
-  }
-  trace.play(write);
-  print(lines);
+  trace.convert(print, arguments.with_load, warn);
   return Exit::success;
 }
 
@@ -54,6 +42,8 @@ void add_trace(Command& program) {
   Command convert =
       command.subcommand("convert", "Write a trace to standard output in the native format");
   convert.flag("--with-load", arguments->with_load, "Start with a YCSB workload's load, as puts");
+  convert.flag("--trace-sizes", arguments->source.how.sizes,
+               "Keep the value sizes that the trace gives");
   arguments->source.add_options(convert);
   convert.on_run([arguments] { return run_trace_convert(*arguments); });
 }

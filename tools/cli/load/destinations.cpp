@@ -9,7 +9,9 @@ std::size_t Destinations::current() {
        parts_seen_ < parts.size();) {
     current_ = places_.emplace(parts[parts_seen_++], places_.size()).first->second;
     if (chosen_ && places_.size() > 1) {
-      refuse("the dump holds several databases, and --table takes one; dump it with mdb_dump -s");
+      refuse(
+          "the dump holds several databases, and --table takes one; dump that one alone, as with "
+          "mdb_dump -s");
     }
   }
   return current_;

@@ -7,7 +7,7 @@
 
 namespace belga::cli {
 
-// Which table each part of a file goes to. Only an LMDB dump has several parts: its databases.
+// Which table each part of a file goes to. Only a dump has several parts.
 class Destinations {
  public:
   Destinations(const StoreTarget& store, bool keep_names, const RecordFile& reader)

@@ -17,13 +17,34 @@ py::list to_rows(const std::vector<Figures>& rows) {
   return list;
 }
 
-void parse_memory(py::handle value, ReplayOptions& options) {
+// Sets one of the two.
+void parse_memory(py::handle value, std::optional<std::uint64_t>& bytes,
+                  std::optional<double>& share) {
   std::string given = PyUnicode_Check(value.ptr()) ? as_name(value) : "";
   if (given.ends_with('%')) {
     given.pop_back();
-    options.memory_share = text::parse_fraction(given) / 100;
+    share = text::parse_fraction(given) / 100;
   } else {
-    options.memory_bytes = as_size(value);
+    bytes = as_size(value);
+  }
+}
+
+// One size, a str with commas, or any iterable of sizes.
+void parse_memories(py::handle value, AdviceOptions& options) {
+  py::list sizes;
+  if (PyUnicode_Check(value.ptr())) {
+    for (const std::string& size : as_names(value)) sizes.append(size);
+  } else if (py::isinstance<py::iterable>(value)) {
+    sizes = py::list(py::reinterpret_borrow<py::object>(value));
+  } else {
+    sizes.append(value);
+  }
+  for (const py::handle size : sizes) {
+    std::optional<std::uint64_t> bytes;
+    std::optional<double> share;
+    parse_memory(size, bytes, share);
+    if (bytes) options.memory_bytes.push_back(*bytes);
+    if (share) options.memory_shares.push_back(*share);
   }
 }
 
@@ -31,7 +52,13 @@ void parse_memory(py::handle value, ReplayOptions& options) {
 template <typename RunOptions>
 void take_shared_options(Keywords& keywords, RunOptions& options) {
   keywords.take("page_size", options.page_bytes, as_size);
-  keywords.take("value_size", options.value_bytes, as_size);
+  keywords.use("value_size", [&](py::handle value) {
+    options.value_bytes = as_size(value);
+    options.has_value_bytes = true;
+  });
+  keywords.take("indexes", options.indexes, as_names);
+  for (const char* name : {"from_", "from"}) keywords.take(name, options.from, as_path);
+  keywords.take("seek_length", options.seek_length, as_count);
   keywords.take("warmup", options.warmup, as_fraction);
 }
 
@@ -39,10 +66,11 @@ ReplayOptions take_replay_options(Keywords& keywords, const TraceSource& source)
   ReplayOptions options{.scratch_directory = source.options.scratch_directory,
                         .seed = source.how.seed};
   keywords.take("trees", options.trees, as_names);
-  keywords.take("indexes", options.indexes, as_names);
   keywords.take("B", options.B, as_B);
   keywords.take("frames", options.frames, as_count);
-  keywords.use("memory", [&](py::handle value) { parse_memory(value, options); });
+  keywords.use("memory", [&](py::handle value) {
+    parse_memory(value, options.memory_bytes, options.memory_share);
+  });
   keywords.take("device", options.device, as_one_of<lab::Device>(device_names));
   keywords.take("policy", options.paging, as_one_of<Paging>(policy_names));
   take_tuning(keywords, options);
@@ -107,6 +135,8 @@ py::dict run_advise(py::handle warn, const py::dict& given) {
   const TraceSource source(keywords.take("trace"), warn, keywords);
   AdviceOptions options{.scratch_directory = source.options.scratch_directory};
   take_shared_options(keywords, options);
+  keywords.use("memory", [&](py::handle value) { parse_memories(value, options); });
+  keywords.take("target", options.target, as_fraction);
   keywords.take("jobs", options.threads, as_count);
   keywords.finish(source.description());
   validate(options);

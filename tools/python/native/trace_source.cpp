@@ -20,7 +20,7 @@ bool is_string(py::handle value) {
          PyMemoryView_Check(given);
 }
 
-// A key, (op, key), ("put", key, value or size), or ("scan", key, length).
+// A key, (op, key), (op, key, size), ("put", key, value), or ("scan", key, length).
 class GivenRequest {
  public:
   std::size_t assign(py::handle item) {
@@ -61,10 +61,10 @@ class GivenRequest {
   void assign_third(py::handle third) {
     if (request_.op == trace::Op::scan) {
       request_.scan_length = as_number(third);
-    } else if (request_.op == trace::Op::get || request_.op == trace::Op::del) {
-      refuse("a get or a del has only a key");
     } else if (is_whole_number(third)) {
       request_.value_bytes = as_number(third);
+    } else if (request_.op == trace::Op::get || request_.op == trace::Op::del) {
+      refuse("a get or a del has only a key, and perhaps its value's size");
     } else {
       value_ = Bytes(third).view();
     }

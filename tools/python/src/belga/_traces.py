@@ -28,6 +28,8 @@ def replay(
     sync: bool = False,
     db: Path | None = None,
     per_request: Callable[[Row], object] | None = None,
+    from_: Path | None = None,
+    seek_length: int | None = None,
     **reading: Any,
 ) -> list[Row]:
     """Runs a trace through the paper's trees and the store's indexes, and counts the transfers.
@@ -36,9 +38,10 @@ def replay(
     `indexes`, it runs the trees "belga" and "classic".
 
     trace: a file's path, or any iterable of requests, such as a list or a NumPy array. A request
-        is a key (an int, str or bytes), (op, key), ("put", key, value or its size), or
+        is a key (an int, str or bytes), (op, key), (op, key, value size), ("put", key, value), or
         ("scan", key, length). The ops are "get", "put", "del", "scan" and, first of all, "load".
     keys: the keys are 1..keys. Without it they are the trace's own.
+    from_: a store or a dump. Each index starts from a copy of it.
     frames, memory: the pool, in pages, or as a size or a share of the data: "16M", "10%".
     per_request: is called with a row for each counted request.
     reading: how to read the trace, such as limit=1000, format="csv" or key_column="lbn".
@@ -73,12 +76,21 @@ def advise(
     value_size: Size | None = None,
     warmup: float = 0,
     jobs: int | None = None,
+    from_: Path | None = None,
+    seek_length: int | None = None,
+    indexes: Iterable[str] | None = None,
+    memory: Size | Iterable[Size] | None = None,
+    target: float | None = None,
     **reading: Any,
 ) -> dict[str, Any]:
     """Which index suits a trace, given as for replay(), and how much memory it needs.
 
     Returns the object of `belga advise --json`: "trace", "points" (rows) and "advice". Under
     "html" is the web page with the curves. `jobs` replays run at a time; by default one a core.
+
+    from_: a store or a dump. Without it, the advice knows only the keys that the trace names.
+    memory: the sizes to try, such as ["64M", "10%"].
+    target: advise the least memory that takes at most so many transfers per request.
     """
     return _belga.advise(warn, keywords(locals()))
 
