@@ -61,6 +61,8 @@ struct ReplayOptions {
   // Unless this is set, the default `value_bytes` gives way to a better guess where there is one.
   bool has_value_bytes = false;
   std::uint64_t seek_length = 1;  // The records that a scan reads, if the trace does not say.
+
+  bool bounds = false;  // Trees only. Adds their model cost over the best lower bound.
 };
 
 // Throws what replay would throw for these options on any trace, and runs nothing.

@@ -20,7 +20,8 @@
   TREE(belga_wide_kind) \
   TREE(splay_blocked_kind) \
   TREE(tango_blocked_kind) \
-  TREE(greedy_blocked_kind)
+  TREE(greedy_blocked_kind) \
+  TREE(promote_kind)
 // clang-format on
 
 #define BELGA_DECLARE_TREE(kind) TreeKind kind();

@@ -34,6 +34,7 @@ class Machine {
   std::size_t B() const { return B_; }
   std::uint64_t cost() const { return cost_; }
   void observe(Observer* observer) { observer_ = observer; }
+  Observer* observer() const { return observer_; }
   void set_rules(Rules rules) { rules_ = rules; }
 
   // The input tree, which is built outside the model. A null root is the empty tree.

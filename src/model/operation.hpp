@@ -42,11 +42,17 @@ struct Operation {
   Land land = Land::parent;
 };
 
+// The paper's words for runs of operations. A switch changes one key's preferred child.
+enum class Procedure { path_switch, cut, merge, cut_and_merge, split, concatenate };
+
 // Is told of each operation, once it is complete.
 class Observer {
  public:
   virtual ~Observer() = default;
   virtual void on(const Operation& operation) = 0;
+  // Procedures nest. The depth is that of the key whose preferred child changes.
+  virtual void begin(Procedure /*procedure*/, int /*depth*/) {}
+  virtual void end() {}
 };
 
 }  // namespace belga::model

@@ -22,6 +22,11 @@ std::vector<std::string> doubts_about(const ReplayResult& result, const trace::R
   std::vector<std::string> doubts;
   if (result.found_nothing())
     doubts.push_back("no request found its key: " + why_nothing_is_found(trace, model));
+  if (const std::uint64_t others = trace.requests() - trace.count(trace::Op::get);
+      result.is_tree && others != 0) {
+    doubts.push_back("a tree only searches, so the " + trace::with_commas(others) +
+                     " puts, dels and scans are taken as searches; --index runs them as they are");
+  }
   const Misfits& misfits = result.misfits;
   if (!model.origin && misfits.records_scanned < 0.8 * misfits.records_wanted) {
     doubts.push_back(

@@ -36,6 +36,7 @@ struct ReplaySettings {
   // Told often how many requests are done, or nothing while the structure is built.
   std::function<void(std::optional<std::uint64_t>)> progress = {};
   bool warm_up_only = false;  // Skips the counted requests, so that the last write-back is all.
+  bool bounds = false;        // Trees only.
 };
 
 // The signs that a trace was made on other data than it was replayed on.
@@ -72,7 +73,8 @@ struct ReplayResult {
   std::optional<Cost> optimal_paging = {};  // Its reads and writes.
   // The part of cost.writes that the warm-up owed when it ended, if the structure can tell.
   std::optional<std::uint64_t> warm_up_writes = {};
-  std::optional<Tuning> tuning = {};  // As really used, by a tree that has one.
+  std::optional<Tuning> tuning = {};       // As really used, by a tree that has one.
+  std::optional<double> lower_bound = {};  // On the model cost.
   Misfits misfits = {};
 
   bool found_nothing() const { return searches != 0 && found == 0; }

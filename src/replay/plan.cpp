@@ -122,6 +122,8 @@ ReplayPlan plan_replay(const ReplayOptions& given, const DataModel& model, const
   if (given.paging == Paging::opt && !given.indexes.empty()) {
     refuse("--policy opt is for trees; the pages that an index asks for depend on its pool");
   }
+  if (given.bounds && given.trees.empty() && (!given.indexes.empty() || !given.from.empty()))
+    refuse("--bounds is for trees; an index has no cost in the model");
   check_replay_files(given);
   ReplayPlan plan;
   if (!given.from.empty()) {

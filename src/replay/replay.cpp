@@ -12,7 +12,8 @@ namespace {
 
 ReplaySettings settings_for(const std::string& name, bool is_tree, std::uint64_t requests,
                             const ReplayOptions& options) {
-  ReplaySettings settings{.warmup = options.warmup, .paging = options.paging};
+  ReplaySettings settings{
+      .warmup = options.warmup, .paging = options.paging, .bounds = options.bounds};
   if (options.progress) {
     settings.progress = [&options, &name, requests,
                          building = "building " + name](std::optional<std::uint64_t> done) {

@@ -31,6 +31,11 @@ Figures replay_figures(const ReplayResult& r) {
     figures.push_back({"log_bytes", r.cost.log_bytes});
     figures.push_back({"live_bytes", r.live_bytes});
   }
+  if (r.lower_bound) {
+    figures.push_back({"lower_bound", *r.lower_bound});
+    figures.push_back(
+        {"cost_over_bound", r.requests == 0 ? 0 : r.cost.model_cost / *r.lower_bound});
+  }
   if (r.switches_paths) figures.push_back({"path_switches", r.cost.path_switches});
   if (const std::optional<Cost>& opt = r.optimal_paging) {
     figures.push_back({"opt_reads", opt->reads});

@@ -1,4 +1,5 @@
 #include "lab/optimal_paging.hpp"
+#include "replay/lower_bound.hpp"
 #include "replay/measure.hpp"
 
 namespace belga::replayer {
@@ -72,6 +73,12 @@ ReplayResult replay_tree(const std::string& name, lab::Options options, const tr
   result.optimal_paging = subject.optimal_paging();
   result.discount_warm_up(subject.owed_by_warm_up());
   if (tree.options().fanout) result.tuning = lab::tuning_of(tree.options());
+  if (settings.bounds) {
+    const std::uint64_t requests = ranks.trace().requests();
+    result.lower_bound = bst_bounds(ranks, requests - result.requests, [&] {
+                           if (settings.progress) settings.progress(requests);
+                         }).best_for(result.B);
+  }
   return result;
 }
 

@@ -47,13 +47,26 @@ class PreferredPaths {
       if (!leads_to_path(exit.link) && turn == exit.bottom) return result;
       model::verify(turn > settled, "a path is no deeper than the one above it");
       settled = turn;
-      if (!switch_by_one_rotation(exit, above)) cut_and_merge(exit);
+      run(Procedure::path_switch, turn, [&] {
+        if (!switch_by_one_rotation(exit, above)) cut_and_merge(exit);
+      });
     }
   }
 
  private:
   using Link = typename Machine::Node::Link;
   using Side = model::Side;
+  using Procedure = model::Procedure;
+
+  // A machine that runs a BST as a B-tree has no observer for the BST's procedures.
+  template <typename Steps>
+  void run(Procedure procedure, int depth, const Steps& steps) {
+    model::Observer* observer = nullptr;
+    if constexpr (requires { machine_.observer(); }) observer = machine_.observer();
+    if (observer != nullptr) observer->begin(procedure, depth);
+    steps();
+    if (observer != nullptr) observer->end();
+  }
 
   // A key of the path at the root, on the pointer's way down.
   struct Fence {
@@ -111,10 +124,12 @@ class PreferredPaths {
       const std::size_t merged = machine_.node().size();
       if (kept + merged < least || kept + merged >= machine_.B()) return false;
       if (lower.first >= exit.index) lower.first += merged;
-      machine_.rotate(lower, model::Land::parent);
+      run(lower.count == 0 ? Procedure::merge : Procedure::cut_and_merge, turn,
+          [&] { machine_.rotate(lower, model::Land::parent); });
     } else {
       if (kept < least) return false;
-      machine_.demote(lower, model::Land::parent, {.marked = true});
+      run(Procedure::cut, turn,
+          [&] { machine_.demote(lower, model::Land::parent, {.marked = true}); });
     }
     if (depths_at_pointer() != before) climb_to_level(machine_, 0);  // That renews the tags.
     return true;
@@ -125,10 +140,13 @@ class PreferredPaths {
     const Fence& turn = exit.turn();
     const Side link_side = exit.left.depth > exit.right.depth ? Side::right : Side::left;
     climb_to_level(machine_, turn.level);
-    auxiliary_.split(turn.index, 0);
-    if (exit.bottom > turn.depth) mark_deeper_keys(opposite(link_side), turn.depth, true);
-    if (leads_to_path(exit.link)) mark_deeper_keys(link_side, turn.depth, false);
-    auxiliary_.concatenate();
+    const int depth = turn.depth;
+    run(Procedure::split, depth, [&] { auxiliary_.split(turn.index, 0); });
+    if (exit.bottom > depth)
+      run(Procedure::cut, depth, [&] { mark_deeper_keys(opposite(link_side), depth, true); });
+    if (leads_to_path(exit.link))
+      run(Procedure::merge, depth, [&] { mark_deeper_keys(link_side, depth, false); });
+    run(Procedure::concatenate, depth, [&] { auxiliary_.concatenate(); });
   }
 
   // The root holds one key, of `depth`. A split at the nearest shallower key on `side` gathers the
@@ -140,9 +158,9 @@ class PreferredPaths {
     machine_.down(index);
     const model::Position nearest = descend(
         machine_, [=](const auto& node) { return first_up_to_depth(node, opposite(side), depth); });
-    auxiliary_.split(nearest.index, 1);
+    run(Procedure::split, depth, [&] { auxiliary_.split(nearest.index, 1); });
     set_mark(1 - index, marked);
-    auxiliary_.concatenate();
+    run(Procedure::concatenate, depth, [&] { auxiliary_.concatenate(); });
     machine_.up();
   }
 

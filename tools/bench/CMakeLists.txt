@@ -36,9 +36,9 @@ endif()
 belga_benchmark(sqlite peers/sqlite.cpp belga_worker PkgConfig::sqlite3)
 belga_benchmark(stxxl peers/stxxl.cpp belga_worker STXXL::stxxl)
 belga_benchmark(wiredtiger peers/wiredtiger.cpp belga_worker PkgConfig::wiredtiger)
-belga_benchmark(hard hard_cases.cpp belga_worker belga_store)
+belga_benchmark(hard hard_cases.cpp belga_store belga_trace nlohmann_json::nlohmann_json)
 belga_benchmark(device device.cpp belga_lab belga_trace benchmark::benchmark_main)
-belga_benchmark(prepare prepare.cpp belga_worker belga_replay)
+belga_benchmark(prepare prepare.cpp belga_replay nlohmann_json::nlohmann_json)
 
 # For tools/leveldb/compare_litecoin.py.
 add_library(unmapped-leveldb MODULE unmapped_leveldb.cpp)

@@ -1,6 +1,7 @@
 #include "cli/replay_report.hpp"
 
 #include <cerrno>
+#include <cmath>
 #include <system_error>
 
 namespace belga::cli {
@@ -51,6 +52,18 @@ void print_optimal_paging(const std::vector<Row>& results) {
   print_table(rows);
 }
 
+void print_cost_over_bound(const std::vector<Row>& results) {
+  if (!results.front().has("lower_bound")) return;
+  TextTable rows{{"tree", "model cost", "lower bound", "cost over bound"}};
+  for (const Row& r : results) {
+    rows.push_back({r.word("name"), with_commas(r.count("model_cost")),
+                    with_commas(std::llround(r.real("lower_bound"))),
+                    fixed(r.real("cost_over_bound"), 2)});
+  }
+  print("\nIn total, against the best lower bound for each tree's B:\n");
+  print_table(rows);
+}
+
 void print_net_transfers(const std::vector<Row>& results) {
   if (!results.front().has("warmup_writes")) return;
   TextTable rows{{"tree", "net transfers", "warm-up's writes"}};
@@ -81,6 +94,7 @@ void print_replays_of_one_kind(const std::vector<Row>& results) {
   print_table(costs);
   print_net_transfers(results);
   print_optimal_paging(results);
+  print_cost_over_bound(results);
 }
 
 }  // namespace

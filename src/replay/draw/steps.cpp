@@ -45,8 +45,10 @@ std::string script_reference(const ReferencePaths& reference, trees::Key keys) {
 // Takes a picture after each operation, and says in words what happened.
 class StepRecorder final : private model::Observer {
  public:
-  StepRecorder(trees::SearchTree& tree, const std::vector<std::string>& names)
-      : tree_(tree), names_(names) {
+  // `way` has the names of the keys above the one sought in the reference tree, by their depth.
+  StepRecorder(trees::SearchTree& tree, const std::vector<std::string>& names,
+               std::vector<std::string> way)
+      : tree_(tree), names_(names), way_(std::move(way)) {
     add_still("Before the search.");
     tree_.observe(this);
   }
@@ -64,7 +66,61 @@ class StepRecorder final : private model::Observer {
   const std::string& captions() const { return captions_; }  // As items of a list.
   std::string pictures() const { return "[" + trace::join(pictures_, ",\n") + "]"; }
 
+  std::string procedures() const {
+    return script_array(procedures_, [](const Run& run) {
+      return "[" + std::to_string(run.first_step) + "," + std::to_string(run.end_step) + "," +
+             std::to_string(run.nesting) + ",'" + run.name + "','" + as_markup_text(run.purpose) +
+             "']";
+    });
+  }
+
  private:
+  // The steps of one procedure.
+  struct Run {
+    std::string name;
+    std::string purpose;
+    std::size_t first_step = 0;
+    std::size_t end_step = 0;
+    std::size_t nesting = 0;
+  };
+
+  void begin(model::Procedure procedure, int depth) override {
+    Run& run = procedures_.emplace_back(words_for(procedure, depth));
+    run.first_step = pictures_.size();
+    run.nesting = open_.size();
+    open_.push_back(procedures_.size() - 1);
+  }
+  void end() override {
+    procedures_[open_.back()].end_step = pictures_.size();
+    open_.pop_back();
+  }
+
+  Run words_for(model::Procedure procedure, int depth) const {
+    const std::string key = static_cast<std::size_t>(depth) < way_.size() ? way_[depth] : "a key";
+    const std::string cut = "the keys deeper than " + std::to_string(depth) + " leave the path";
+    const std::string merge = "the path of the new preferred child joins the one at the root";
+    switch (procedure) {
+      case model::Procedure::path_switch:
+        return {"Switch",
+                key + ", at depth " + std::to_string(depth) + ", now prefers its other child"};
+      case model::Procedure::cut:
+        return {"Cut", cut + ", and hang below a marked link"};
+      case model::Procedure::merge:
+        return {"Merge", merge + ", so its link loses the mark"};
+      case model::Procedure::cut_and_merge:
+        return {"Cut and merge", "in one rotation, " + cut + ", and " + merge};
+      case model::Procedure::split:
+        return {
+            "Split",
+            open_.size() == 1
+                ? key + " rises alone to the root, with the rest of its path on either side"
+                : "the nearest key that stays rises, so that all deeper ones are below one link"};
+      case model::Procedure::concatenate:
+        break;
+    }
+    return {"Concatenate", "the key and the trees on its two sides become one balanced tree again"};
+  }
+
   void on(const model::Operation& operation) override {
     Picture picture = take_picture();
     const std::string caption = describe(operation, picture) + describe_change(picture) + ".";
@@ -128,6 +184,9 @@ class StepRecorder final : private model::Observer {
 
   trees::SearchTree& tree_;
   const std::vector<std::string>& names_;
+  std::vector<std::string> way_;
+  std::vector<Run> procedures_;
+  std::vector<std::size_t> open_;
   Picture last_;
   std::string captions_;
   std::vector<std::string> pictures_;
@@ -139,7 +198,11 @@ std::string draw_steps(const std::string& title, lab::Tree& tree, lab::Key key,
                        std::optional<ReferencePaths> reference,
                        const std::vector<std::string>& names) {
   const lab::Counters before = tree.counters();
-  StepRecorder recorder(lab::Access::structure(tree), names);
+  std::vector<std::string> way;
+  for (trees::Key at = reference && key < names.size() ? key : 0; at != 0;
+       at = (*reference)[at].parent)
+    way.insert(way.begin(), names[at]);
+  StepRecorder recorder(lab::Access::structure(tree), names, way);
   const bool found = tree.search(key);
   const lab::Counters spent = tree.counters() - before;
   std::string summary =
@@ -162,7 +225,8 @@ std::string draw_steps(const std::string& title, lab::Tree& tree, lab::Key key,
          steps_page_controls + "<ol start=\"0\">\n" + recorder.captions() +
          "</ol>\n<script>\nconst names = " + script_array(names, quoted) +
          ";\nconst sought = " + std::to_string(found ? key : 0) + ";\nconst references = [" +
-         references + "];\nconst pictures = " + recorder.pictures() + ";\n" + steps_page_script +
+         references + "];\nconst procedures = " + recorder.procedures() +
+         ";\nconst pictures = " + recorder.pictures() + ";\n" + steps_page_script +
          "</script>\n</html>\n";
 }
 

@@ -173,12 +173,13 @@ std::string bar_chart(const std::string& title, const std::string& name_column, 
 }
 
 std::string map_chart(const CellMap& map) {
-  constexpr std::size_t cell_height = 38, edge = 10, letter_width = 8;
+  constexpr std::size_t cell_height = 52, edge = 10, letter_width = 8;
   const std::size_t top = 58 + 16 * std::max<std::size_t>(2, map.column_labels.front().size());
   const std::size_t left = 2 * edge + letter_width * longest_of(map.row_labels);
   std::size_t cell_width = 82;
   for (const MapCell& cell : map.cells) {
     cell_width = std::max(cell_width, edge + 6 * longest_of({cell.name, cell.detail}));
+    cell_width = std::max(cell_width, edge + 5 * cell.runner_up.size());
   }
   for (const std::vector<std::string>& lines : map.column_labels) {
     cell_width = std::max(cell_width, edge + 6 * longest_of(lines));
@@ -196,9 +197,9 @@ std::string map_chart(const CellMap& map) {
     add_label(script, map.row_labels[row], 0, row + 0.5, "right offset -1,0");
   }
   for (std::size_t column = 0; column < columns; ++column) {
-    double y = 0.15 - 0.42 * map.column_labels[column].size();
+    double y = 0.1 - 0.3 * map.column_labels[column].size();
     for (const std::string& line : map.column_labels[column]) {
-      add_label(script, line, column + 0.5, std::exchange(y, y + 0.42), "center font ',11'");
+      add_label(script, line, column + 0.5, std::exchange(y, y + 0.3), "center font ',11'");
     }
   }
   for (const MapCell& cell : map.cells) {
@@ -206,8 +207,10 @@ std::string map_chart(const CellMap& map) {
            << cell.column + 1 << "," << cell.row + 1 << " fillcolor "
            << gnuplot_colour(styles_of({cell.name})[0])
            << " fillstyle transparent solid 0.4 border rgb 'white' linewidth 2\n";
-    add_label(script, cell.name, cell.column + 0.5, cell.row + 0.32, "center font ',11'");
-    add_label(script, cell.detail, cell.column + 0.5, cell.row + 0.7, "center font ',11'");
+    add_label(script, cell.name, cell.column + 0.5, cell.row + 0.24, "center font ',11'");
+    add_label(script, cell.detail, cell.column + 0.5, cell.row + 0.5, "center font ',11'");
+    add_label(script, cell.runner_up, cell.column + 0.5, cell.row + 0.78,
+              "center font ',9' textcolor rgb '#444444'");
   }
   script << "plot -1\n";
   return script.str();

@@ -38,6 +38,7 @@ struct MapCell {
   std::size_t column;
   std::string name;  // Of a structure.
   std::string detail;
+  std::string runner_up;
 };
 
 struct CellMap {

@@ -19,14 +19,17 @@ Study static_study();
 Study wide_study();
 Study memory_study();
 Study map_study();
+Study hot_set_study();
+Study bound_study();
 Study blocked_study();
 Study adversary_study();
 Study better_of_two_study();
 
 inline std::vector<Study> paper_studies() {
-  return {interleave_study(), sequential_study(), working_set_study(),  simulation_study(),
-          static_study(),     wide_study(),       memory_study(),       map_study(),
-          blocked_study(),    adversary_study(),  better_of_two_study()};
+  return {interleave_study(),   bound_study(),  sequential_study(), working_set_study(),
+          simulation_study(),   static_study(), hot_set_study(),    wide_study(),
+          memory_study(),       map_study(),    blocked_study(),    adversary_study(),
+          better_of_two_study()};
 }
 
 }  // namespace belga::replayer

@@ -173,7 +173,73 @@ Study map_study() {
                      " searches, without the pages that the first half left dirty. A tie is shown "
                      "under the classic tree if it is among the best.",
           .jobs = sweep_jobs(sweep),
-          .charts = [sweep](const Rows& rows) { return std::vector{map_of_winners(sweep, rows)}; }};
+          .charts = [sweep](const Rows& rows) {
+            return std::vector<Chart>{{"map", map_of_winners(sweep, rows)}};
+          }};
+}
+
+Study hot_set_study() {
+  constexpr std::uint64_t keys = 4'000'000;
+  constexpr std::uint64_t requests = 400'000;
+  Sweep sweep = sweep_on_equal_pages({"classic", "belga-packed", "belga-wide", "promote"});
+  sweep.page_sizes = {4096};
+  sweep.pools = {32, 128, 512, 2048};
+  for (const std::uint64_t hot : {100, 500, 2000, 8000}) {
+    sweep.inputs.push_back(
+        generated_input(trace::with_commas(hot) + " hot keys", {.kind = "hotset",
+                                                                .keys = keys,
+                                                                .requests = requests,
+                                                                .seed = 7,
+                                                                .hot_keys = hot,
+                                                                .hot_share = 1}));
+  }
+  const auto charts = [sweep](const Rows& rows) {
+    Rows of_paper = rows;
+    std::erase_if(of_paper,
+                  [](const Figures& row) { return text_in(row, "structure") == "promote"; });
+    return std::vector<Chart>{
+        {"hot-set", map_of_winners(sweep, of_paper,
+                                   "Transfers per search: the Belga trees and the classic one")},
+        {"hot-set-promote",
+         map_of_winners(sweep, rows, "Transfers per search: the same, with promote")}};
+  };
+  return {
+      .name = "hot-set",
+      .title = "Where self-adjustment pays: the size of the hot set against memory",
+      .caption = "Searches are uniform over scattered hot keys among " + trace::with_commas(keys) +
+                 ", and the second half of " + trace::with_commas(requests) +
+                 " is counted. A cell has the winner, its transfers, and the runner-up. The "
+                 "classic tree needs a frame for each hot key, and belga-packed one for every few.",
+      .jobs = sweep_jobs(sweep),
+      .charts = charts};
+}
+
+Study bound_study() {
+  Study study{
+      .name = "bound",
+      .title = "Theorem 4.3: model cost over the best lower bound",
+      .caption =
+          "The second half of at least 2 N searches, with B = 2 log N as the theorem allows. "
+          "The bound is the largest of the number of searches, and the interleave and funnel "
+          "bounds over log B. The classic tree's ratio grows with log N / log B on local "
+          "searches, and Belga's does not. On uniform ones the classic tree is nearer the bound.",
+      .charts = one_chart("bound", {"Cost over bound as N grows, with B = 2 log N",
+                                    {"N", "keys", Scale::log2},
+                                    bound_axis,
+                                    "structure"})};
+  for (const std::string kind : {"uniform", "repeat"}) {
+    for (std::uint64_t bits = 6; bits <= 18; bits += 2) {
+      const std::uint64_t keys = (std::uint64_t{1} << bits) - 1;
+      // Packing changes no model cost, and takes far less memory.
+      Sweep sweep = sweep_in_memory({"belga-packed", "classic"}, 2 * bits);
+      sweep.common.bounds = true;
+      sweep.inputs = {generated_input(
+          kind,
+          {.kind = kind, .keys = keys, .requests = std::max<std::uint64_t>(2 * keys, 40'000)})};
+      add_variants(study, sweep, "on " + kind);
+    }
+  }
+  return study;
 }
 
 }  // namespace belga::replayer

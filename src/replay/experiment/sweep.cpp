@@ -111,8 +111,9 @@ class SweepCell {
   Job job(const std::string& structure, const std::string& identity, const Replay& replay) const {
     Figures settings{{"structure", structure}};
     add_missing_columns(settings, settings_);
-    const ReplaySettings how{.warmup = options_.warmup, .paging = options_.paging};
-    return {spaced(identity, how.warmup, static_cast<int>(how.paging),
+    const ReplaySettings how{
+        .warmup = options_.warmup, .paging = options_.paging, .bounds = options_.bounds};
+    return {spaced(identity, how.warmup, static_cast<int>(how.paging), how.bounds,
                    static_cast<int>(options_.device), input_.identity),
             settings, [input = input_, replay, how] { return replay_input(input, replay, how); }};
   }
@@ -133,6 +134,14 @@ SweepInput generated_input(const std::string& name, const trace::Workload& w) {
                              w.hot_share, w.phases, w.repeats, w.step),
           .workload = w,
           .seed = w.seed};
+}
+
+bool takes_writes_as_searches(const Sweep& sweep) {
+  const auto has_writes = [](const SweepInput& input) {
+    return input.file ? input.file->count(trace::Op::get) != input.file->requests()
+                      : input.workload.put_share > 0;
+  };
+  return !sweep.common.trees.empty() && std::ranges::any_of(sweep.inputs, has_writes);
 }
 
 std::vector<Job> sweep_jobs(const Sweep& sweep) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "belga/experiment.hpp"
+#include "replay/experiment/charts.hpp"
 #include "replay/experiment/study.hpp"
 #include "replay/plan.hpp"
 
@@ -31,12 +32,18 @@ struct Sweep {
   std::vector<SweepInput> inputs = {};
 };
 
+bool takes_writes_as_searches(const Sweep& sweep);
+
 Sweep read_sweep(const std::filesystem::path& path, const ExperimentOptions& options);
 
 // Refuses, before anything has run, every combination that cannot work.
 std::vector<Job> sweep_jobs(const Sweep& sweep);
 // With the map of winners, and a chart of transfers for each input.
 Study sweep_study(const Sweep& sweep);
-Chart map_of_winners(const Sweep& sweep, const Rows& rows);
+std::string map_of_winners(
+    const Sweep& sweep, const Rows& rows,
+    const std::string& title = "The fewest page transfers per request, and who needs them");
+
+inline const Axis bound_axis{"cost_over_bound", "model cost / best lower bound"};
 
 }  // namespace belga::replayer

@@ -48,11 +48,10 @@ std::vector<std::string> setting_labels(const Sweep& sweep, const Figures& row,
 
 // By the mean over the seeds. It is close if another structure does better with any one of them.
 MapCell winner_of(const Rows& runs, std::size_t row, std::size_t column) {
-  const std::vector<Rows> rivals = group_rows(runs, {"structure"});
+  std::vector<Rows> rivals = group_rows(runs, {"structure"});
   const auto mean = [](const Rows& rival) { return spread_of(rival, transfers_axis.column).mean; };
-  const Rows& best =
-      *std::min_element(rivals.begin(), rivals.end(),
-                        [&](const Rows& a, const Rows& b) { return mean(a) < mean(b); });
+  std::ranges::stable_sort(rivals, {}, mean);
+  const Rows& best = rivals[0];
   bool tied = false;
   bool close = false;
   for (const Rows& rival : rivals) {
@@ -68,11 +67,15 @@ MapCell winner_of(const Rows& runs, std::size_t row, std::size_t column) {
     detail += " ± " + fixed(std::max(spread.most - spread.mean, spread.mean - spread.least), 3);
   }
   if (tied || close) detail += tied ? ", tied" : ", close";
-  return {row, column, text_in(best[0], "structure"), detail};
+  const std::string runner_up =
+      rivals.size() == 1 ? ""
+                         : text_in(rivals[1][0], "structure") + " " + fixed(mean(rivals[1]), 3);
+  return {row, column, text_in(best[0], "structure"), detail, runner_up};
 }
 
 // Against the setting that takes the most values, or as bars if none takes two.
-std::vector<Chart> transfer_charts(const Sweep& sweep, const Rows& rows) {
+std::vector<Chart> charts_of(const std::string& name, const Axis& y, const Sweep& sweep,
+                             const Rows& rows) {
   const std::vector<Axis> settings{
       {pool_column(sweep), sweep.pools_are_bytes ? "memory in bytes" : "frames", Scale::log2},
       {"swept_B", "B", Scale::log2},
@@ -96,21 +99,18 @@ std::vector<Chart> transfer_charts(const Sweep& sweep, const Rows& rows) {
     std::vector<std::string> labels = setting_labels(sweep, group[0], fixed_columns);
     const bool is_line = group_rows(group, {x.column}).size() > 1;
     if (!is_line) labels.push_back(setting_label(group[0], x.column));
-    const LineChart lines{trace::join(labels),
-                          x,
-                          {transfers_axis.column, transfers_axis.label, Scale::log10},
-                          "structure"};
-    charts.push_back({"transfers-" + std::to_string(charts.size() + 1),
-                      is_line ? line_chart(lines, group)
-                              : bar_chart(lines.title, lines.series, transfers_axis, group)});
+    const LineChart lines{trace::join(labels), x, {y.column, y.label, Scale::log10}, "structure"};
+    charts.push_back(
+        {name + "-" + std::to_string(charts.size() + 1),
+         is_line ? line_chart(lines, group) : bar_chart(lines.title, lines.series, y, group)});
   }
   return charts;
 }
 
 }  // namespace
 
-Chart map_of_winners(const Sweep& sweep, const Rows& rows) {
-  CellMap map{"The fewest page transfers per request, and who needs them"};
+std::string map_of_winners(const Sweep& sweep, const Rows& rows, const std::string& title) {
+  CellMap map{title};
   const std::vector<std::string> across{"swept_page_size", "swept_B", pool_column(sweep)};
   const std::vector<Rows> inputs = group_rows(rows, {"input", "N"});
   std::vector<std::string> down{"input"};
@@ -125,7 +125,7 @@ Chart map_of_winners(const Sweep& sweep, const Rows& rows) {
     }
     map.row_labels.push_back(trace::join(setting_labels(sweep, input[0], down)));
   }
-  return {"map", map_chart(map)};
+  return map_chart(map);
 }
 
 Study sweep_study(const Sweep& sweep) {
@@ -145,14 +145,23 @@ Study sweep_study(const Sweep& sweep) {
     caption +=
         R"( A shared B leaves some trees' pages part empty; "page_size" with "B": "max" compares the trees on equal terms.)";
   }
+  if (takes_writes_as_searches(sweep))
+    caption += " The trees take puts, dels and scans as searches.";
   return {.name = "results",
           .title = "Page transfers of each structure",
           .caption = caption,
           .jobs = sweep_jobs(sweep),
           .charts = [sweep](const Rows& rows) {
-            std::vector<Chart> charts = transfer_charts(sweep, rows);
+            std::vector<Chart> charts = charts_of("transfers", transfers_axis, sweep, rows);
+            if (sweep.common.bounds) {
+              Rows trees = rows;
+              std::erase_if(trees,
+                            [](const Figures& row) { return !has_column(row, bound_axis.column); });
+              std::ranges::move(charts_of("bound", bound_axis, sweep, trees),
+                                std::back_inserter(charts));
+            }
             if (group_rows(rows, {"structure"}).size() > 1) {
-              charts.insert(charts.begin(), map_of_winners(sweep, rows));
+              charts.insert(charts.begin(), {"map", map_of_winners(sweep, rows)});
             }
             return charts;
           }};

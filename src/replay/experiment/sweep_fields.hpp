@@ -26,6 +26,10 @@ inline std::size_t place_among(const std::vector<std::string>& words, const std:
   return at - words.begin();
 }
 
+inline bool parse_truth(const std::string& word) {
+  return place_among({"false", "true"}, word) == 1;
+}
+
 // The fields of an object. A bare value stands for an object with only the field `main`.
 class SweepFields {
  public:

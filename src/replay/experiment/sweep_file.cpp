@@ -100,6 +100,7 @@ void read_settings(SweepFields& fields, Sweep& sweep) {
   fields.one("value_size", common.value_bytes, parse_size);
   common.has_value_bytes = fields.has("value_size");
   fields.one("seek_length", common.seek_length, parse_count);
+  fields.one("bounds", common.bounds, parse_truth);
   fields.one("warmup", common.warmup, parse_fraction);
   common.device = lab::Device::buffered;
   fields.one("device", common.device, [](const std::string& word) {
@@ -144,6 +145,8 @@ Sweep sweep_from(const json& document, const std::filesystem::path& directory,
               [&](const json& value) { add_trace_file(value, directory, seeds, options, sweep); });
   fields.refuse_unknown();
   check_sweep(sweep);
+  if (options.warn && takes_writes_as_searches(sweep))
+    options.warn("a tree only searches, so it takes puts, dels and scans as searches");
   return sweep;
 }
 

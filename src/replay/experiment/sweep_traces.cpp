@@ -7,8 +7,6 @@
 namespace belga::replayer {
 namespace {
 
-bool parse_truth(const std::string& word) { return place_among({"false", "true"}, word) == 1; }
-
 trace::ReadOptions read_options_in(SweepFields& fields) {
   trace::ReadOptions how;
   fields.one("format", how.format, as_name);

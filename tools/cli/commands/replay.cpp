@@ -92,6 +92,8 @@ void add_replay(Command& program) {
                               "Default direct; the counts are the same on all three");
   command.choice<Paging>("--policy", {"lru", "opt"}, a->options.paging,
                          "opt: for trees, also count optimal offline paging; default lru");
+  command.flag("--bounds", a->options.bounds,
+               "For trees, also give model cost over the best lower bound");
   command.text("--per-request", "FILE", a->per_request, "Write each request's cost as CSV");
   command.flag("--json", a->json, "Print one JSON object for each structure");
   add_tuning_options(command, a->options);

@@ -75,6 +75,7 @@ ReplayOptions take_replay_options(Keywords& keywords, const TraceSource& source)
   keywords.take("policy", options.paging, as_one_of<Paging>(policy_names));
   take_tuning(keywords, options);
   take_shared_options(keywords, options);
+  keywords.take("bounds", options.bounds, as_flag);
   keywords.take("sync", options.sync, as_flag);
   keywords.take("db", options.db, as_path);
   return options;

@@ -30,6 +30,7 @@ def replay(
     per_request: Callable[[Row], object] | None = None,
     from_: Path | None = None,
     seek_length: int | None = None,
+    bounds: bool = False,
     **reading: Any,
 ) -> list[Row]:
     """Runs a trace through the paper's trees and the store's indexes, and counts the transfers.
