@@ -29,7 +29,10 @@ auto uninterrupted(const Call& call) {
 class FileDevice final : public Device {
  public:
   FileDevice(std::shared_ptr<const Descriptor> file, std::string name, const FileOptions& options)
-      : file_(std::move(file)), name_(std::move(name)), direct_(options.direct) {
+      : file_(std::move(file)),
+        name_(std::move(name)),
+        syncs_(options.syncs),
+        direct_(options.direct) {
     if (options.transfers == Transfers::through_ring) rings_.emplace();
     if (options.direct && ::fcntl(fd(), F_SETFL, O_DIRECT) != 0) fall_back_to_buffered();
   }
@@ -57,11 +60,12 @@ class FileDevice final : public Device {
   // It reports no error of the disk, so the next sync still does.
   bool begin_sync() noexcept override {
     const Uncancellable uncancellable;
-    return !direct_ && ::sync_file_range(file_->number(), 0, 0, SYNC_FILE_RANGE_WRITE) == 0;
+    return syncs_ && !direct_ &&
+           ::sync_file_range(file_->number(), 0, 0, SYNC_FILE_RANGE_WRITE) == 0;
   }
   void sync() override {
     window_.close();
-    if (uninterrupted([&] { return ::fdatasync(fd()); }) != 0) fail(errno, "sync");
+    if (syncs_ && uninterrupted([&] { return ::fdatasync(fd()); }) != 0) fail(errno, "sync");
   }
   // After fstat, which shows the file's times, the next write would have to change its inode.
   std::uint64_t size() override {
@@ -150,6 +154,7 @@ class FileDevice final : public Device {
 
   std::shared_ptr<const Descriptor> file_;
   std::string name_;
+  bool syncs_;
   std::atomic<bool> direct_;
   std::atomic<bool> has_distrusted_cache_ = false;
   MappedWindow window_;

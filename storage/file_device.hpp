@@ -18,6 +18,7 @@ struct FileOptions {
   // refuses direct I/O the device warns, and is buffered from then on.
   bool direct = false;
   Transfers transfers = Transfers::at_once;
+  bool syncs = true;  // Off is for a scratch file whose times nobody measures.
 };
 
 // `name` is for messages.

@@ -19,7 +19,8 @@ std::unique_ptr<Device> open_scratch_device(DeviceKind kind, const std::filesyst
                                             Transfers transfers) {
   if (kind == DeviceKind::memory) return std::make_unique<MemoryDevice>();
   const ScratchFile file(directory);
-  return open_file_device(file.descriptor, file.name, {kind == DeviceKind::direct, transfers});
+  return open_file_device(file.descriptor, file.name,
+                          {kind == DeviceKind::direct, transfers, kind != DeviceKind::unsynced});
 }
 
 ScratchDisk::ScratchDisk(std::size_t page_bytes, std::size_t frames, std::unique_ptr<Device> device)

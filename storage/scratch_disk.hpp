@@ -9,7 +9,7 @@
 
 namespace belga::storage {
 
-enum class DeviceKind { direct, buffered, memory };
+enum class DeviceKind { direct, buffered, unsynced, memory };  // The third is buffered too.
 
 // A new file with no name, which vanishes however the process ends.
 struct ScratchFile {

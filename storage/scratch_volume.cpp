@@ -28,7 +28,7 @@ class ScratchVolume final : public Volume {
   Pairing pairing() noexcept override { return Pairing::together; }
   void sync_names() override {}
   std::unique_ptr<Device> open_scratch() override {
-    return open_scratch_device(kind_ == DeviceKind::memory ? kind_ : DeviceKind::buffered,
+    return open_scratch_device(kind_ == DeviceKind::direct ? DeviceKind::buffered : kind_,
                                directory_);
   }
 

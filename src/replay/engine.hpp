@@ -104,6 +104,7 @@ struct IndexSetup {
   std::filesystem::path scratch_directory = {};
   std::filesystem::path db = {};  // Where to keep the store. It must not exist.
   DataModel data = {};
+  bool is_timed = true;  // Otherwise a buffered scratch store does not wait for the disk.
   std::optional<bool> compress = {};  // Nothing leaves the data as it is.
 };
 

@@ -26,7 +26,8 @@ std::unique_ptr<storage::Volume> volume_for(const IndexSetup& setup, const Origi
   const storage::DeviceKind kind = direct ? storage::DeviceKind::direct
                                    : setup.device == lab::Device::memory
                                        ? storage::DeviceKind::memory
-                                       : storage::DeviceKind::buffered;
+                                   : setup.is_timed ? storage::DeviceKind::buffered
+                                                    : storage::DeviceKind::unsynced;
   std::unique_ptr<storage::Device> data;
   if (copied != nullptr) {
     data = storage::scratch_volume(kind, setup.scratch_directory)->create_data();

@@ -16,6 +16,10 @@ static void each_cause_has_its_code(void) {
   FAILS(belga_open("codes", NULL, 0, &other, &failure), BELGA_LOCKED, "codes");
   FAILS(belga_put(db, (belga_bytes){long_key, sizeof long_key}, S(""), &failure),
         BELGA_LIMIT_EXCEEDED, "key");
+  OK(belga_start_recording(db, "trace", 0, &failure));
+  FAILS(belga_start_recording(db, "second", 0, &failure), BELGA_INVALID_ARGUMENT, "trace");
+  OK(belga_stop_recording(db, &failure));
+  FAILS(belga_start_recording(db, "text", 0, &failure), BELGA_INVALID_ARGUMENT, "exists");
   belga_db_free(db);
   for (belga_code code = BELGA_UNEXPECTED; code <= BELGA_ABSENT; ++code) {
     CHECK(strcmp(belga_code_text(code), belga_code_text(99)) != 0);

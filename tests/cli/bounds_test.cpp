@@ -40,5 +40,26 @@ TEST_F(BoundsCommand, OptimalPagingStandsBesideLruAndChangesNothingElse) {
   expect_error("seq 9 | belga replay - --index btree --policy opt", "is for trees");
 }
 
+TEST_F(BoundsCommand, ReplayAndSweepsGiveCostOverTheBestOfThem) {
+  for (const std::string kind : {"uniform", "repeat"}) {
+    output_of("belga gen " + kind + " --keys 5000 --requests 3000 > trace");
+    const JsonLine bounds = json_of("belga bounds trace --keys 5000 -B 8 --json").at(0);
+    const JsonLine row =
+        json_of("belga replay trace --keys 5000 -B 8 --tree classic --bounds --json").at(0);
+    const double best =
+        std::max({3000.0, bounds["interleave_over_log_B"], bounds["funnel_over_log_B"]});
+    EXPECT_EQ(best == 3000, kind == "repeat");
+    EXPECT_DOUBLE_EQ(row["lower_bound"], best);
+    EXPECT_DOUBLE_EQ(row["cost_over_bound"], row["model_cost"] / best);
+  }
+  write(
+      "sweep",
+      R"({"bounds": true, "keys": 99, "requests": 99, "workloads": {"kind": "zipf", "puts": 0.5}})");
+  EXPECT_THAT(run("belga experiment sweep --out out").err,
+              testing::HasSubstr("puts, dels and scans as searches"));
+  EXPECT_THAT(read("out/bound-1.svg"), testing::HasSubstr("best lower bound"));
+  EXPECT_THAT(run("echo put 1 | belga replay -").err, testing::HasSubstr("taken as searches"));
+}
+
 }  // namespace
 }  // namespace belga::test

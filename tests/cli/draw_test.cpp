@@ -65,6 +65,14 @@ TEST_F(DrawCommand, StepsAreTheOperationsOfTheLastSearch) {
   }
 }
 
+TEST_F(DrawCommand, StepsAreGroupedUnderThePapersProcedures) {
+  EXPECT_THAT(output_of("printf '%s\\n' 1 5 | belga draw - --keys 7 -B 8 --steps"),
+              testing::ContainsRegex(
+                  R"(\[\[2,4,0,'Switch','4, at depth 0[^']*'\],\[3,4,1,'Cut and merge')"));
+  EXPECT_THAT(output_of("printf '%s\\n' 9 27 | belga draw - --keys 31 -B 4 --steps"),
+              testing::ContainsRegex("0,'Switch'.*1,'Split'.*1,'Cut'.*1,'Merge'.*1,'Concatenate'"));
+}
+
 TEST_F(DrawCommand, KeysOnThePageOfStepsStayText) {
   write("text", "get\tplain\nget\t</script>'<b>\n");
   const std::string page = output_of("belga draw text --steps");

@@ -48,7 +48,7 @@ std::string fixture_path(std::uint32_t version, Index index) {
 // The btree's fixture has 8 KiB pages, and its changes are still in its log.
 bool has_log(Index index) { return index == Index::btree; }
 
-constexpr std::uint32_t last_released_format = 2;
+constexpr std::uint32_t last_released_format = 3;
 
 // Returns what it holds.
 Contents unpack_fixture(std::uint32_t version, Index index, const std::string& file) {

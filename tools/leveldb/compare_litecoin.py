@@ -1,6 +1,7 @@
 """Has Litecoin's node rebuild its set of coins on LevelDB and on Belga, and prints the costs."""
 import argparse
 import os
+import re
 import shutil
 import statistics
 import subprocess
@@ -15,6 +16,10 @@ BUILD = Path(__file__).resolve().parents[2] / "build-bench"
 MIB = 1 << 20
 
 
+def figures_in(file: Path) -> dict[str, int]:
+    return {name: int(number) for name, number in re.findall(r"(\w+):\s+(\d+)", file.read_text())}
+
+
 def rebuild(chain: Path, height: int, preload: Optional[Path]) -> list[float]:
     """Returns the seconds, and the MiB that were read, written, stored and resident."""
     copy = chain.with_name("copy")
@@ -24,18 +29,22 @@ def rebuild(chain: Path, height: int, preload: Optional[Path]) -> list[float]:
                        check=True, stdout=subprocess.DEVNULL)
     os.sync()
     start = time.monotonic()
-    with Node(copy, preload, "-reindex-chainstate", f"-stopatheight={height}") as node:
-        os.waitid(os.P_PID, node.process.pid, os.WEXITED | os.WNOWAIT)
+    with Node(copy, preload, "-dbcache=40", "-reindex-chainstate",
+              f"-stopatheight={height}") as node:
+        process = Path(f"/proc/{node.process.pid}")
+        resident = 0.0
+        # Its figures can be read until it is waited for, but that of memory only while it runs.
+        while not os.waitid(os.P_PID, node.process.pid, os.WEXITED | os.WNOWAIT | os.WNOHANG):
+            resident = max(resident, figures_in(process / "status").get("VmHWM", 0) / 1024)
+            time.sleep(0.05)
         seconds = time.monotonic() - start
-        counts = dict(line.split(": ") for line in
-                      Path(f"/proc/{node.process.pid}/io").read_text().splitlines())
-        _, status, usage = os.wait4(node.process.pid, 0)
-    if status != 0:
-        raise ChildProcessError(f"litecoind ended with status {status}")
+        counts = figures_in(process / "io")
+        if status := node.process.wait():
+            raise ChildProcessError(f"litecoind ended with status {status}")
     space = sum(file.stat().st_size for file in (copy / "regtest/chainstate").iterdir())
     shutil.rmtree(copy)
-    written = max(int(counts["wchar"]), int(counts["write_bytes"]))
-    return [seconds, int(counts["rchar"]) / MIB, written / MIB, space / MIB, usage.ru_maxrss / 1024]
+    written = max(counts["wchar"], counts["write_bytes"])  # The second has Belga's mapped log.
+    return [seconds, counts["rchar"] / MIB, written / MIB, space / MIB, resident]
 
 
 def main() -> None:

@@ -163,7 +163,7 @@ std::string advice_page(const Advice& advice, std::string_view trace_name) {
   page += "<p>" + as_markup_text(advice.description) + "</p>\n";
   if (const std::string warnings = text_in(advice.choice, "warnings"); !warnings.empty())
     page += "<p><b>Warning:</b></p>\n" + list_of(warnings);
-  return page + list_of(trace::join(advice.conclusions, "\n")) + "<figure>" +
+  return page + "<h2>Advice</h2>\n" + list_of(trace::join(advice.conclusions, "\n")) + "<figure>" +
          CurvesChart(curves).svg(advice.choice) + "</figure>\n<h2>What was assumed</h2>\n" +
          list_of(text_in(advice.choice, "assumptions")) +
          "<h2>Page reads (r) and writes (w) per request</h2>\n" + curves_table(curves) +

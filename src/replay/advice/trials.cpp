@@ -64,7 +64,9 @@ IndexSetup Trials::setup_for(std::uint64_t bytes, const std::string& index) cons
   ReplayOptions one = replay_;
   one.indexes = {index};
   one.memory_bytes = bytes;
-  return plan_replay(one, model_).indexes[0];
+  IndexSetup setup = plan_replay(one, model_).indexes[0];
+  setup.is_timed = false;
+  return setup;
 }
 
 std::vector<ReplayResult> Trials::run(const std::vector<IndexSetup>& setups) {

@@ -72,7 +72,7 @@ Db open_origin(const fs::path& path, const fs::path& store_file, const fs::path&
   if (options.read_only) return Db(store_file, options);
   RecordFile file(path);
   Db db = store::Access::open(
-      storage::scratch_volume(storage::DeviceKind::buffered, scratch_directory), options);
+      storage::scratch_volume(storage::DeviceKind::unsynced, scratch_directory), options);
   load_dump(db, file, progress);
   for (const std::string& warning : file.warnings()) {
     if (warn) warn(path.string() + ": " + warning + " (these are options of belga load)");

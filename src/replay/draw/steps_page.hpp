@@ -33,7 +33,7 @@ line.marked { stroke: #888; stroke-width: 1; stroke-dasharray: 4 3; }
 @media (prefers-reduced-motion: no-preference) { .key { transition: transform 0.3s; } }
 li { cursor: pointer; overflow-wrap: anywhere; }
 li.procedure { list-style: none; margin-top: 0.3em; color: #555; }
-b { color: #222; }
+strong { color: #222; }
 li[aria-current] { font-weight: bold; color: #0072b2; }
 </style>
 )page";
@@ -109,7 +109,7 @@ function referenceNodes([parents, tops]) {
 
 // A procedure is [first step, the step after its last, nesting, name, purpose].
 const inWords = ([first, end, , name, purpose]) =>
-  `<b>${name}:</b> ${purpose}.${first === end ? ' That takes no operation.' : ''}`;
+  `<strong>${name}:</strong> ${purpose}.${first === end ? ' That takes no operation.' : ''}`;
 const around = at => procedures.filter(([first, end]) => first <= at && at < end);
 
 function groupItems() {

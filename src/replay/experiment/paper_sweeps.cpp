@@ -180,18 +180,18 @@ Study map_study() {
 
 Study hot_set_study() {
   constexpr std::uint64_t keys = 4'000'000;
-  constexpr std::uint64_t requests = 400'000;
+  constexpr std::uint64_t most_requests = 400'000;
   Sweep sweep = sweep_on_equal_pages({"classic", "belga-packed", "belga-wide", "promote"});
   sweep.page_sizes = {4096};
-  sweep.pools = {32, 128, 512, 2048};
+  sweep.pools = {32, 64, 128, 256, 512, 1024, 2048};
   for (const std::uint64_t hot : {100, 500, 2000, 8000}) {
-    sweep.inputs.push_back(
-        generated_input(trace::with_commas(hot) + " hot keys", {.kind = "hotset",
-                                                                .keys = keys,
-                                                                .requests = requests,
-                                                                .seed = 7,
-                                                                .hot_keys = hot,
-                                                                .hot_share = 1}));
+    sweep.inputs.push_back(generated_input(trace::with_commas(hot) + " hot keys",
+                                           {.kind = "hotset",
+                                            .keys = keys,
+                                            .requests = std::min(200 * hot, most_requests),
+                                            .seed = 7,
+                                            .hot_keys = hot,
+                                            .hot_share = 1}));
   }
   const auto charts = [sweep](const Rows& rows) {
     Rows of_paper = rows;
@@ -207,8 +207,9 @@ Study hot_set_study() {
       .name = "hot-set",
       .title = "Where self-adjustment pays: the size of the hot set against memory",
       .caption = "Searches are uniform over scattered hot keys among " + trace::with_commas(keys) +
-                 ", and the second half of " + trace::with_commas(requests) +
-                 " is counted. A cell has the winner, its transfers, and the runner-up. The "
+                 ". The second half is counted, of 200 searches a hot key and at most " +
+                 trace::with_commas(most_requests) +
+                 ". A cell has the winner, its transfers, and the runner-up. The "
                  "classic tree needs a frame for each hot key, and belga-packed one for every few.",
       .jobs = sweep_jobs(sweep),
       .charts = charts};
