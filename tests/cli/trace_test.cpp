@@ -11,7 +11,8 @@ class TraceReading : public CommandTest {};
 
 TEST_F(TraceReading, EachRefusalAndWarningNamesOptionsThatWork) {
   write("disk.csv", "100,2048,8,1,7\n101,2048,8,0,9\nlog rotated\n102,8,8,0,7\n103,8,8,0,7\n");
-  expect_error("belga trace info disk.csv", "--op-column 4 or 5 (whichever does) and give 0 and 1 their meaning");
+  expect_error("belga trace info disk.csv",
+               "--op-column 4 or 5 (whichever does) and give 0 and 1 their meaning");
   expect_error("belga trace info disk.csv --key-column 2", "disk.csv:3: the row has 1 field");
 
   const Outcome guessed = run("belga trace info disk.csv --key-column 2 --limit 2");

@@ -66,7 +66,7 @@ def test_the_page_leads_from_rocksdb_to_true_advice(tmp_path, command):
     advice = belga.advise(trace, from_=data, indexes="btree,adaptive")["advice"]
 
     def unescaped(text):
-        return re.sub(rb"\\(x..|.)", lambda found: found[0].decode("unicode_escape").encode("latin1"),
+        return re.sub(rb"\\(x..|.)", lambda it: it[0].decode("unicode_escape").encode("latin1"),
                       text).removeprefix(b"[]")
 
     command("load", tmp_path / "real", data, "--index", advice["index"])
