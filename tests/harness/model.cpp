@@ -1,5 +1,7 @@
 #include "harness/model.hpp"
 
+#include "harness/unshared.hpp"
+
 namespace belga::test {
 namespace {
 
@@ -80,11 +82,11 @@ Contents Model::contents() const {
 
 void Model::apply(const Effect& effect) {
   digest_ = digest_after(effect);
-  if (values_.use_count() > 1) values_ = std::make_shared<Values>(*values_);
+  Values& values = unshared(values_);
   for (const auto& [place, value] : effect) {
-    if (const auto old = values_->extract(place)) value_bytes_ -= old.mapped()->size();
+    if (const auto old = values.extract(place)) value_bytes_ -= old.mapped()->size();
     if (!value) continue;
-    values_->emplace(place, std::make_shared<const std::string>(*value));
+    values.emplace(place, std::make_shared<const std::string>(*value));
     value_bytes_ += value->size();
   }
 }

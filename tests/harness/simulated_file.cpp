@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "harness/unshared.hpp"
 #include "storage/bytes.hpp"
 
 namespace belga::test {
@@ -37,8 +38,7 @@ void FileImage::resize(std::uint64_t bytes) {
 FileImage::Block& FileImage::own_block(std::size_t index) {
   std::shared_ptr<Block>& block = blocks_[index];
   if (!block) block = std::make_shared<Block>();
-  if (block.use_count() > 1) block = std::make_shared<Block>(*block);
-  return *block;
+  return unshared(block);
 }
 
 void SimulatedFile::Change::apply(FileImage& image) const {
