@@ -32,6 +32,13 @@ TEST_F(FromCommand, ARunStartsFromACopyOfAStoreOrADump) {
   expect_error("belga replay trace --from db --tree classic", "--from is for indexes");
 }
 
+TEST_F(FromCommand, ItsNameMayHaveAnyBytes) {
+  write("caf\xE9", "key\tvalue\n");
+  write("trace", "get key\n");
+  const auto all = nlohmann::json::parse(output_of("belga advise trace --from caf* --json"));
+  EXPECT_THAT(all["advice"]["assumptions"].get<std::string>(), HasSubstr("caf\\xe9"));
+}
+
 TEST_F(FromCommand, WithoutItShortScansGetAWarning) {
   write("trace", "scan 1 100\nscan 500 100\n");
   EXPECT_THAT(run("belga replay trace --index btree").err, HasSubstr("the scans ran out of keys"));

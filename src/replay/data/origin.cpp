@@ -3,6 +3,7 @@
 #include <fstream>
 
 #include "belga/records.hpp"
+#include "belga/text.hpp"
 #include "replay/words.hpp"
 #include "storage/aligned_buffer.hpp"
 #include "storage/checksum.hpp"
@@ -75,7 +76,8 @@ Db open_origin(const fs::path& path, const fs::path& store_file, const fs::path&
       storage::scratch_volume(storage::DeviceKind::unsynced, scratch_directory), options);
   load_dump(db, file, progress);
   for (const std::string& warning : file.warnings()) {
-    if (warn) warn(path.string() + ": " + warning + " (these are options of belga load)");
+    if (warn)
+      warn(text::printable(path.string()) + ": " + warning + " (these are options of belga load)");
   }
   return db;
 }
@@ -84,7 +86,7 @@ Db open_origin(const fs::path& path, const fs::path& store_file, const fs::path&
 
 Origin::Origin(const fs::path& path, const fs::path& scratch_directory,
                const ProgressHook& progress, const WarningHook& warn)
-    : name_(path),
+    : name_(text::printable(path.string())),
       file_(store_file_at(path)),
       closed_at_(is_store() ? time_of_closing(file_) : std::nullopt),
       db_(open_origin(path, file_, scratch_directory, progress, warn)) {

@@ -13,7 +13,7 @@ class Origin {
   Origin(const std::filesystem::path& path, const std::filesystem::path& scratch_directory,
          const ProgressHook& progress, const WarningHook& warn);
 
-  const std::string& name() const { return name_; }
+  const std::string& name() const { return name_; }  // It is fit for a message.
   const Db& db() const { return db_; }
   bool is_store() const { return !file_.empty(); }
   std::optional<Reader> table(const std::string& name) const;
