@@ -24,8 +24,7 @@ class IndexSubject : public Subject {
     sizes_.resize(requests.size());
     for (std::size_t at = 0; at < requests.size(); ++at) {
       const trace::Request& put = requests[at];
-      if (put.op == trace::Op::put)
-        sizes_[at] = put.value_bytes ? put.value_bytes : size_in_origin(put, trace_, model_);
+      if (put.op == trace::Op::put) sizes_[at] = size_of_put(put, trace_, model_);
     }
   }
 

@@ -51,8 +51,7 @@ class Preparation {
     const std::string key = flat_key(table, own_key);
     if (request.op == Op::get) return write_step(file, {Kind::get, key});
     if (request.op == Op::put) {
-      const auto size =
-          request.value_bytes ? request.value_bytes : size_in_origin(request, recording_, model_);
+      const auto size = size_of_put(request, recording_, model_);
       return write_step(file, {Kind::put, key, request.value ? *request.value : values_.next(size),
                                details.joins_next});
     }

@@ -17,7 +17,7 @@ std::vector<std::string> advisable(std::vector<std::string> indexes) {
 // A store is larger than its data, and part of its memory is for other things than its pages.
 void add_sizes_until_it_fits(Trials& trials, Trials::Sizes& sizes) {
   constexpr double memory_over_pages = 1.3;
-  trials.points(sizes, trials.indexes());
+  trials.points(sizes, trials.indexes());  // Asked for together, they run in parallel.
   const Rows largest = trials.points({*sizes.rbegin()}, advisable(trials.indexes()));
   const double fitting = memory_over_pages * spread_of(largest, "live_bytes").most;
   for (double bytes = sizes.rbegin()->first; bytes < fitting;) {

@@ -98,8 +98,9 @@ std::pair<std::string, std::string_view> place_of(std::string_view key,
   return {trace::percent_decoded(split.table), split.key};
 }
 
-std::optional<std::uint64_t> size_in_origin(const trace::Request& put,
-                                            const trace::Recording& trace, const DataModel& model) {
+std::optional<std::uint64_t> size_of_put(const trace::Request& put, const trace::Recording& trace,
+                                         const DataModel& model) {
+  if (put.value_bytes) return put.value_bytes;
   if (!model.origin || !model.is_value_size_inferred || put.value) return std::nullopt;
   const trace::StoredKey stored(put);
   const auto [name, key] = place_of(stored.bytes(), trace, model);

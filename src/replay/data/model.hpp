@@ -31,9 +31,9 @@ std::pair<std::string, std::string_view> place_of(std::string_view key,
                                                   const trace::Recording& trace,
                                                   const DataModel& model);
 
-// A put of unknown size writes as much as the origin has under its key.
-std::optional<std::uint64_t> size_in_origin(const trace::Request& put,
-                                            const trace::Recording& trace, const DataModel& model);
+// A put has the size that the trace gives, or else writes as much as the origin has under its key.
+std::optional<std::uint64_t> size_of_put(const trace::Request& put, const trace::Recording& trace,
+                                         const DataModel& model);
 
 // The bytes that a share of the data is a share of.
 struct DataSize {

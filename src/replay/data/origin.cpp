@@ -99,11 +99,15 @@ std::optional<Reader> Origin::table(const std::string& name) const {
   return db_.table(name);
 }
 
-void Origin::survey(const ProgressHook& progress) {
+std::vector<std::string> Origin::table_names() const {
   std::vector<std::string> names = db_.tables();
   names.insert(names.begin(), "");
+  return names;
+}
+
+void Origin::survey(const ProgressHook& progress) {
   std::uint64_t most_records = 0;
-  for (const std::string& name : names) {
+  for (const std::string& name : table_names()) {
     const Reader reader = table(name).value();
     const std::uint64_t before = records_;
     bool are_numbers = true;

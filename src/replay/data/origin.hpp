@@ -16,6 +16,7 @@ class Origin {
   const std::string& name() const { return name_; }  // It is fit for a message.
   const Db& db() const { return db_; }
   bool is_store() const { return !file_.empty(); }
+  std::vector<std::string> table_names() const;  // The default table's empty one is first.
   std::optional<Reader> table(const std::string& name) const;
 
   std::uint64_t records() const { return records_; }

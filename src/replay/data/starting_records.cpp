@@ -9,9 +9,7 @@ namespace belga::replayer {
 namespace {
 
 void load_from_origin(const Origin& origin, const LoadTable& load) {
-  std::vector<std::string> names = origin.db().tables();
-  names.insert(names.begin(), "");
-  for (const std::string& name : names) {
+  for (const std::string& name : origin.table_names()) {
     Cursor cursor = origin.table(name).value().cursor();
     load(name, [&]() -> std::optional<Record> {
       if (!cursor.next()) return std::nullopt;
