@@ -61,7 +61,7 @@ def run(contenders: list[Contender], options: argparse.Namespace) -> bool:
         facts = prepare(workshop, options)
         memory = options.memory or max(facts["data_bytes"] // 16, 256 * KIB)
         job: Job = {"task": "own-trace", "trace": scratch, "memory_bytes": memory,
-                    "writes": facts["writes"], "is_repeatable": True, "load_first": True}
+                    "writes": facts["writes"], "load_first": True}
 
         def count(contender: Contender) -> Figures:
             with workshop.start(contender.program, job | contender.job) as worker:

@@ -36,7 +36,7 @@ YCSB = {
 
 
 def counted(name: str, title: str, job: Job, contenders: list[Contender]) -> Row:
-    job = {"task": "transfers", "is_repeatable": True} | job
+    job = {"task": "transfers"} | job
     return Row(name, title, Method.COUNTED, job, able(contenders, job))
 
 

@@ -125,8 +125,7 @@ Figures count_program(const Job& job, const std::function<void(ProgramStore&)>& 
 }  // namespace
 
 Round transfers_task(const Job& job) {
-  forgo_io_uring();
-  return [job] {
+  return [job = countable(job)] {
     Requests requests = requests_of(job);
     const std::unique_ptr<Peer> peer = open_peer(job.settings);
     if (job.load_first) peer->load(records_of(job));
@@ -146,16 +145,14 @@ Round transfers_task(const Job& job) {
 }
 
 Round program_task(const Job& job) {
-  forgo_io_uring();
-  return [job] {
+  return [job = countable(job)] {
     return count_program(job,
                          [&](ProgramStore& store) { run_program(job.workload, store, job.scale); });
   };
 }
 
 Round history_task(const Job& job) {
-  forgo_io_uring();
-  return [job, history = read_history(job.trace)] {
+  return [job = countable(job), history = read_history(job.trace)] {
     Figures figures =
         count_program(job, [&](ProgramStore& store) { replay_history(history, store); });
     figures["io_per_request"] = (figures["reads"] + figures["writes"]) / history.size();

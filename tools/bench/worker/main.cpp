@@ -29,7 +29,6 @@ Job parse_job(const nlohmann::json& fields) {
   take("compressed_cache_share", job.settings.compressed_cache_share);
   take("count_whole_pages", job.settings.count_whole_pages);
   take("table", job.settings.table);
-  take("is_repeatable", job.settings.is_repeatable);
   take("keeps_defaults", job.settings.keeps_defaults);
   take("is_shared", job.settings.is_shared);
   take("seconds", job.seconds);

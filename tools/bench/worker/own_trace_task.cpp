@@ -76,8 +76,7 @@ class OwnServer {
 }  // namespace
 
 Round own_trace_task(const Job& job) {
-  forgo_io_uring();
-  return [job] {
+  return [job = countable(job)] {
     const std::filesystem::path prepared = job.trace;
     {
       OwnSteps records(prepared / own_records_file);

@@ -4,6 +4,7 @@
 #include "worker/kernel.hpp"
 #include "worker/stanzas.hpp"
 #include "worker/task.hpp"
+#include "worker/transfer_count.hpp"
 
 namespace belga::bench {
 namespace {
@@ -60,8 +61,7 @@ std::uint64_t touched_bytes(Peer& peer) {
 }  // namespace
 
 Round stanza_transfers_task(const Job& job) {
-  forgo_io_uring();
-  return [job] {
+  return [job = countable(job)] {
     const std::uint64_t file_bytes = bytes_in(job.settings.directory);
     StanzaLookups lookups(job);
     const std::uint64_t before = touched_bytes(lookups.peer());

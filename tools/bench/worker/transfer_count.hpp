@@ -5,6 +5,14 @@
 
 namespace belga::bench {
 
+// Has the kernel see every transfer. A store that can does without its threads, since one that
+// wrote between two readings would make the store's own count and the kernel's disagree.
+inline Job countable(Job job) {
+  forgo_io_uring();
+  job.settings.is_repeatable = true;
+  return job;
+}
+
 // What a store moves from the moment that this is made until it is closed.
 class TransferCount {
  public:
