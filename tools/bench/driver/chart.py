@@ -1,4 +1,5 @@
 """The charts. Matplotlib is slow to import, and most runs draw nothing."""
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +63,7 @@ def draw_transfers(results: Results, rows: list[Row], path: Path) -> None:
                           [cost or 0 for cost in costs], color=[colour(s) for s in STORES])
         panel.bar_label(bars, ["not run" if cost is None else f"{cost:.3f}" for cost in costs],
                         padding=2, fontsize=9)
-        panel.set_title(row.title, loc="left", fontsize=11, fontweight="bold")
+        panel.set_title(textwrap.fill(row.title, 21), loc="left", fontsize=11, fontweight="bold")
         panel.set_xticks([])
         panel.margins(x=0.36)
         panel.tick_params(left=False)
