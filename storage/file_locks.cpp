@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <csignal>
 
 #include "belga/error.hpp"
+#include "storage/waiting.hpp"
 
 namespace belga::storage {
 namespace {
@@ -53,7 +55,27 @@ void FileLocks::lock_data(std::shared_ptr<Descriptor> data, bool writable,
   if (writable && !must_stay_alone_) set_lock(*data_, F_RDLCK, first_process_byte + ::getpid(), 1);
 }
 
+std::optional<pid_t> FileLocks::writers_process() const {
+  const std::optional<struct flock> lock =
+      obstacle(*data_, F_WRLCK, first_process_byte, process_ids);
+  if (!lock || lock->l_type != F_RDLCK || lock->l_len != 1) return std::nullopt;
+  return static_cast<pid_t>(lock->l_start - first_process_byte);
+}
+
+// The kernel keeps a dead process's file open, and so locked, until its writes in flight are done.
+// The wait has an end, because a live writer in another PID namespace may look dead too.
+void FileLocks::await_dead_writer() const {
+  constexpr std::chrono::seconds longest_wait{2};
+  for (Polling polling; polling.waited() < longest_wait; polling.pause()) {
+    const std::optional<struct flock> other = obstacle(*data_, writers_type(), writer_byte, 1);
+    if (!other || !is_writers(*other)) return;
+    const std::optional<pid_t> process = writers_process();
+    if (!process || ::kill(*process, 0) == 0 || errno != ESRCH) return;
+  }
+}
+
 void FileLocks::lock_for_writing() {
+  await_dead_writer();
   const bool is_next = !opening_queue.has_before(*data_, writers_type(), place_);
   if (is_next && set_lock(*data_, writers_type(), writer_byte, 1)) return;
   const std::optional<struct flock> other = obstacle(*data_, writers_type(), writer_byte, 1);
@@ -72,10 +94,8 @@ void FileLocks::throw_has_writer(bool is_shared) const {
   std::string message = name_ + " is locked: " + has_a_writer;
   if (is_shared) message += " with shared_writers";
   if (turns_) message += " without shared_writers";
-  const std::optional<struct flock> holder =
-      obstacle(*data_, F_WRLCK, first_process_byte, process_ids);
-  if (holder && holder->l_type == F_RDLCK && holder->l_len == 1)
-    message += ", in process " + std::to_string(holder->l_start - first_process_byte);
+  if (const std::optional<pid_t> process = writers_process())
+    message += ", in process " + std::to_string(*process);
   throw Error(ErrorCode::locked, message);
 }
 

@@ -7,7 +7,7 @@
 //   data file, below 2^61    a reader's, on the byte that is its checkpoint's mark
 //   data file, byte 2^62     the writer's, which shared writers share
 //     + 2                    the shared writers' door
-//     + 2^32 + a process id  a writer's, so that a refusal can name it
+//     + 2^32 + a process id  a writer's, so that others can name it, and tell if it has died
 //     + 2^60                 the queue of those who wait to open the store for writing
 //     + 2^61                 the queue of shared writers, whose first has the turn
 //   log, to its end          a writer's fence, on what is not yet committed
@@ -46,6 +46,8 @@ class FileLocks final : public Sharing {
 
  private:
   short writers_type() const { return turns_ ? F_RDLCK : F_WRLCK; }
+  std::optional<pid_t> writers_process() const;
+  void await_dead_writer() const;
   void lock_for_writing();
   [[noreturn]] void throw_has_writer(bool is_shared) const;
   void lock_whole(bool exclusive, const char* otherwise);

@@ -1,10 +1,12 @@
 // A real process on a real file, ended by kill -9.
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <csignal>
 #include <thread>
 
+#include "belga/waiting.hpp"
 #include "harness/rounds.hpp"
 #include "real_files.hpp"
 
@@ -105,6 +107,42 @@ TEST_P(KillNine, LosesNoAcknowledgedBatchAndShowsNoPartOfOne) {
   }
   EXPECT_TRUE(contents_of(Db(path()).scan()) == expected);
   EXPECT_THAT(names_in(directory_), testing::ElementsAre("store"));
+}
+
+// Leaves the store locked by a dead writer, as its writes in flight do, until the returned
+// descriptor is closed. A clone stands in for those writes, since no fork handler runs for it.
+int kill_a_writer_whose_file_stays_open(const std::string& path) {
+  std::array<int, 2> pipe{};
+  if (::pipe(pipe.data()) != 0) throw std::runtime_error("cannot make a pipe");
+  const pid_t child = ::fork();
+  if (child < 0) throw std::runtime_error("cannot fork");
+  if (child == 0) {
+    ::close(pipe[1]);
+    Db db(path, {.background = false});
+    db.put("apple", "red");
+    if (::syscall(SYS_clone, SIGCHLD, 0, 0, 0, 0) != 0) ::raise(SIGKILL);
+    char byte = 0;
+    ::_exit(::read(pipe[0], &byte, 1) != 0);
+  }
+  ::close(pipe[0]);
+  ::waitpid(child, nullptr, 0);
+  return pipe[1];
+}
+
+TEST(DeadWriter, IsWaitedForWhileTheKernelKeepsItsLock) {
+  const TempDir directory;
+  int lingering = kill_a_writer_whose_file_stays_open(directory / "store");
+  const WaitHook let_go([&] { ::close(std::exchange(lingering, -1)); });
+  EXPECT_EQ(Db(directory / "store").get("apple"), "red");
+  EXPECT_EQ(lingering, -1);
+}
+
+// A live writer in another PID namespace looks the same.
+TEST(DeadWriter, IsNotWaitedForWithoutEnd) {
+  const TempDir directory;
+  const int lingering = kill_a_writer_whose_file_stays_open(directory / "store");
+  EXPECT_THAT([&] { Db{directory / "store"}; }, fails_with(ErrorCode::locked));
+  ::close(lingering);
 }
 
 }  // namespace
