@@ -47,13 +47,18 @@ std::uint64_t batches_in(const Db& db) { return std::stoull(db.get("batches").va
   ::_exit(1);
 }
 
+pid_t fork_with_pipe(std::array<int, 2>& pipe) {
+  if (::pipe(pipe.data()) != 0) throw std::runtime_error("cannot make a pipe");
+  const pid_t child = ::fork();
+  if (child < 0) throw std::runtime_error("cannot fork");
+  return child;
+}
+
 // Returns the last batch that the child saw acknowledged, or zero.
 std::uint64_t run_and_kill(const std::string& path, const Options& options, unsigned batches,
                            std::chrono::microseconds delay) {
   std::array<int, 2> pipe{};
-  if (::pipe(pipe.data()) != 0) throw std::runtime_error("cannot make a pipe");
-  const pid_t child = ::fork();
-  if (child < 0) throw std::runtime_error("cannot fork");
+  const pid_t child = fork_with_pipe(pipe);
   if (child == 0) {
     ::close(pipe[0]);
     write_until_killed(path, options, pipe[1]);
@@ -113,9 +118,7 @@ TEST_P(KillNine, LosesNoAcknowledgedBatchAndShowsNoPartOfOne) {
 // descriptor is closed. A clone stands in for those writes, since no fork handler runs for it.
 int kill_a_writer_whose_file_stays_open(const std::string& path) {
   std::array<int, 2> pipe{};
-  if (::pipe(pipe.data()) != 0) throw std::runtime_error("cannot make a pipe");
-  const pid_t child = ::fork();
-  if (child < 0) throw std::runtime_error("cannot fork");
+  const pid_t child = fork_with_pipe(pipe);
   if (child == 0) {
     ::close(pipe[1]);
     Db db(path, {.background = false});

@@ -5,8 +5,8 @@
 
 namespace belga::bench {
 
-// Has the kernel see every transfer. A store that can does without its threads, since one that
-// wrote between two readings would make the store's own count and the kernel's disagree.
+// The kernel does not count what goes through io_uring. A store's thread could write between the
+// readings of the store's count and the kernel's, and make them disagree. So the job has neither.
 inline Job countable(Job job) {
   forgo_io_uring();
   job.settings.is_repeatable = true;
