@@ -68,13 +68,14 @@ int run_jobs(std::uint64_t first_seed, unsigned jobs, std::uint64_t states) {
 
 int run_soak(int argc, char** argv) {
   std::uint64_t states = 1'000'000;
-  std::uint64_t first_seed = seed();
+  std::uint64_t first_seed = 0;
   unsigned jobs = std::max(std::thread::hardware_concurrency(), 1U);
   CLI::App app("Checks all features of the store at once, under crashes and faults.");
   app.add_option("--states", states, "How many to recover; default a million");
   app.add_option("--seed", first_seed, "Of the first store; default $BELGA_SEED, or 1");
   app.add_option("--jobs", jobs, "Processes; default one for each core")->check(CLI::Range(1, 999));
   CLI11_PARSE(app, argc, argv);
+  if (app.count("--seed") == 0) first_seed = seed();  // This prints it.
   GTEST_FLAG_SET(throw_on_failure, true);
   std::fflush(stdout);
   return jobs == 1 ? run_lives(first_seed, 1, states) : run_jobs(first_seed, jobs, states);
